@@ -1,0 +1,64 @@
+//! From a model's logic, in either sense, to a circuit in failure logic.
+
+use super::{Circuit, CircuitBuilder, Literal};
+use crate::model::{Definition, Logic, Model};
+use crate::{Cancel, Result};
+
+impl Circuit {
+    /// The circuit whose output `i` is element `i` of the model. House events stay inputs, so that switching
+    /// one recompiles nothing.
+    pub(crate) fn compile(model: &Model, cancel: &Cancel) -> Result<Self> {
+        let mut builder = CircuitBuilder::new();
+        let mut failed: Vec<Literal> = Vec::with_capacity(model.elements().len());
+        for (id, element) in model.elements() {
+            cancel.check()?;
+            failed.push(match &element.definition {
+                Definition::Component(_) | Definition::HouseEvent(_) => builder.input(id),
+                Definition::Gate(gate) => lower(
+                    &mut builder,
+                    &gate.logic,
+                    gate.arguments.iter().map(|it| failed[it.index()]).collect(),
+                ),
+            });
+        }
+        Ok(builder.finish(failed))
+    }
+}
+
+fn lower(builder: &mut CircuitBuilder, logic: &Logic, failed: Vec<Literal>) -> Literal {
+    let n = failed.len();
+    match logic {
+        Logic::Or | Logic::Series => builder.or(failed),
+        Logic::And | Logic::Parallel => builder.and(failed),
+        Logic::Not | Logic::Nor => !builder.or(failed),
+        Logic::Nand => !builder.and(failed),
+        Logic::AtLeast(k) => builder.at_least(*k as usize, failed),
+        Logic::KOfN(k) => builder.at_least(n + 1 - *k as usize, failed),
+        Logic::Cardinality { min, max } => {
+            let enough = builder.at_least(*min as usize, failed.clone());
+            let too_many = builder.at_least(*max as usize + 1, failed);
+            builder.and(vec![enough, !too_many])
+        }
+        Logic::Xor => builder.xor(failed),
+        Logic::Iff => builder.xor(failed) ^ n.is_multiple_of(2),
+        Logic::Imply => builder.or(vec![!failed[0], failed[1]]),
+        Logic::Constant(value) => Literal::FALSE ^ *value,
+        Logic::Paths(sizes) => {
+            let broken = sets(sizes, &failed).map(|path| builder.or(path)).collect();
+            builder.and(broken)
+        }
+        Logic::Cuts(sizes) => {
+            let occurred = sets(sizes, &failed).map(|cut| builder.and(cut)).collect();
+            builder.or(occurred)
+        }
+        Logic::Diagram(graph) => builder.disconnected(graph, failed),
+    }
+}
+
+fn sets(sizes: &[u32], mut members: &[Literal]) -> impl Iterator<Item = Vec<Literal>> {
+    sizes.iter().map(move |&size| {
+        let (set, rest) = members.split_at(size as usize);
+        members = rest;
+        set.to_vec()
+    })
+}

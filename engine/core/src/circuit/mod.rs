@@ -1,0 +1,143 @@
+//! The one form that every method reads: a flat array of gates, each after its arguments.
+//!
+//! True means failed. Negation is a bit on an edge, so `and` is stored as a negated `or` of negations and
+//! every rewrite has one case instead of two. Probabilities are no part of a circuit.
+
+mod builder;
+mod compile;
+mod specialise;
+
+use std::ops::{BitXor, Not};
+
+pub(crate) use builder::CircuitBuilder;
+
+use crate::graph::Graph;
+use crate::model::ElementId;
+
+/// A node or its negation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Literal(u32);
+
+impl Literal {
+    pub(crate) const FALSE: Self = Self(0);
+    pub(crate) const TRUE: Self = Self(1);
+
+    pub(crate) fn of(node: usize) -> Self {
+        Self((node as u32) << 1)
+    }
+
+    pub(crate) fn node(self) -> usize {
+        (self.0 >> 1) as usize
+    }
+
+    pub(crate) fn is_negated(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    pub(crate) fn as_constant(self) -> Option<bool> {
+        (self.node() == 0).then_some(self.is_negated())
+    }
+}
+
+impl Not for Literal {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        self ^ true
+    }
+}
+
+impl BitXor<bool> for Literal {
+    type Output = Self;
+
+    fn bitxor(self, negate: bool) -> Self {
+        Self(self.0 ^ u32::from(negate))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Node {
+    /// Node 0, and no other.
+    False,
+    /// A component or a house event.
+    Input(ElementId),
+    Or,
+    Xor,
+    /// With 1 < k < n. An argument may repeat, and then counts that many times.
+    AtLeast(u32),
+    /// No path leads from IN to OUT in the graph of this index. The arguments say which vertices have failed,
+    /// and may be constants.
+    Disconnected(u32),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Circuit {
+    nodes: Vec<Node>,
+    starts: Vec<u32>,
+    arguments: Vec<Literal>,
+    graphs: Vec<Graph>,
+    pub(crate) outputs: Vec<Literal>,
+}
+
+impl Circuit {
+    pub(crate) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub(crate) fn node(&self, node: usize) -> Node {
+        self.nodes[node]
+    }
+
+    pub(crate) fn arguments(&self, node: usize) -> &[Literal] {
+        &self.arguments[self.starts[node] as usize..self.starts[node + 1] as usize]
+    }
+
+    pub(crate) fn graph(&self, index: u32) -> &Graph {
+        &self.graphs[index as usize]
+    }
+
+    /// Each input's node, with the element that it stands for.
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = (usize, ElementId)> {
+        self.nodes.iter().enumerate().filter_map(|(index, node)| match node {
+            Node::Input(element) => Some((index, *element)),
+            _ => None,
+        })
+    }
+
+    /// How often each node is used by `roots` and by the nodes below them.
+    pub(crate) fn uses(&self, roots: &[Literal]) -> Vec<u32> {
+        let mut uses = vec![0u32; self.len()];
+        roots.iter().for_each(|root| uses[root.node()] += 1);
+        for node in (0..self.len()).rev() {
+            if uses[node] > 0 {
+                self.arguments(node).iter().for_each(|argument| uses[argument.node()] += 1);
+            }
+        }
+        uses
+    }
+
+    /// For each node, whether its form shows that a further failure can only make it true, and whether only
+    /// false. Constants are both.
+    fn monotony(&self) -> Vec<[bool; 2]> {
+        let mut monotony: Vec<[bool; 2]> = Vec::with_capacity(self.len());
+        for node in 0..self.len() {
+            let all = |falling: bool| {
+                self.arguments(node)
+                    .iter()
+                    .all(|it| monotony[it.node()][usize::from(falling ^ it.is_negated())])
+            };
+            monotony.push(match self.node(node) {
+                Node::Input(_) => [true, false],
+                Node::Xor => [false, false],
+                Node::False | Node::Or | Node::AtLeast(_) | Node::Disconnected(_) => [all(false), all(true)],
+            });
+        }
+        monotony
+    }
+
+    /// For each output, whether its form shows that no failure ever repairs it.
+    pub(crate) fn coherent_outputs(&self) -> Vec<bool> {
+        let monotony = self.monotony();
+        self.outputs.iter().map(|output| monotony[output.node()][usize::from(output.is_negated())]).collect()
+    }
+}

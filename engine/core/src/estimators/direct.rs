@@ -1,0 +1,55 @@
+//! Direct Monte Carlo: independent trials, so the failures are binomial.
+
+use super::Estimator;
+use super::proportion::{self, Proportion};
+use crate::cpu::{Counts, Independent, Sampler, Workspace};
+use crate::run::Start;
+use crate::stats::{Confidence, clopper_pearson};
+use crate::{Cancel, Estimate, Result};
+
+struct Direct(Sampler<Independent>);
+
+pub(super) fn start(start: Start<'_>) -> Result<()> {
+    let sampler = Sampler::new(start.problem, start.path, &start.cancel)?;
+    start.run(Direct(sampler))
+}
+
+impl Estimator for Direct {
+    type Tally = Counts;
+    type Workspace = Workspace;
+
+    fn trials_per_block(&self) -> u64 {
+        self.0.trials_per_block()
+    }
+
+    fn workspace(&self) -> Workspace {
+        self.0.workspace()
+    }
+
+    fn run_block(
+        &self,
+        space: &mut Workspace,
+        seed: u64,
+        block: u64,
+        counts: &mut [Counts],
+        cancel: &Cancel,
+    ) -> Result<()> {
+        self.0.run_block(space, seed, block, counts, cancel)
+    }
+
+    fn merge(total: &mut Counts, next: &Counts) {
+        proportion::merge(total, next);
+    }
+
+    /// The normal interval, which is the narrower.
+    fn least_relative_error(&self, counts: &Counts, confidence: Confidence) -> f64 {
+        let seen = Proportion::new(counts, self.0.trials_per_tile());
+        confidence.z * (1.0 / seen.events - 1.0 / seen.trials).sqrt()
+    }
+
+    fn estimate(&self, _: usize, counts: &Counts, confidence: Confidence) -> Estimate {
+        let seen = Proportion::new(counts, self.0.trials_per_tile());
+        let variance = seen.binomial_variance(seen.events / seen.trials);
+        seen.estimate("direct", variance, clopper_pearson(seen.events, seen.trials, confidence))
+    }
+}

@@ -1,0 +1,207 @@
+//! Gathers definitions in any order, from any number of files, and freezes them into a [`Model`].
+
+use super::names::Names;
+use super::{Definition, Element, ElementId, MAX_ELEMENTS, MAX_NAME_BYTES, Model, Position, law};
+use crate::text::quote;
+use crate::{Cancel, Diagnostic, Error, Result};
+
+/// More errors than this bury the first, which usually explains the rest.
+const MOST_DIAGNOSTICS: usize = 20;
+
+pub(super) struct Slot {
+    pub(super) label: Box<str>,
+    /// The definition's place, or the first mention's until there is one.
+    pub(super) at: Position,
+    pub(super) declared: bool,
+    pub(super) definition: Option<Definition>,
+}
+
+/// Mistakes are collected as they are met, and [`ModelBuilder::finish`] reports them together.
+#[derive(Default)]
+pub struct ModelBuilder {
+    pub name: String,
+    pub description: String,
+    mission_time: Option<f64>,
+    default_mission_time: Option<f64>,
+    files: Vec<String>,
+    pub(super) names: Names,
+    pub(super) slots: Vec<Slot>,
+    /// In the order of declaration.
+    pub(super) declared: Vec<ElementId>,
+    pub(super) outputs: Vec<ElementId>,
+    errors: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+    pub(super) cancel: Cancel,
+}
+
+impl ModelBuilder {
+    pub fn new(cancel: Cancel) -> Self {
+        Self { cancel, ..Self::default() }
+    }
+
+    /// Returns the number that positions in this file carry.
+    pub fn add_file(&mut self, name: &str) -> u32 {
+        self.files.push(name.to_owned());
+        self.files.len() as u32 - 1
+    }
+
+    pub fn error(&mut self, at: Position, message: impl Into<String>) {
+        if !self.has_enough_errors() {
+            self.errors.push(at.diagnostic(&self.files, message.into()));
+        }
+    }
+
+    pub fn warn(&mut self, at: Position, message: impl Into<String>) {
+        if self.warnings.len() < MOST_DIAGNOSTICS {
+            self.warnings.push(at.diagnostic(&self.files, message.into()));
+        } else if self.warnings.len() == MOST_DIAGNOSTICS {
+            self.warnings.push(Diagnostic::new("further warnings are not shown"));
+        }
+    }
+
+    pub(super) fn has_enough_errors(&self) -> bool {
+        self.errors.len() >= MOST_DIAGNOSTICS
+    }
+
+    /// Readers ask this between definitions, and give up when it fails.
+    pub fn proceed(&mut self) -> Result<()> {
+        self.cancel.check()?;
+        if self.slots.len() > MAX_ELEMENTS {
+            return Err(Error::OverBudget(format!("a model may have at most {MAX_ELEMENTS} elements")));
+        }
+        if self.has_enough_errors() { self.fail_on_errors() } else { Ok(()) }
+    }
+
+    pub fn fail_on_errors(&mut self) -> Result<()> {
+        if self.errors.is_empty() {
+            Ok(())
+        } else {
+            Err(Error::InvalidModel(std::mem::take(&mut self.errors)))
+        }
+    }
+
+    pub fn set_mission_time(&mut self, hours: f64, at: Position) {
+        if let Err(cause) = law::not_negative("mission time", hours) {
+            self.error(at, cause);
+        } else if let Some(other) = self.mission_time.replace(hours).filter(|&other| other != hours) {
+            self.error(at, format!("the mission time is {hours} h here but {other} h in another file"));
+        }
+    }
+
+    /// A format's own default, which any stated mission time overrides.
+    pub fn set_default_mission_time(&mut self, hours: f64) {
+        self.default_mission_time = Some(hours);
+    }
+
+    /// The element of this name, which may be declared later.
+    pub fn mention(&mut self, name: &str, at: Position) -> ElementId {
+        if let Some(known) = self.names.find(name) {
+            return known;
+        }
+        if let Err(cause) = check_name(name) {
+            self.error(at, cause);
+            return self.unnamed(at);
+        }
+        self.slots.push(Slot { label: Box::default(), at, declared: false, definition: None });
+        self.names.push(name)
+    }
+
+    /// Claims a name. The caller goes on to [`define`](Self::define) it or to report an error.
+    pub fn declare(&mut self, name: &str, at: Position) -> ElementId {
+        let id = self.mention(name, at);
+        let slot = &mut self.slots[id.index()];
+        if slot.declared && !self.names.get(id).is_empty() {
+            let first = slot.at.diagnostic(&self.files, String::new());
+            let place = if first.line == 0 {
+                String::new()
+            } else {
+                format!(", first at {}:{}", first.file, first.line)
+            };
+            self.error(at, format!("{} is defined twice{place}", quote(name)));
+            return self.unnamed(at);
+        }
+        (slot.declared, slot.at) = (true, at);
+        self.declared.push(id);
+        id
+    }
+
+    /// An element written inside another. The caller goes on to define it or to report an error.
+    pub fn unnamed(&mut self, at: Position) -> ElementId {
+        self.slots.push(Slot { label: Box::default(), at, declared: true, definition: None });
+        self.names.push("")
+    }
+
+    pub fn define(&mut self, id: ElementId, definition: Definition) {
+        self.slots[id.index()].definition = Some(definition);
+    }
+
+    /// Runs of white space and control characters in a label become single spaces.
+    pub fn set_label(&mut self, id: ElementId, label: &str) {
+        let words =
+            label.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
+        self.slots[id.index()].label = words.collect::<Vec<_>>().join(" ").into();
+    }
+
+    /// With no call of this, the outputs are the top events.
+    pub fn add_output(&mut self, id: ElementId) {
+        self.outputs.push(id);
+    }
+
+    pub fn finish(mut self) -> Result<Model> {
+        self.proceed()?;
+        self.check_definitions()?;
+        self.fail_on_errors()?;
+        let order = self.order();
+        self.fail_on_errors()?;
+        self.cancel.check()?;
+
+        let mut new_ids = vec![ElementId(0); self.slots.len()];
+        for (new, old) in order.iter().enumerate() {
+            new_ids[old.index()] = ElementId(new as u32);
+        }
+        self.names.renumber(&order, &new_ids);
+        let mut elements = Vec::with_capacity(order.len());
+        for old in &order {
+            let slot = &mut self.slots[old.index()];
+            let mut definition = slot
+                .definition
+                .take()
+                .ok_or_else(|| Error::Internal("an element was left undefined".into()))?;
+            if let Definition::Gate(gate) = &mut definition {
+                gate.arguments.iter_mut().for_each(|argument| *argument = new_ids[argument.index()]);
+            }
+            elements.push(Element { label: std::mem::take(&mut slot.label), at: slot.at, definition });
+        }
+        Ok(Model {
+            name: self.name,
+            description: self.description,
+            mission_time: self.mission_time.or(self.default_mission_time),
+            warnings: self.warnings,
+            files: self.files,
+            names: self.names,
+            elements,
+            outputs: self.outputs.iter().map(|old| new_ids[old.index()]).collect(),
+        })
+    }
+
+    /// The element as the subject of a message.
+    pub(super) fn subject(&self, id: ElementId) -> String {
+        match self.names.get(id) {
+            "" => "this gate".to_owned(),
+            name => quote(name),
+        }
+    }
+}
+
+/// The rule for the names of elements and of loaded models.
+pub fn check_name(name: &str) -> std::result::Result<(), String> {
+    if name.is_empty() {
+        Err("a name cannot be empty".into())
+    } else if name.len() > MAX_NAME_BYTES {
+        Err(format!("the name {} is longer than {MAX_NAME_BYTES} bytes", quote(name)))
+    } else if name.chars().any(char::is_control) || name.trim() != name {
+        Err(format!("the name {} has a control character, or a space at one end", quote(name)))
+    } else {
+        Ok(())
+    }
+}

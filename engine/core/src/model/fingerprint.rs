@@ -1,0 +1,98 @@
+//! A model's identity: a hash of its meaning, blind to file format, layout and comments.
+
+use super::{Definition, ElementId, Law, Logic, Model};
+
+impl Model {
+    /// 128 bits of BLAKE3, in hexadecimal.
+    pub fn fingerprint(&self) -> String {
+        let mut hash = Hash::default();
+        hash.text(&self.name);
+        hash.text(&self.description);
+        hash.numbers("mission time", self.mission_time.as_slice());
+        hash.ids(&self.outputs);
+        for (id, element) in self.elements() {
+            hash.text(self.name_of(id));
+            hash.text(&element.label);
+            match &element.definition {
+                Definition::Component(law) => hash.law(law),
+                Definition::HouseEvent(state) => hash.counts("house event", &[u32::from(*state)]),
+                Definition::Gate(gate) => hash.logic(&gate.logic),
+            }
+            hash.ids(element.definition.arguments());
+        }
+        hash.hasher.update(&hash.pending).finalize().to_hex()[..32].to_owned()
+    }
+}
+
+/// Every field carries its length and every variant a word, so no two models share an encoding and a new
+/// variant changes no existing identity.
+#[derive(Default)]
+struct Hash {
+    hasher: blake3::Hasher,
+    /// BLAKE3 is fast only on long runs.
+    pending: Vec<u8>,
+}
+
+impl Hash {
+    fn field(&mut self, length: usize, bytes: impl IntoIterator<Item = u8>) {
+        self.pending.extend((length as u32).to_le_bytes());
+        self.pending.extend(bytes);
+        if self.pending.len() >= 1 << 16 {
+            self.hasher.update(&self.pending);
+            self.pending.clear();
+        }
+    }
+
+    fn text(&mut self, text: &str) {
+        self.field(text.len(), text.bytes());
+    }
+
+    fn ids(&mut self, ids: &[ElementId]) {
+        self.field(ids.len(), ids.iter().flat_map(|id| id.0.to_le_bytes()));
+    }
+
+    fn numbers(&mut self, word: &str, values: &[f64]) {
+        self.text(word);
+        self.field(values.len(), values.iter().flat_map(|value| value.to_le_bytes()));
+    }
+
+    fn counts(&mut self, word: &str, values: &[u32]) {
+        self.text(word);
+        self.field(values.len(), values.iter().flat_map(|value| value.to_le_bytes()));
+    }
+
+    fn law(&mut self, law: &Law) {
+        match *law {
+            Law::Fixed(probability) => self.numbers("fixed", &[probability.failed, probability.working]),
+            Law::Exponential { failure_rate } => self.numbers("exponential", &[failure_rate]),
+            Law::Weibull { scale, shape, location } => self.numbers("weibull", &[scale, shape, location]),
+            Law::Repairable { failure_rate, repair_rate } => {
+                self.numbers("repairable", &[failure_rate, repair_rate]);
+            }
+        }
+    }
+
+    fn logic(&mut self, logic: &Logic) {
+        match logic {
+            Logic::Or => self.text("or"),
+            Logic::And => self.text("and"),
+            Logic::AtLeast(k) => self.counts("at least", &[*k]),
+            Logic::Cardinality { min, max } => self.counts("cardinality", &[*min, *max]),
+            Logic::Xor => self.text("xor"),
+            Logic::Not => self.text("not"),
+            Logic::Nor => self.text("nor"),
+            Logic::Nand => self.text("nand"),
+            Logic::Iff => self.text("iff"),
+            Logic::Imply => self.text("imply"),
+            Logic::Constant(value) => self.counts("constant", &[u32::from(*value)]),
+            Logic::Series => self.text("series"),
+            Logic::Parallel => self.text("parallel"),
+            Logic::KOfN(k) => self.counts("k of n", &[*k]),
+            Logic::Paths(sizes) => self.counts("paths", sizes),
+            Logic::Cuts(sizes) => self.counts("cuts", sizes),
+            Logic::Diagram(graph) => {
+                self.counts("diagram", &graph.edges().flat_map(<[u32; 2]>::from).collect::<Vec<_>>());
+            }
+        }
+    }
+}

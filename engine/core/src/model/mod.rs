@@ -1,0 +1,136 @@
+//! What the user said: components with their laws, logic and outputs. Checked once, then frozen.
+
+mod builder;
+mod checks;
+mod fingerprint;
+mod law;
+mod logic;
+mod names;
+mod order;
+
+pub use builder::{ModelBuilder, check_name};
+pub use law::Law;
+pub use logic::{Gate, Logic, Vertex};
+
+use crate::text::{quote, suggest};
+use crate::{Diagnostic, Error, Result};
+use names::Names;
+
+/// The most elements, named or not, that one model may have.
+pub const MAX_ELEMENTS: usize = 20_000_000;
+/// The longest name, in bytes.
+pub const MAX_NAME_BYTES: usize = 200;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ElementId(pub(crate) u32);
+
+impl ElementId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A place in a source file. The default is no place, as for a model sent as a message.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position {
+    pub file: u32,
+    /// Counted from 1.
+    pub line: u32,
+    /// Counted in bytes from 1.
+    pub column: u32,
+}
+
+impl Position {
+    fn diagnostic(self, files: &[String], message: String) -> Diagnostic {
+        let file = files.get(self.file as usize).filter(|_| self.line > 0).cloned().unwrap_or_default();
+        Diagnostic { message, file, line: self.line, column: self.column, ..Diagnostic::default() }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Definition {
+    Component(Law),
+    HouseEvent(bool),
+    Gate(Gate),
+}
+
+impl Definition {
+    pub(crate) fn arguments(&self) -> &[ElementId] {
+        match self {
+            Self::Gate(gate) => &gate.arguments,
+            Self::Component(_) | Self::HouseEvent(_) => &[],
+        }
+    }
+
+    pub fn kind(&self) -> Kind {
+        match self {
+            Self::Component(_) => Kind::Component,
+            Self::HouseEvent(_) => Kind::HouseEvent,
+            Self::Gate(gate) if gate.logic.is_block() => Kind::Block,
+            Self::Gate(_) => Kind::Fault,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Component,
+    HouseEvent,
+    Block,
+    Fault,
+}
+
+#[derive(Debug)]
+pub struct Element {
+    pub label: Box<str>,
+    pub at: Position,
+    pub definition: Definition,
+}
+
+/// Elements are numbered depth first from the outputs, so each comes after its arguments and the numbering
+/// does not depend on the order of the definitions.
+#[derive(Debug)]
+pub struct Model {
+    pub name: String,
+    pub description: String,
+    /// In hours.
+    pub mission_time: Option<f64>,
+    pub warnings: Vec<Diagnostic>,
+    files: Vec<String>,
+    names: Names,
+    elements: Vec<Element>,
+    outputs: Vec<ElementId>,
+}
+
+impl Model {
+    pub fn elements(&self) -> impl ExactSizeIterator<Item = (ElementId, &Element)> {
+        self.elements.iter().enumerate().map(|(index, element)| (ElementId(index as u32), element))
+    }
+
+    pub fn element(&self, id: ElementId) -> &Element {
+        &self.elements[id.index()]
+    }
+
+    /// Empty for a gate that was written inside another.
+    pub fn name_of(&self, id: ElementId) -> &str {
+        self.names.get(id)
+    }
+
+    /// What is reported when a request names no output.
+    pub fn outputs(&self) -> &[ElementId] {
+        &self.outputs
+    }
+
+    pub fn find(&self, name: &str) -> Result<ElementId> {
+        self.names.find(name).ok_or_else(|| {
+            let hint =
+                suggest(name, self.elements().map(|(id, _)| self.name_of(id)).filter(|n| !n.is_empty()));
+            Error::InvalidRequest(format!("the model has nothing named {}{hint}", quote(name)))
+        })
+    }
+
+    /// A message about an element, placed at its definition.
+    pub(crate) fn diagnostic(&self, id: ElementId, message: String) -> Diagnostic {
+        self.element(id).at.diagnostic(&self.files, message)
+    }
+}

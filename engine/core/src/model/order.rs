@@ -1,0 +1,93 @@
+//! Finds the outputs, puts every element after its arguments, and reports cycles.
+
+use super::{Definition, ElementId, Kind, ModelBuilder, Position};
+use crate::text::{list, quote};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Visit {
+    Pending,
+    Open,
+    Done,
+}
+
+impl ModelBuilder {
+    pub(super) fn order(&mut self) -> Vec<ElementId> {
+        self.settle_outputs();
+        let mut visits = vec![Visit::Pending; self.slots.len()];
+        let mut order = Vec::with_capacity(self.slots.len());
+        let mut path: Vec<(ElementId, usize)> = Vec::new();
+        for root in [self.outputs.as_slice(), &self.declared].concat() {
+            if visits[root.index()] == Visit::Pending {
+                visits[root.index()] = Visit::Open;
+                path.push((root, 0));
+            }
+            while let Some((id, next)) = path.last_mut() {
+                let Some(&argument) = self.arguments(*id).get(*next) else {
+                    visits[id.index()] = Visit::Done;
+                    order.push(*id);
+                    path.pop();
+                    continue;
+                };
+                *next += 1;
+                match visits[argument.index()] {
+                    Visit::Pending => {
+                        visits[argument.index()] = Visit::Open;
+                        path.push((argument, 0));
+                    }
+                    Visit::Open => {
+                        self.report_cycle(
+                            path.iter().map(|step| step.0).skip_while(|&id| id != argument).collect(),
+                        );
+                        return order;
+                    }
+                    Visit::Done => {}
+                }
+            }
+        }
+        if self.outputs.is_empty() {
+            let start = Position { file: 0, line: 1, column: 1 };
+            let at = self.declared.first().map_or(start, |id| self.slots[id.index()].at);
+            self.error(at, "the model has no gate, block or fault to report on");
+        }
+        order
+    }
+
+    fn arguments(&self, id: ElementId) -> &[ElementId] {
+        self.slots[id.index()].definition.as_ref().map_or(&[], Definition::arguments)
+    }
+
+    fn settle_outputs(&mut self) {
+        let mut used = vec![false; self.slots.len()];
+        self.outputs.retain(|id| !std::mem::replace(&mut used[id.index()], true));
+        for index in 0..self.slots.len() {
+            for argument in self.arguments(ElementId(index as u32)) {
+                used[argument.index()] = true;
+            }
+        }
+        let unused = |kinds: &[Kind]| -> Vec<ElementId> {
+            let is_kind = |id: &ElementId| {
+                self.slots[id.index()].definition.as_ref().is_some_and(|it| kinds.contains(&it.kind()))
+            };
+            self.declared.iter().copied().filter(|id| !used[id.index()] && is_kind(id)).collect()
+        };
+        let (top_events, idle) = (unused(&[Kind::Block, Kind::Fault]), unused(&[Kind::Component]));
+        if self.outputs.is_empty() {
+            self.outputs = top_events;
+        }
+        if let Some(first) = idle.first() {
+            let names = list(idle.iter().map(|&id| self.names.get(id)));
+            self.warn(self.slots[first.index()].at, format!("nothing uses {names}"));
+        }
+    }
+
+    fn report_cycle(&mut self, cycle: Vec<ElementId>) {
+        let mut names: Vec<&str> =
+            cycle.iter().map(|&id| self.names.get(id)).filter(|n| !n.is_empty()).collect();
+        names.extend(names.first().copied());
+        let mut steps: Vec<String> = names.iter().take(10).map(|name| quote(name)).collect();
+        if names.len() > 10 {
+            steps.push(format!("… ({} in all) → {}", names.len() - 1, quote(names[0])));
+        }
+        self.error(self.slots[cycle[0].index()].at, format!("the logic has a cycle: {}", steps.join(" → ")));
+    }
+}

@@ -1,0 +1,83 @@
+//! When a run stops.
+
+use std::time::Duration;
+
+use crate::{Error, Result};
+
+const DEFAULT_CONFIDENCE: f64 = 0.95;
+const DEFAULT_RELATIVE_ERROR: f64 = 0.01;
+const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(60);
+/// Counts stay far inside 64 bits.
+pub(super) const MOST_TRIALS: u64 = 1 << 62;
+
+/// A run stops at the first of these that it meets.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stopping {
+    pub(super) trials: Option<u64>,
+    pub(super) relative_error: Option<f64>,
+    pub(super) time_limit: Option<Duration>,
+    pub(super) confidence: f64,
+}
+
+impl Stopping {
+    /// Fills in the defaults. A precision may be out of reach, so it gets a time limit unless it has another.
+    pub fn new(
+        trials: Option<u64>,
+        relative_error: Option<f64>,
+        max_seconds: Option<f64>,
+        confidence: Option<f64>,
+    ) -> Result<Self> {
+        let refuse = |cause: String| Err(Error::InvalidRequest(cause));
+        if let Some(trials) = trials.filter(|trials| !(1..=MOST_TRIALS).contains(trials)) {
+            return refuse(format!("the number of trials must be from 1 to 2^62, not {trials}"));
+        }
+        if let Some(error) = relative_error.filter(|error| !(*error > 0.0 && *error <= 1.0)) {
+            return refuse(format!(
+                "the relative error must be above 0 and at most 1, as 0.01 is 1%, not {error}"
+            ));
+        }
+        if let Some(seconds) = max_seconds.filter(|seconds| !(*seconds > 0.0 && seconds.is_finite())) {
+            return refuse(format!(
+                "the time limit must be a finite number of seconds above 0, not {seconds}"
+            ));
+        }
+        let confidence = confidence.unwrap_or(DEFAULT_CONFIDENCE);
+        if !(0.5..1.0).contains(&confidence) {
+            return refuse(format!(
+                "the confidence must be at least 0.5 and below 1, as 0.95 is 95%, not {confidence}"
+            ));
+        }
+        let time_limit =
+            max_seconds.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+        if trials.is_some() || time_limit.is_some() {
+            return Ok(Self { trials, relative_error, time_limit, confidence });
+        }
+        let relative_error = relative_error.or(Some(DEFAULT_RELATIVE_ERROR));
+        Ok(Self { trials, relative_error, time_limit: Some(DEFAULT_TIME_LIMIT), confidence })
+    }
+
+    pub fn relative_error(&self) -> Option<f64> {
+        self.relative_error
+    }
+
+    pub fn confidence(&self) -> f64 {
+        self.confidence
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn defaults_apply_only_where_nothing_else_would_stop_the_run() {
+        let limits = |trials, error, seconds| {
+            let stopping = Stopping::new(trials, error, seconds, None).unwrap();
+            (stopping.trials, stopping.relative_error, stopping.time_limit.map(|limit| limit.as_secs()))
+        };
+        assert_eq!(limits(None, None, None), (None, Some(0.01), Some(60)));
+        assert_eq!(limits(None, Some(0.2), None), (None, Some(0.2), Some(60)));
+        assert_eq!(limits(Some(5), None, None), (Some(5), None, None));
+        assert_eq!(limits(None, None, Some(3.0)), (None, None, Some(3)));
+    }
+}
