@@ -1,1 +1,81 @@
+//! Readers for model files. They work on bytes that the caller supplies, and open nothing themselves.
 
+mod decode;
+mod native;
+mod open_psa;
+mod source;
+pub mod units;
+
+use ninefold_core::model::{Model, ModelBuilder, Position};
+use ninefold_core::{Cancel, Error, Result};
+
+use source::Source;
+
+/// The most bytes that one model's files may hold together.
+pub const MAX_BYTES: usize = 1 << 30;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Toml,
+    Json,
+    OpenPsa,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct File<'a> {
+    /// Shown in messages. It is never opened.
+    pub name: &'a str,
+    pub content: &'a [u8],
+    /// None to tell from the name, or else from the content.
+    pub format: Option<Format>,
+}
+
+/// Reads the files as one model. They may differ in format and refer to each other's names.
+pub fn read(files: &[File<'_>], cancel: &Cancel) -> Result<Model> {
+    if files.is_empty() {
+        return Err(Error::InvalidRequest("no model file was given".into()));
+    }
+    if files.iter().map(|file| file.content.len()).sum::<usize>() > MAX_BYTES {
+        return Err(Error::OverBudget(format!("a model's files may hold at most {} MiB", MAX_BYTES >> 20)));
+    }
+    let mut builder = ModelBuilder::new(cancel.clone());
+    let sources: Vec<Source> = files.iter().filter_map(|file| Source::open(file, &mut builder)).collect();
+    let mut outcome = read_sources(&sources, builder);
+    match &mut outcome {
+        Ok(model) => source::add_excerpts(&sources, &mut model.warnings),
+        Err(Error::InvalidModel(errors)) => source::add_excerpts(&sources, errors),
+        Err(_) => {}
+    }
+    outcome
+}
+
+fn read_sources(sources: &[Source], mut builder: ModelBuilder) -> Result<Model> {
+    builder.fail_on_errors()?;
+    let (xml, native): (Vec<_>, Vec<_>) = sources.iter().partition(|source| source.format == Format::OpenPsa);
+    for source in native {
+        native::read(source, &mut builder)?;
+    }
+    open_psa::read(&xml, &mut builder)?;
+    // A file that could not be read would make every name in it look undefined.
+    builder.fail_on_errors()?;
+    builder.finish()
+}
+
+/// A mistake in one definition. The reader reports it and goes on to the next.
+#[derive(Debug)]
+struct Mistake {
+    at: Position,
+    cause: String,
+}
+
+impl Mistake {
+    fn report(self, builder: &mut ModelBuilder) {
+        builder.error(self.at, self.cause);
+    }
+}
+
+type Parsed<T> = std::result::Result<T, Mistake>;
+
+fn mistake<T>(at: Position, cause: impl Into<String>) -> Parsed<T> {
+    Err(Mistake { at, cause: cause.into() })
+}

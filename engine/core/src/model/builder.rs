@@ -1,7 +1,7 @@
 //! Gathers definitions in any order, from any number of files, and freezes them into a [`Model`].
 
 use super::names::Names;
-use super::{Definition, Element, ElementId, MAX_ELEMENTS, MAX_NAME_BYTES, Model, Position, law};
+use super::{Definition, Element, ElementId, MAX_ELEMENTS, MAX_NAME_BYTES, Model, Position, Vertex, law};
 use crate::text::quote;
 use crate::{Cancel, Diagnostic, Error, Result};
 
@@ -104,6 +104,20 @@ impl ModelBuilder {
         }
         self.slots.push(Slot { label: Box::default(), at, declared: false, definition: None });
         self.names.push(name)
+    }
+
+    /// An end of an edge in a block diagram, where the names IN and OUT are the diagram's own.
+    pub fn vertex(&mut self, name: &str, at: Position) -> Vertex {
+        match name {
+            "IN" => Vertex::In,
+            "OUT" => Vertex::Out,
+            _ => Vertex::Element(self.mention(name, at)),
+        }
+    }
+
+    /// False for an inner gate, and for a declaration that was refused.
+    pub fn is_named(&self, id: ElementId) -> bool {
+        !self.names.get(id).is_empty()
     }
 
     /// Claims a name. The caller goes on to [`define`](Self::define) it or to report an error.

@@ -1,0 +1,95 @@
+//! The native model file, in TOML or in JSON of the same shape.
+
+mod json;
+mod laws;
+mod logic;
+mod toml;
+mod value;
+
+use ninefold_core::Result;
+use ninefold_core::model::{Definition, ElementId, ModelBuilder};
+use ninefold_core::text::quote;
+
+use crate::source::Source;
+use crate::{Format, Mistake, Parsed};
+use logic::Sense;
+use value::{Data, Fields, Value};
+
+/// Defines one element from its value.
+type Section = fn(&mut ModelBuilder, ElementId, &Value) -> Parsed<()>;
+
+const SECTIONS: [(&str, Section); 4] = [
+    ("components", component),
+    ("house_events", house_event),
+    ("blocks", |builder, id, value| logic::define(builder, id, value, Sense::Success)),
+    ("faults", |builder, id, value| logic::define(builder, id, value, Sense::Failure)),
+];
+const SETTINGS: [&str; 4] = ["name", "description", "mission_time", "outputs"];
+
+pub(crate) fn read(source: &Source, builder: &mut ModelBuilder) -> Result<()> {
+    let root = if source.format == Format::Json { json::parse(source) } else { toml::parse(source) };
+    let Some(root) = reported(builder, root) else { return Ok(()) };
+    let keys = [SETTINGS.as_slice(), &SECTIONS.map(|section| section.0)].concat();
+    let Some(fields) = reported(builder, root.fields("a model", &keys)) else { return Ok(()) };
+    let outcome = settings(builder, &fields);
+    reported(builder, outcome);
+    for (key, define) in SECTIONS {
+        let entries = fields.get(key).and_then(|it| reported(builder, it.entries("a table of definitions")));
+        for entry in entries.unwrap_or_default() {
+            builder.proceed()?;
+            let id = builder.declare(entry.key.trim(), entry.at);
+            if let Err(Mistake { at, cause }) = define(builder, id, &entry.value) {
+                // In TOML, a key below a heading belongs to it.
+                let hint = if SETTINGS.contains(&&*entry.key) { "; settings go above the first heading" } else { "" };
+                builder.error(at, format!("{}: {cause}{hint}", quote(&entry.key)));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn reported<T>(builder: &mut ModelBuilder, outcome: Parsed<T>) -> Option<T> {
+    outcome.map_err(|mistake| mistake.report(builder)).ok()
+}
+
+/// Among several files, the first to give a name or a description gives the model's.
+fn settings(builder: &mut ModelBuilder, fields: &Fields) -> Parsed<()> {
+    for (key, text) in [("name", &mut builder.name), ("description", &mut builder.description)] {
+        if let Some(given) = fields.get(key).map(|it| it.text("text")).transpose()?.filter(|_| text.is_empty()) {
+            given.clone_into(text);
+        }
+    }
+    if let Some(time) = fields.get("mission_time") {
+        builder.set_mission_time(time.hours()?, time.at);
+    }
+    for output in fields.get("outputs").map(|it| it.list("a list of names")).transpose()?.unwrap_or_default() {
+        let id = builder.mention(output.text("a name")?, output.at);
+        builder.add_output(id);
+    }
+    Ok(())
+}
+
+fn label(builder: &mut ModelBuilder, id: ElementId, fields: &Fields) -> Parsed<()> {
+    if let Some(label) = fields.get("label") {
+        builder.set_label(id, label.text("text")?);
+    }
+    Ok(())
+}
+
+fn component(builder: &mut ModelBuilder, id: ElementId, value: &Value) -> Parsed<()> {
+    // A bare number is refused, since 0.999 is as likely to be an availability as its opposite.
+    let fields = value.fields("a table such as { unavailability = 1e-3 }", laws::KEYS)?;
+    builder.define(id, Definition::Component(laws::law(&fields)?));
+    label(builder, id, &fields)
+}
+
+fn house_event(builder: &mut ModelBuilder, id: ElementId, value: &Value) -> Parsed<()> {
+    let mut state = value;
+    if matches!(value.data, Data::Table(_)) {
+        let fields = value.fields("a table", &["state", "label"])?;
+        label(builder, id, &fields)?;
+        state = fields.required("state")?;
+    }
+    builder.define(id, Definition::HouseEvent(state.flag()?));
+    Ok(())
+}
