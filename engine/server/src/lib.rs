@@ -1,1 +1,23 @@
+//! The service layer, and the gRPC server that exposes it. The command line calls the same [`Engine`] in
+//! process.
 
+mod convert;
+mod failure;
+mod grpc;
+mod registry;
+mod service;
+
+pub use failure::diagnostics_of;
+pub use grpc::serve;
+pub use ninefold_core::VectorPath;
+pub use ninefold_formats::{MAX_BYTES, units};
+pub use service::{Config, Engine, Limits};
+
+/// Generated from `proto/ninefold/v1`, which documents it.
+#[allow(clippy::all, unreachable_pub)]
+pub mod proto {
+    tonic::include_proto!("ninefold.v1");
+
+    /// The encoded `FileDescriptorSet`, for reflection and for JSON.
+    pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
+}

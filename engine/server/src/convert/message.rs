@@ -1,0 +1,106 @@
+//! A model sent as a message.
+
+use ninefold_core::model::{Definition, ElementId, Gate, Law, Logic, Model, ModelBuilder, Position};
+use ninefold_core::text::quote;
+use ninefold_core::{Cancel, Probability};
+
+use crate::proto::{self, block, component, fault};
+
+const NOWHERE: Position = Position { file: 0, line: 0, column: 0 };
+
+type Defined = Result<Definition, String>;
+
+pub(super) fn read(model: &proto::Model, cancel: &Cancel) -> ninefold_core::Result<Model> {
+    let mut builder = ModelBuilder::new(cancel.clone());
+    (builder.name, builder.description) = (model.name.clone(), model.description.clone());
+    if let Some(hours) = model.mission_time_hours {
+        builder.set_mission_time(hours, NOWHERE);
+    }
+    for id in mention(&mut builder, &model.outputs) {
+        builder.add_output(id);
+    }
+    for it in &model.components {
+        add(&mut builder, &it.name, &it.label, |_| law(it.law.as_ref()).map(Definition::Component))?;
+    }
+    for it in &model.house_events {
+        add(&mut builder, &it.name, &it.label, |_| Ok(Definition::HouseEvent(it.state)))?;
+    }
+    for it in &model.blocks {
+        add(&mut builder, &it.name, &it.label, |builder| block(builder, it.logic.as_ref()))?;
+    }
+    for it in &model.faults {
+        add(&mut builder, &it.name, &it.label, |builder| fault(builder, it.logic.as_ref()))?;
+    }
+    builder.finish()
+}
+
+fn add(
+    builder: &mut ModelBuilder,
+    name: &str,
+    label: &str,
+    define: impl FnOnce(&mut ModelBuilder) -> Defined,
+) -> ninefold_core::Result<()> {
+    let id = builder.declare(name, NOWHERE);
+    builder.set_label(id, label);
+    match define(builder) {
+        Ok(definition) => builder.define(id, definition),
+        Err(cause) => builder.error(NOWHERE, format!("{}: {cause}", quote(name))),
+    }
+    builder.proceed()
+}
+
+/// An unset rate would read as zero, which is a component that never fails.
+fn required(value: Option<f64>, field: &str) -> Result<f64, String> {
+    value.ok_or_else(|| format!("`{field}` is not set"))
+}
+
+fn law(law: Option<&component::Law>) -> Result<Law, String> {
+    Ok(match law.ok_or("the component has no law")? {
+        component::Law::Unavailability(failed) => Law::Fixed(Probability::of_failure(*failed)?),
+        component::Law::Availability(working) => Law::Fixed(Probability::of_failure(*working)?.complement()),
+        component::Law::Exponential(it) => {
+            Law::Exponential { failure_rate: required(it.failure_rate, "failure_rate")? }
+        }
+        component::Law::Weibull(it) => {
+            Law::Weibull { scale: it.scale_hours, shape: it.shape, location: it.location_hours }
+        }
+        component::Law::Repairable(it) => Law::Repairable {
+            failure_rate: required(it.failure_rate, "failure_rate")?,
+            repair_rate: required(it.repair_rate, "repair_rate")?,
+        },
+    })
+}
+
+fn mention(builder: &mut ModelBuilder, names: &[String]) -> Vec<ElementId> {
+    names.iter().map(|name| builder.mention(name, NOWHERE)).collect()
+}
+
+fn sets(builder: &mut ModelBuilder, sets: &proto::NameSets) -> Vec<Vec<ElementId>> {
+    sets.sets.iter().map(|set| mention(builder, &set.names)).collect()
+}
+
+fn block(builder: &mut ModelBuilder, logic: Option<&block::Logic>) -> Defined {
+    Ok(Definition::Gate(match logic.ok_or("the block has no logic")? {
+        block::Logic::Series(it) => Gate::new(Logic::Series, mention(builder, &it.names)),
+        block::Logic::Parallel(it) => Gate::new(Logic::Parallel, mention(builder, &it.names)),
+        block::Logic::Need(it) => Gate::new(Logic::KOfN(it.count), mention(builder, &it.names)),
+        block::Logic::Paths(it) => Gate::paths(&sets(builder, it)),
+        block::Logic::Cuts(it) => Gate::cuts(&sets(builder, it)),
+        block::Logic::Diagram(it) => {
+            let mut vertex = |name| builder.vertex(name, NOWHERE);
+            let edges = it.edges.iter().map(|edge| (vertex(&edge.source), vertex(&edge.target)));
+            Gate::diagram(&edges.collect::<Vec<_>>())
+        }
+    }))
+}
+
+fn fault(builder: &mut ModelBuilder, logic: Option<&fault::Logic>) -> Defined {
+    let (logic, names) = match logic.ok_or("the fault has no logic")? {
+        fault::Logic::AnyFailed(it) => (Logic::Or, it.names.as_slice()),
+        fault::Logic::AllFailed(it) => (Logic::And, it.names.as_slice()),
+        fault::Logic::AtLeastFailed(it) => (Logic::AtLeast(it.count), it.names.as_slice()),
+        fault::Logic::NotFailed(name) => (Logic::Not, std::slice::from_ref(name)),
+        fault::Logic::OddFailed(it) => (Logic::Xor, it.names.as_slice()),
+    };
+    Ok(Definition::Gate(Gate::new(logic, mention(builder, names))))
+}

@@ -1,0 +1,80 @@
+//! Between the wire's messages and the core's types.
+
+mod estimate;
+mod message;
+
+use ninefold_core::model::{ElementId, Kind, Model};
+use ninefold_core::{Cancel, CompiledModel, MAX_OUTPUTS, Result};
+use ninefold_formats::{File, Format};
+
+pub(crate) use estimate::Reporter;
+
+use crate::failure::invalid;
+use crate::proto::model_source::Source;
+use crate::proto::{self, FileFormat, ModelInfo, ModelSource, OutputInfo};
+
+// These keep every response within the 4 MiB that clients take by default.
+const LABEL_BYTES: usize = 400;
+const DESCRIPTION_BYTES: usize = 1000;
+
+pub(crate) fn model(source: Option<ModelSource>, cancel: &Cancel) -> Result<Model> {
+    match source.and_then(|it| it.source) {
+        Some(Source::Model(model)) => message::read(&model, cancel),
+        Some(Source::Files(files)) => {
+            ninefold_formats::read(&files.files.iter().map(file).collect::<Result<Vec<_>>>()?, cancel)
+        }
+        None => Err(invalid("the request has neither files nor a model")),
+    }
+}
+
+fn file(file: &proto::File) -> Result<File<'_>> {
+    let format = match FileFormat::try_from(file.format) {
+        Ok(FileFormat::Unspecified) => None,
+        Ok(FileFormat::Toml) => Some(Format::Toml),
+        Ok(FileFormat::Json) => Some(Format::Json),
+        Ok(FileFormat::OpenPsa) => Some(Format::OpenPsa),
+        Err(_) => return Err(invalid(format!("this engine knows no file format {}", file.format))),
+    };
+    Ok(File { name: &file.name, content: &file.content, format })
+}
+
+pub(crate) fn info(compiled: &CompiledModel) -> ModelInfo {
+    let model = compiled.model();
+    let count = |kinds: &[Kind]| {
+        model.elements().filter(|(_, element)| kinds.contains(&element.definition.kind())).count() as u32
+    };
+    let outputs = model.outputs().iter().zip(compiled.coherent_outputs()).take(MAX_OUTPUTS);
+    ModelInfo {
+        id: model.fingerprint(),
+        names: Vec::new(),
+        title: shortened(&model.name, DESCRIPTION_BYTES),
+        description: shortened(&model.description, DESCRIPTION_BYTES),
+        mission_time_hours: model.mission_time,
+        component_count: count(&[Kind::Component]),
+        house_event_count: count(&[Kind::HouseEvent]),
+        gate_count: count(&[Kind::Block, Kind::Fault]),
+        output_count: model.outputs().len() as u32,
+        outputs: outputs
+            .map(|(&id, coherent)| OutputInfo { name: model.name_of(id).into(), label: label(model, id), coherent })
+            .collect(),
+    }
+}
+
+fn label(model: &Model, id: ElementId) -> String {
+    shortened(&model.element(id).label, LABEL_BYTES)
+}
+
+pub(crate) fn shortened(text: &str, bytes: usize) -> String {
+    if text.len() <= bytes {
+        return text.to_owned();
+    }
+    let end = (0..=bytes - '…'.len_utf8()).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0);
+    format!("{}…", &text[..end])
+}
+
+impl From<&ninefold_core::Diagnostic> for proto::Diagnostic {
+    fn from(diagnostic: &ninefold_core::Diagnostic) -> Self {
+        let ninefold_core::Diagnostic { message, file, line, column, excerpt, excerpt_column } = diagnostic.clone();
+        Self { message: shortened(&message, DESCRIPTION_BYTES), file, line, column, excerpt, excerpt_column }
+    }
+}

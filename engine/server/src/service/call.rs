@@ -1,0 +1,138 @@
+//! The life of a call that computes: its place among the jobs, its deadline, and its cancellation.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use ninefold_core::{Cancel, CancelOnDrop, Error, catch_panic};
+use tokio::sync::{OwnedSemaphorePermit, oneshot, watch};
+use tokio::time::Instant;
+use tokio_stream::StreamExt;
+use tokio_stream::wrappers::WatchStream;
+use tonic::codegen::BoxStream;
+use tonic::{Request, Status};
+
+use super::{Engine, Shared};
+use crate::failure::{Failure, Result};
+
+pub(super) type Replies<T> = BoxStream<T>;
+
+/// Dropping it cancels its work.
+pub(super) struct Call {
+    engine: Engine,
+    cancel: Cancel,
+    deadline: Option<Instant>,
+    /// Shared with the work, since not all of it can stop at once.
+    permit: Arc<OwnedSemaphorePermit>,
+    _cancel_on_drop: CancelOnDrop,
+}
+
+/// What a run has to say. Only the newest is kept.
+#[derive(Clone)]
+pub(super) enum Progress<T> {
+    Pending,
+    Running(T),
+    Ended(Result<T>),
+}
+
+impl Call {
+    pub(super) fn begin<T>(engine: &Engine, request: Request<T>) -> Result<(Self, T)> {
+        let permit = engine.0.jobs.clone().try_acquire_owned().map_err(|_| {
+            Failure::Busy(format!("the engine is running its limit of {} jobs; retry later", engine.limits().jobs))
+        })?;
+        let timeout = request.metadata().get("grpc-timeout").and_then(|it| parse_timeout(it.to_str().ok()?));
+        let cancel = Cancel::default();
+        let call = Self {
+            engine: engine.clone(),
+            deadline: timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
+            permit: Arc::new(permit),
+            _cancel_on_drop: cancel.on_drop(),
+            cancel,
+        };
+        Ok((call, request.into_inner()))
+    }
+
+    /// Runs `work` away from tokio's threads.
+    pub(super) async fn compute<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Shared, &Cancel) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let (sender, receiver) = oneshot::channel();
+        let (engine, cancel, permit) = (self.engine.clone(), self.cancel.clone(), self.permit.clone());
+        self.engine.0.preparers.spawn_fifo(move || {
+            let outcome = catch_panic(|| cancel.check().map(|()| work(&engine.0, &cancel)));
+            drop(permit);
+            // Nobody is listening if the call was dropped.
+            let _ = sender.send(outcome);
+        });
+        tokio::select! {
+            biased;
+            failure = self.interruption() => Err(failure),
+            outcome = receiver => outcome.unwrap_or(Err(Error::Cancelled))?,
+        }
+    }
+
+    /// Streams the newest of what `run` reports, until its end.
+    ///
+    /// A task watches over the call, because a stream whose reader has stalled is not polled, and could
+    /// neither keep its deadline nor give up its place among the jobs.
+    pub(super) fn stream_newest<T: Clone + Send + Sync + 'static>(
+        self,
+        run: watch::Sender<Progress<T>>,
+    ) -> impl tokio_stream::Stream<Item = std::result::Result<T, Status>> {
+        let (mut watched, updates) = (run.subscribe(), WatchStream::new(run.subscribe()));
+        let (alive, dropped) = oneshot::channel::<()>();
+        tokio::spawn(async move {
+            let failure = tokio::select! {
+                _ = dropped => return,
+                _ = watched.wait_for(|progress| matches!(progress, Progress::Ended(_))) => return,
+                failure = self.interruption() => failure,
+            };
+            Progress::Ended(Err(failure)).publish(&run);
+        });
+        updates.filter_map(move |progress| {
+            let _alive = &alive;
+            match progress {
+                Progress::Pending => None,
+                Progress::Running(update) => Some(Ok(update)),
+                Progress::Ended(outcome) => Some(outcome.map_err(Status::from)),
+            }
+        })
+    }
+
+    async fn interruption(&self) -> Failure {
+        tokio::select! {
+            () = self.engine.stopped() => Failure::ShuttingDown,
+            () = tokio::time::sleep_until(self.deadline.unwrap_or_else(Instant::now)), if self.deadline.is_some() => {
+                Failure::DeadlineExceeded
+            }
+        }
+    }
+}
+
+impl<T> Progress<T> {
+    /// Nothing replaces an end.
+    pub(super) fn publish(self, run: &watch::Sender<Self>) {
+        run.send_if_modified(|newest| {
+            let is_open = !matches!(newest, Self::Ended(_));
+            if is_open {
+                *newest = self;
+            }
+            is_open
+        });
+    }
+}
+
+/// tonic applies this header only until a response's headers are sent.
+fn parse_timeout(header: &str) -> Option<Duration> {
+    let (count, unit) = header.split_at_checked(header.len().checked_sub(1)?)?;
+    let unit = match unit {
+        "H" => Duration::from_secs(3600),
+        "M" => Duration::from_secs(60),
+        "S" => Duration::from_secs(1),
+        "m" => Duration::from_millis(1),
+        "u" => Duration::from_micros(1),
+        "n" => Duration::from_nanos(1),
+        _ => return None,
+    };
+    unit.checked_mul(count.parse().ok()?)
+}
