@@ -35,7 +35,8 @@ impl<'a> Source<'a> {
             builder.error(line(1), "the file is empty");
             return None;
         }
-        let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
+        let line_starts =
+            [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
         let format = file.format.unwrap_or_else(|| detect(file.name, &text));
         Some(Self { name, text, format, file: number, line_starts })
     }
@@ -81,7 +82,8 @@ pub(crate) fn add_excerpts(sources: &[Source], diagnostics: &mut [Diagnostic]) {
 
 fn shown_name(name: &str) -> String {
     let tail = name.chars().skip(name.chars().count().saturating_sub(LONGEST_NAME));
-    let shown: String = tail.map(|it| if it.is_control() { char::REPLACEMENT_CHARACTER } else { it }).collect();
+    let shown: String =
+        tail.map(|it| if it.is_control() { char::REPLACEMENT_CHARACTER } else { it }).collect();
     if shown.is_empty() { "(unnamed file)".into() } else { shown }
 }
 

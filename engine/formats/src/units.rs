@@ -55,7 +55,10 @@ fn split(text: &str) -> Result<(f64, String), String> {
 /// "1,500" is 1.5 to some and 1500 to others.
 pub(crate) fn refuse_comma(text: &str) -> Result<(), String> {
     if text.contains(',') {
-        return Err(format!("the comma in {} is ambiguous: use a decimal point, and no separators", quote(text)));
+        return Err(format!(
+            "the comma in {} is ambiguous: use a decimal point, and no separators",
+            quote(text)
+        ));
     }
     Ok(())
 }
@@ -69,7 +72,8 @@ mod tests {
         for (text, expected) in [("720", 720.0), ("90 min", 1.5), ("2d", 48.0), (" 1\u{a0}Year ", 8760.0)] {
             assert_eq!(hours(text), Ok(expected), "{text}");
         }
-        for (text, expected) in [("2e-4 /h", 2e-4), ("12 per day", 0.5), ("150 FIT", 1.5e-7), ("1/min", 60.0)] {
+        for (text, expected) in [("2e-4 /h", 2e-4), ("12 per day", 0.5), ("150 FIT", 1.5e-7), ("1/min", 60.0)]
+        {
             assert_eq!(per_hour(text), Ok(expected), "{text}");
         }
     }

@@ -40,7 +40,8 @@ impl From<Failure> for Status {
         let (code, reason, message) = match failure {
             Failure::Core(Error::InvalidModel(all)) => {
                 let first = all.first().map(ToString::to_string).unwrap_or_default();
-                let rest = if all.len() > 1 { format!(" (and {} more)", all.len() - 1) } else { String::new() };
+                let rest =
+                    if all.len() > 1 { format!(" (and {} more)", all.len() - 1) } else { String::new() };
                 diagnostics = fitting(all.iter().map(Diagnostic::from).collect());
                 (Code::InvalidArgument, "INVALID_MODEL", first + &rest)
             }

@@ -63,6 +63,7 @@ fn explain_oversize<B: Default>(response: Response<B>, limit: usize) -> Response
     if Status::from_header_map(response.headers()).is_none_or(|status| status.code() != Code::OutOfRange) {
         return response;
     }
-    let cause = format!("the request is above the engine's limit of {} MiB; raise --max-request-mib", limit >> 20);
+    let cause =
+        format!("the request is above the engine's limit of {} MiB; raise --max-request-mib", limit >> 20);
     Status::from(Failure::Core(ninefold_core::Error::OverBudget(cause))).into_http()
 }

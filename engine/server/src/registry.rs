@@ -79,7 +79,10 @@ impl Registry {
                 format!("a model may have at most {MOST_NAMES} names; delete one")
             }
             None if !frees_one && self.by_id.len() >= self.capacity => {
-                format!("the engine holds its limit of {} models; delete one, or raise --max-models", self.capacity)
+                format!(
+                    "the engine holds its limit of {} models; delete one, or raise --max-models",
+                    self.capacity
+                )
             }
             _ => return Ok(()),
         };

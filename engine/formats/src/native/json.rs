@@ -30,7 +30,10 @@ impl<'a> Parser<'a> {
                 JiterErrorType::JsonError(cause) => cause.to_string(),
                 other => other.to_string(),
             };
-            Mistake { at: self.source.position(error.index), cause: format!("this is not valid JSON: {cause}") }
+            Mistake {
+                at: self.source.position(error.index),
+                cause: format!("this is not valid JSON: {cause}"),
+            }
         })
     }
 

@@ -10,7 +10,8 @@ pub(super) const KEYS: &[&str] =
 const REPAIR: &[&str] = &["repair_rate", "mttr"];
 
 pub(super) fn law(fields: &Fields) -> Parsed<Law> {
-    let (key, value) = fields.one_of(&["unavailability", "availability", "failure_rate", "mttf", "weibull"])?;
+    let (key, value) =
+        fields.one_of(&["unavailability", "availability", "failure_rate", "mttf", "weibull"])?;
     fields.only(key, if matches!(key, "failure_rate" | "mttf") { REPAIR } else { &[] })?;
     Ok(match key {
         "unavailability" => Law::Fixed(value.probability()?),

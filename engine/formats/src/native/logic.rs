@@ -50,7 +50,9 @@ fn gate(builder: &mut ModelBuilder, fields: &Fields, (key, value): (&str, &Value
         "cuts" => Gate::cuts(&sets(builder, value)?),
         "any_failed" => Gate::new(Logic::Or, arguments(builder, value)?),
         "all_failed" => Gate::new(Logic::And, arguments(builder, value)?),
-        "at_least_failed" => Gate::new(Logic::AtLeast(value.count()?), arguments(builder, fields.required("of")?)?),
+        "at_least_failed" => {
+            Gate::new(Logic::AtLeast(value.count()?), arguments(builder, fields.required("of")?)?)
+        }
         "odd_failed" => Gate::new(Logic::Xor, arguments(builder, value)?),
         _ if matches!(value.data, Data::List(_)) => Gate::new(Logic::Not, arguments(builder, value)?),
         _ => Gate::new(Logic::Not, [argument(builder, value)?]),
@@ -93,9 +95,10 @@ fn adjacency(builder: &mut ModelBuilder, names: &Value, matrix: &Value) -> Parse
     let vertices: Vec<Vertex> = [Vertex::In].into_iter().chain(elements).chain([Vertex::Out]).collect();
     let full = |value: &Value, what: &str| match value.list("a list")?.len() {
         found if found == vertices.len() => Ok(()),
-        found => {
-            mistake(value.at, format!("found {found} {what}, but IN, the vertices and OUT make {}", vertices.len()))
-        }
+        found => mistake(
+            value.at,
+            format!("found {found} {what}, but IN, the vertices and OUT make {}", vertices.len()),
+        ),
     };
     full(matrix, "rows")?;
     let mut edges = Vec::new();

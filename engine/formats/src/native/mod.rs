@@ -40,7 +40,11 @@ pub(crate) fn read(source: &Source, builder: &mut ModelBuilder) -> Result<()> {
             let id = builder.declare(entry.key.trim(), entry.at);
             if let Err(Mistake { at, cause }) = define(builder, id, &entry.value) {
                 // In TOML, a key below a heading belongs to it.
-                let hint = if SETTINGS.contains(&&*entry.key) { "; settings go above the first heading" } else { "" };
+                let hint = if SETTINGS.contains(&&*entry.key) {
+                    "; settings go above the first heading"
+                } else {
+                    ""
+                };
                 builder.error(at, format!("{}: {cause}{hint}", quote(&entry.key)));
             }
         }
@@ -55,14 +59,17 @@ fn reported<T>(builder: &mut ModelBuilder, outcome: Parsed<T>) -> Option<T> {
 /// Among several files, the first to give a name or a description gives the model's.
 fn settings(builder: &mut ModelBuilder, fields: &Fields) -> Parsed<()> {
     for (key, text) in [("name", &mut builder.name), ("description", &mut builder.description)] {
-        if let Some(given) = fields.get(key).map(|it| it.text("text")).transpose()?.filter(|_| text.is_empty()) {
+        if let Some(given) =
+            fields.get(key).map(|it| it.text("text")).transpose()?.filter(|_| text.is_empty())
+        {
             given.clone_into(text);
         }
     }
     if let Some(time) = fields.get("mission_time") {
         builder.set_mission_time(time.hours()?, time.at);
     }
-    for output in fields.get("outputs").map(|it| it.list("a list of names")).transpose()?.unwrap_or_default() {
+    for output in fields.get("outputs").map(|it| it.list("a list of names")).transpose()?.unwrap_or_default()
+    {
         let id = builder.mention(output.text("a name")?, output.at);
         builder.add_output(id);
     }

@@ -14,7 +14,9 @@ pub(super) fn parse<'a>(source: &'a Source) -> Parsed<Value<'a>> {
     let root = DeTable::parse(&source.text).map_err(|error| {
         let span = error.span().unwrap_or_default();
         let hint = match source.text.get(span.start..).unwrap_or_default().chars().next() {
-            Some('“' | '”' | '‘' | '’' | '„') => " (a word processor has curled this quotation mark)",
+            Some('“' | '”' | '‘' | '’' | '„') => {
+                " (a word processor has curled this quotation mark)"
+            }
             Some('\u{a0}') => " (this is a no-break space)",
             _ => "",
         };

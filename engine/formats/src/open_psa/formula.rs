@@ -14,7 +14,12 @@ const CONNECTIVES: [&str; 11] =
 
 impl<'a> Reader<'a, '_> {
     /// Formulas nest to any depth, so the inner ones wait in a list.
-    pub(super) fn define_formula(&mut self, id: ElementId, formula: Element<'a>, scope: Container) -> Parsed<()> {
+    pub(super) fn define_formula(
+        &mut self,
+        id: ElementId,
+        formula: Element<'a>,
+        scope: Container,
+    ) -> Parsed<()> {
         let mut waiting = vec![(id, formula)];
         while let Some((id, formula)) = waiting.pop() {
             let (logic, children) = if REFERENCES.contains(&formula.tag()) {

@@ -67,7 +67,9 @@ pub(crate) fn read(sources: &[&Source], builder: &mut ModelBuilder) -> Result<()
     for (event, element, scope) in std::mem::take(&mut reader.undefined) {
         reader.builder.proceed()?;
         if let Err(Mistake { at, cause }) = reader.define(event, element, scope) {
-            reader.builder.error(at, format!("{}: {cause}", quote(element.optional("name").unwrap_or_default())));
+            reader
+                .builder
+                .error(at, format!("{}: {cause}", quote(element.optional("name").unwrap_or_default())));
         }
     }
     Ok(())
@@ -132,7 +134,9 @@ impl<'a> Reader<'a, '_> {
         self.undefined.push((event, element, scope));
         // The builder has reported a clash of two public names, or of two private ones.
         match self.events.insert(scope, name, is_private, event) {
-            Some(_) if self.builder.is_named(id) => element.wrong(format!("{} is defined twice", quote(name))),
+            Some(_) if self.builder.is_named(id) => {
+                element.wrong(format!("{} is defined twice", quote(name)))
+            }
             _ => Ok(()),
         }
     }
@@ -141,7 +145,9 @@ impl<'a> Reader<'a, '_> {
         let definition = match event.kind {
             EventKind::Gate => return self.define_formula(event.id, element.only_child("formula")?, scope),
             EventKind::Basic => Definition::Component(law(element.only_child("probability")?)?),
-            EventKind::House => Definition::HouseEvent(element.optional_child("constant")?.map_or(Ok(false), state)?),
+            EventKind::House => {
+                Definition::HouseEvent(element.optional_child("constant")?.map_or(Ok(false), state)?)
+            }
         };
         self.builder.define(event.id, definition);
         Ok(())

@@ -23,7 +23,8 @@ impl Containers {
     }
 
     pub(super) fn open(&mut self, parent: Container, element: Element) -> Parsed<Container> {
-        let (path, is_private) = (self.path(parent, element.required("name")?), self.is_private(parent, element)?);
+        let (path, is_private) =
+            (self.path(parent, element.required("name")?), self.is_private(parent, element)?);
         if path.len() > MAX_NAME_BYTES {
             return element.wrong(format!("the path {} is longer than {MAX_NAME_BYTES} bytes", quote(&path)));
         }
@@ -64,7 +65,13 @@ impl<'a, T: Copy> Namespace<'a, T> {
     }
 
     /// Returns an earlier definition that the name would clash with.
-    pub(super) fn insert(&mut self, container: Container, name: &'a str, is_private: bool, value: T) -> Option<T> {
+    pub(super) fn insert(
+        &mut self,
+        container: Container,
+        name: &'a str,
+        is_private: bool,
+        value: T,
+    ) -> Option<T> {
         let in_container = self.local.insert((container, name), value);
         if is_private { in_container } else { self.public.insert(name, value).or(in_container) }
     }

@@ -21,7 +21,10 @@ impl<'a> Document<'a> {
         // Either would let the text mean something other than what a reviewer reads.
         for declaration in ["<!ENTITY", "<!ATTLIST"].into_iter().filter(|_| text.contains("<!DOCTYPE")) {
             if let Some(offset) = source.text.find(declaration) {
-                return mistake(source.position(offset), format!("{declaration}> declarations are not accepted"));
+                return mistake(
+                    source.position(offset),
+                    format!("{declaration}> declarations are not accepted"),
+                );
             }
         }
         let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
@@ -85,7 +88,8 @@ impl<'a> Element<'a> {
     }
 
     pub(super) fn required(self, name: &str) -> Parsed<&'a str> {
-        self.optional(name).map_or_else(|| self.wrong(format!("<{}> needs the attribute `{name}`", self.tag())), Ok)
+        self.optional(name)
+            .map_or_else(|| self.wrong(format!("<{}> needs the attribute `{name}`", self.tag())), Ok)
     }
 
     pub(super) fn count(self, name: &str) -> Parsed<u32> {
@@ -108,7 +112,9 @@ impl<'a> Element<'a> {
             let child = Self { node, ..self };
             if node.is_element() && !matches!(child.tag(), "label" | "attributes") {
                 children.push(child);
-            } else if let Some(text) = node.text().map(str::trim).filter(|it| node.is_text() && !it.is_empty()) {
+            } else if let Some(text) =
+                node.text().map(str::trim).filter(|it| node.is_text() && !it.is_empty())
+            {
                 return self.wrong(format!("<{}> cannot hold the text {}", self.tag(), quote(text)));
             }
         }
@@ -127,7 +133,9 @@ impl<'a> Element<'a> {
         match self.children()?[..] {
             [] => Ok(None),
             [only] => Ok(Some(only)),
-            [_, second, ..] => second.wrong(format!("<{}> takes one {what}, and this is a second", self.tag())),
+            [_, second, ..] => {
+                second.wrong(format!("<{}> takes one {what}, and this is a second", self.tag()))
+            }
         }
     }
 
@@ -136,7 +144,8 @@ impl<'a> Element<'a> {
     }
 
     pub(super) fn label(self) -> Option<String> {
-        let label = self.node.children().find(|node| node.is_element() && node.tag_name().name() == "label")?;
+        let label =
+            self.node.children().find(|node| node.is_element() && node.tag_name().name() == "label")?;
         Some(label.descendants().filter(Node::is_text).filter_map(|node| node.text()).collect())
     }
 }

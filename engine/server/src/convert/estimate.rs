@@ -21,12 +21,16 @@ impl TryFrom<&EstimateRequest> for Settings {
         let method = if request.method.is_empty() { Method::default() } else { request.method.parse()? };
         match request.executor.as_str() {
             "" | "auto" | "cpu" => {}
-            "cuda" => return Err(Error::Inapplicable("this engine has no CUDA executor; use cpu or auto".into())),
+            "cuda" => {
+                return Err(Error::Inapplicable("this engine has no CUDA executor; use cpu or auto".into()));
+            }
             other => return Err(invalid(format!("the executor is auto, cpu or cuda, not {}", quote(other)))),
         }
         let pace = request.update_seconds.unwrap_or(DEFAULT_UPDATE_SECONDS);
         if !(0.01..=3600.0).contains(&pace) {
-            return Err(invalid(format!("the time between updates must be from 0.01 to 3600 seconds, not {pace}")));
+            return Err(invalid(format!(
+                "the time between updates must be from 0.01 to 3600 seconds, not {pace}"
+            )));
         }
         let proto::Stopping { trials, relative_error, max_seconds } = request.stopping.unwrap_or_default();
         Ok(Self {
@@ -81,7 +85,11 @@ impl Reporter {
             precision_reached,
             ..blank.clone()
         });
-        EstimateResponse { estimates: estimates.collect(), warnings: Vec::new(), model_id: self.model_id.clone() }
+        EstimateResponse {
+            estimates: estimates.collect(),
+            warnings: Vec::new(),
+            model_id: self.model_id.clone(),
+        }
     }
 }
 

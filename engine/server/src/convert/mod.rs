@@ -55,7 +55,11 @@ pub(crate) fn info(compiled: &CompiledModel) -> ModelInfo {
         gate_count: count(&[Kind::Block, Kind::Fault]),
         output_count: model.outputs().len() as u32,
         outputs: outputs
-            .map(|(&id, coherent)| OutputInfo { name: model.name_of(id).into(), label: label(model, id), coherent })
+            .map(|(&id, coherent)| OutputInfo {
+                name: model.name_of(id).into(),
+                label: label(model, id),
+                coherent,
+            })
             .collect(),
     }
 }
@@ -74,7 +78,8 @@ pub(crate) fn shortened(text: &str, bytes: usize) -> String {
 
 impl From<&ninefold_core::Diagnostic> for proto::Diagnostic {
     fn from(diagnostic: &ninefold_core::Diagnostic) -> Self {
-        let ninefold_core::Diagnostic { message, file, line, column, excerpt, excerpt_column } = diagnostic.clone();
+        let ninefold_core::Diagnostic { message, file, line, column, excerpt, excerpt_column } =
+            diagnostic.clone();
         Self { message: shortened(&message, DESCRIPTION_BYTES), file, line, column, excerpt, excerpt_column }
     }
 }

@@ -37,7 +37,10 @@ pub(super) enum Progress<T> {
 impl Call {
     pub(super) fn begin<T>(engine: &Engine, request: Request<T>) -> Result<(Self, T)> {
         let permit = engine.0.jobs.clone().try_acquire_owned().map_err(|_| {
-            Failure::Busy(format!("the engine is running its limit of {} jobs; retry later", engine.limits().jobs))
+            Failure::Busy(format!(
+                "the engine is running its limit of {} jobs; retry later",
+                engine.limits().jobs
+            ))
         })?;
         let timeout = request.metadata().get("grpc-timeout").and_then(|it| parse_timeout(it.to_str().ok()?));
         let cancel = Cancel::default();

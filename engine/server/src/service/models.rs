@@ -48,7 +48,11 @@ pub(super) fn load(engine: &Shared, request: LoadModelRequest, cancel: &Cancel) 
     let warnings = warnings(&model);
     cancel.check()?;
     let (entry, replaced) = engine.registry.insert(model, name)?;
-    Ok(LoadModelResponse { model: Some(describe(entry)), warnings, replaced_id: replaced.unwrap_or_default() })
+    Ok(LoadModelResponse {
+        model: Some(describe(entry)),
+        warnings,
+        replaced_id: replaced.unwrap_or_default(),
+    })
 }
 
 pub(super) fn check(request: CheckModelRequest, cancel: &Cancel) -> Result<CheckModelResponse> {
@@ -62,9 +66,11 @@ pub(super) fn get(engine: &Shared, request: &GetModelRequest) -> Result<GetModel
 }
 
 pub(super) fn list(engine: &Shared, request: &ListModelsRequest) -> ListModelsResponse {
-    let size = Some(request.page_size as usize).filter(|size| (1..PAGE_SIZE).contains(size)).unwrap_or(PAGE_SIZE);
+    let size =
+        Some(request.page_size as usize).filter(|size| (1..PAGE_SIZE).contains(size)).unwrap_or(PAGE_SIZE);
     let entries = engine.registry.after(&request.page_token);
-    let next_page_token = if entries.len() > size { entries[size - 1].model.id.clone() } else { String::new() };
+    let next_page_token =
+        if entries.len() > size { entries[size - 1].model.id.clone() } else { String::new() };
     let mut models: Vec<ModelInfo> = entries.into_iter().take(size).map(describe).collect();
     models.iter_mut().for_each(|model| model.outputs.truncate(LISTED_OUTPUTS));
     ListModelsResponse { models, next_page_token }

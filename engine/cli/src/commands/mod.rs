@@ -1,0 +1,49 @@
+//! The subcommands.
+
+mod estimate;
+mod models;
+mod serve;
+
+use clap::Subcommand;
+use tokio::runtime::Builder;
+
+use crate::failure::Result;
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Estimate a model's availability, and watch the estimate tighten
+    Estimate(Box<estimate::Arguments>),
+    /// Check a model and describe it
+    Check(models::Check),
+    /// Run the gRPC engine
+    Serve(serve::Arguments),
+    /// Load a model into a running engine
+    Load(models::Load),
+    /// List the models in a running engine, or describe one
+    Models(models::List),
+    /// Delete a model, or one of its names, from a running engine
+    Delete(models::Delete),
+}
+
+impl Command {
+    pub(crate) fn run(self) -> Result<()> {
+        let mut runtime = if matches!(self, Self::Serve(_)) {
+            Builder::new_multi_thread()
+        } else {
+            Builder::new_current_thread()
+        };
+        let runtime = runtime.enable_all().build()?;
+        let outcome = runtime.block_on(async {
+            match self {
+                Self::Estimate(command) => command.run().await,
+                Self::Check(command) => command.run().await,
+                Self::Serve(command) => command.run().await,
+                Self::Load(command) => command.run().await,
+                Self::Models(command) => command.run().await,
+                Self::Delete(command) => command.run().await,
+            }
+        });
+        runtime.shutdown_background();
+        outcome
+    }
+}

@@ -1,0 +1,109 @@
+//! Reaches an engine, in this process or over gRPC. Only the transport differs.
+
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use clap::Args;
+use ninefold_server::proto::engine_service_client::EngineServiceClient;
+use ninefold_server::proto::engine_service_server::EngineService;
+use ninefold_server::proto::*;
+use ninefold_server::{Config, Engine, Limits, MAX_BYTES, VectorPath};
+use tonic::Request;
+use tonic::codegen::BoxStream;
+use tonic::transport::{Channel, Endpoint};
+
+use crate::failure::{Failure, Result, root};
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
+/// An engine that has gone silent is given up after two of these.
+const PING: Duration = Duration::from_secs(20);
+const MOST_THREADS: i64 = 4096;
+
+/// Where a command runs, and how it reports.
+#[derive(Args)]
+#[command(next_help_heading = "Engine and output")]
+pub(crate) struct Common {
+    /// Use the engine at this address, such as 127.0.0.1:9999, and not one in this process
+    #[arg(long, value_name = "URL", env = "NINEFOLD_SERVER")]
+    pub(crate) server: Option<String>,
+    /// Write one JSON object per line
+    #[arg(long)]
+    pub(crate) json: bool,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Engine and output")]
+pub(crate) struct Hardware {
+    /// Compute threads [default: every core]
+    #[arg(long, value_name = "T", value_parser = clap::value_parser!(u32).range(1..=MOST_THREADS))]
+    pub(crate) threads: Option<u32>,
+    /// Vector instructions for an engine in this process: auto, avx512, avx2 or portable
+    #[arg(long, value_name = "PATH", env = "NINEFOLD_VECTOR")]
+    vector: Option<VectorPath>,
+}
+
+impl Hardware {
+    pub(crate) fn config(&self, limits: Limits) -> Config {
+        let asked = self.threads.and_then(|threads| NonZeroUsize::new(threads as usize));
+        let threads =
+            asked.or_else(|| std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN);
+        Config { threads, vector_path: self.vector.unwrap_or_else(VectorPath::widest), limits }
+    }
+}
+
+pub(crate) fn start(config: Config) -> Result<Engine> {
+    Engine::new(config).map_err(|cause| Failure::Other(cause.to_string()))
+}
+
+pub(crate) enum Connection {
+    Local(Engine),
+    Remote(EngineServiceClient<Channel>),
+}
+
+impl Common {
+    pub(crate) async fn connect(&self, hardware: &Hardware) -> Result<Connection> {
+        let Some(server) = &self.server else {
+            let limits = Limits { request_bytes: MAX_BYTES, models: 1, jobs: 1 };
+            return Ok(Connection::Local(start(hardware.config(limits))?));
+        };
+        let address = server.strip_prefix("http://").or(server.strip_prefix("grpc://")).unwrap_or(server);
+        let endpoint =
+            Endpoint::from_shared(format!("http://{address}")).ok().filter(|_| !address.contains("://"));
+        let endpoint = endpoint.filter(|it| it.uri().port().is_some()).ok_or_else(|| {
+            Failure::Usage(format!("--server takes HOST:PORT or http://HOST:PORT, not `{server}`"))
+        })?;
+        let endpoint = endpoint
+            .connect_timeout(CONNECT_TIMEOUT)
+            .http2_keep_alive_interval(PING)
+            .keep_alive_timeout(PING);
+        let channel = endpoint.connect().await.map_err(|error| {
+            Failure::Other(format!(
+                "no engine answers at {address}: {}; start one with `ninefold serve`",
+                root(&error)
+            ))
+        })?;
+        Ok(Connection::Remote(EngineServiceClient::new(channel)))
+    }
+}
+
+macro_rules! calls {
+    ($($call:ident($request:ty) -> $reply:ty $(, by $wrap:path)?;)*) => {
+        impl Connection {
+            $(pub(crate) async fn $call(&mut self, request: $request) -> Result<$reply> {
+                Ok(match self {
+                    Self::Local(engine) => engine.$call(Request::new(request)).await?.into_inner(),
+                    Self::Remote(client) => $($wrap)?(client.$call(request).await?.into_inner()),
+                })
+            })*
+        }
+    };
+}
+
+calls! {
+    load_model(LoadModelRequest) -> LoadModelResponse;
+    check_model(CheckModelRequest) -> CheckModelResponse;
+    get_model(GetModelRequest) -> GetModelResponse;
+    list_models(ListModelsRequest) -> ListModelsResponse;
+    delete_model(DeleteModelRequest) -> DeleteModelResponse;
+    estimate(EstimateRequest) -> BoxStream<EstimateResponse>, by Box::pin;
+}

@@ -1,0 +1,68 @@
+//! Gathers a model's files. The engine is sent their bytes, and never a path to open.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use ninefold_server::MAX_BYTES;
+use ninefold_server::proto::model_choice::Choice;
+use ninefold_server::proto::model_source::Source;
+use ninefold_server::proto::{File, Files, ModelChoice, ModelSource};
+
+use crate::failure::{Failure, Result};
+
+/// The model that a question is about.
+#[derive(Args)]
+pub(crate) struct ModelArguments {
+    /// The model's files (TOML, JSON or Open-PSA XML), or - for standard input
+    #[arg(value_name = "FILE", required_unless_present = "model")]
+    files: Vec<PathBuf>,
+    /// A model that is loaded in the engine at --server, by name or id
+    #[arg(long, value_name = "NAME", conflicts_with = "files", requires = "server")]
+    model: Option<String>,
+}
+
+impl ModelArguments {
+    /// With a server, a lone argument that is no file and looks like none is a loaded model.
+    pub(crate) fn choice(&self, has_server: bool) -> Result<ModelChoice> {
+        let is_name = |path: &Path| !path.exists() && !path.to_string_lossy().contains(['.', '/', '\\']);
+        let choice = match (&self.model, &self.files[..]) {
+            (Some(name), _) => Choice::Loaded(name.clone()),
+            (None, [only]) if has_server && only != Path::new("-") && is_name(only) => {
+                Choice::Loaded(only.to_string_lossy().into())
+            }
+            (None, paths) => Choice::Source(source(paths)?),
+        };
+        Ok(ModelChoice { choice: Some(choice) })
+    }
+}
+
+pub(crate) fn source(paths: &[PathBuf]) -> Result<ModelSource> {
+    let (mut files, mut room) = (Vec::new(), MAX_BYTES as u64);
+    for path in paths {
+        let name =
+            if path == Path::new("-") { "(standard input)".into() } else { path.display().to_string() };
+        let content =
+            read(path, room).map_err(|cause| Failure::Usage(format!("cannot read {name}: {cause}")))?;
+        room -= content.len() as u64;
+        files.push(File { name, content: content.into(), ..File::default() });
+    }
+    Ok(ModelSource { source: Some(Source::Files(Files { files })) })
+}
+
+fn read(path: &Path, room: u64) -> io::Result<Vec<u8>> {
+    let too_large = || io::Error::other(format!("a model's files may hold at most {} MiB", MAX_BYTES >> 20));
+    let (input, length): (Box<dyn Read>, u64) = if path == Path::new("-") {
+        (Box::new(io::stdin()), 0)
+    } else {
+        let file = std::fs::File::open(path)?;
+        let length = file.metadata()?.len();
+        (Box::new(file), length)
+    };
+    if length > room {
+        return Err(too_large());
+    }
+    // A pipe has no length to check beforehand.
+    let mut content = Vec::with_capacity(length as usize);
+    if input.take(room + 1).read_to_end(&mut content)? as u64 > room { Err(too_large()) } else { Ok(content) }
+}

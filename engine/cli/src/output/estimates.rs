@@ -1,0 +1,210 @@
+//! Estimates for people.
+
+use ninefold_server::proto::{Estimate, EstimateKind, StopReason};
+
+use super::numbers::{self, Round, grouped, short};
+use super::table::{card, heading, labelled, table};
+
+/// More outputs than this are shown as a table.
+const MOST_CARDS: usize = 2;
+
+/// The unavailability to lead with. When no trial failed, the estimate of 0 would mislead, so it is the bound.
+struct Headline {
+    failed: f64,
+    working: f64,
+    /// Up for an upper bound on unavailability, and down for a lower one.
+    direction: Round,
+    digits: usize,
+}
+
+impl Headline {
+    fn of(estimate: &Estimate) -> Self {
+        let (failed, working) =
+            (estimate.interval.unwrap_or_default(), estimate.availability_interval.unwrap_or_default());
+        let (failed, working, direction) = match estimate.kind() {
+            EstimateKind::Exact | EstimateKind::Estimated => {
+                (estimate.unavailability, estimate.availability, Round::Nearest)
+            }
+            EstimateKind::LowerBound => (failed.low, working.high, Round::Down),
+            _ => (failed.high, working.low, Round::Up),
+        };
+        // Enough that the interval's ends differ.
+        let digits =
+            estimate.relative_error.map_or(3.0, |error| (2.0 - error.log10().floor()).clamp(4.0, 10.0));
+        Self { failed, working, direction, digits: digits as usize }
+    }
+
+    fn unavailability(&self) -> String {
+        bounded(self.direction, numbers::probability(self.failed, self.working, self.digits, self.direction))
+    }
+
+    fn opposite(&self) -> Round {
+        match self.direction {
+            Round::Nearest => Round::Nearest,
+            Round::Down => Round::Up,
+            Round::Up => Round::Down,
+        }
+    }
+
+    fn availability(&self) -> String {
+        bounded(self.opposite(), numbers::percentage(self.working, self.failed, self.opposite()))
+    }
+
+    fn nines(&self) -> String {
+        if self.failed == 0.0 { "∞".into() } else { numbers::nines(self.failed) }
+    }
+
+    fn downtime(&self) -> String {
+        bounded(self.direction, numbers::yearly_downtime(self.failed, self.direction))
+    }
+}
+
+fn bounded(direction: Round, number: String) -> String {
+    match direction {
+        Round::Nearest => number,
+        Round::Down => format!("at least {number}"),
+        Round::Up => format!("at most {number}"),
+    }
+}
+
+fn interval(estimate: &Estimate) -> String {
+    let (failed, working) =
+        (estimate.interval.unwrap_or_default(), estimate.availability_interval.unwrap_or_default());
+    let digits = Headline::of(estimate).digits;
+    let low = numbers::probability(failed.low, working.high, digits, Round::Down);
+    let high = numbers::probability(failed.high, working.low, digits, Round::Up);
+    match estimate.kind() {
+        EstimateKind::Exact => "exact".into(),
+        EstimateKind::Estimated => format!("{low} to {high}  ({})", error(estimate)),
+        EstimateKind::UpperBound => format!("{low} to {high}  (no failure seen)"),
+        EstimateKind::LowerBound => format!("{low} to {high}  (only failures seen)"),
+        _ => format!("{low} to {high}  (not yet reliable)"),
+    }
+}
+
+fn error(estimate: &Estimate) -> String {
+    let percent = |error: f64| numbers::significant(100.0 * error, 2, Round::Up);
+    estimate.relative_error.map_or_else(String::new, |error| format!("±{}%", percent(error)))
+}
+
+fn interval_title(estimate: &Estimate) -> String {
+    format!("{} interval", numbers::level(estimate.confidence))
+}
+
+fn time(estimate: &Estimate) -> String {
+    match estimate.time_hours {
+        None => String::new(),
+        Some(f64::INFINITY) => "the steady state".into(),
+        Some(hours) => format!("{hours} h"),
+    }
+}
+
+fn method(estimate: &Estimate) -> String {
+    let Estimate { method, executor, trials, seed, .. } = estimate;
+    let elapsed = numbers::duration(estimate.elapsed_seconds, Round::Nearest);
+    if estimate.exact {
+        return format!("{method} on {executor}, in {elapsed}");
+    }
+    format!("{method} on {executor}, {} trials in {elapsed}, seed {seed}", grouped(*trials))
+}
+
+fn stop(estimate: &Estimate, misses_precision: bool) -> String {
+    let reason = match estimate.stop_reason() {
+        StopReason::Unspecified => "interrupted",
+        StopReason::Precision => "precision reached",
+        StopReason::Trials => "trials done",
+        StopReason::Time => "time limit",
+        StopReason::Exact => return String::new(),
+    };
+    if misses_precision { format!("{reason}, precision not reached") } else { reason.into() }
+}
+
+/// The output that is furthest from any precision.
+fn weakest(estimates: &[Estimate]) -> Option<&Estimate> {
+    let error = |estimate: &Estimate| estimate.relative_error.unwrap_or(f64::INFINITY);
+    estimates.iter().max_by(|a, b| error(a).total_cmp(&error(b)))
+}
+
+pub(crate) fn progress_line(estimates: &[Estimate]) -> String {
+    weakest(estimates).map_or_else(String::new, |estimate| {
+        format!(
+            "{}  Q {} {}  variance {}  {} trials  {}/s",
+            estimate.output,
+            Headline::of(estimate).unavailability(),
+            error(estimate),
+            short(estimate.variance),
+            short(estimate.trials as f64),
+            short(estimate.trials_per_second),
+        )
+    })
+}
+
+pub(crate) fn result(estimates: &[Estimate], seeks_precision: bool) -> String {
+    let Some(weakest) = weakest(estimates) else { return String::new() };
+    let run = |estimate: &Estimate| {
+        let stop = stop(estimate, seeks_precision && !estimate.precision_reached);
+        [("at", time(estimate)), ("method", method(estimate)), ("stopped", stop)]
+    };
+    if estimates.len() <= MOST_CARDS {
+        let cards: Vec<String> = estimates.iter().map(|estimate| one(estimate, &run(estimate))).collect();
+        return cards.join("\n");
+    }
+    let title = interval_title(weakest);
+    let mut rows =
+        vec![heading(&["output", "availability", "nines", "downtime a year", "unavailability", &title])];
+    rows.extend(estimates.iter().map(|estimate| {
+        let it = Headline::of(estimate);
+        let (output, label) = (estimate.output.clone(), estimate.label.clone());
+        vec![
+            output,
+            it.availability(),
+            it.nines(),
+            it.downtime(),
+            it.unavailability(),
+            interval(estimate),
+            label,
+        ]
+    }));
+    table(&rows) + &card("", &run(weakest))
+}
+
+fn one(estimate: &Estimate, run: &[(&str, String)]) -> String {
+    let (it, title) = (Headline::of(estimate), interval_title(estimate));
+    let if_sampled = |fact: String| if estimate.exact { String::new() } else { fact };
+    let facts = [
+        ("availability", format!("{}  ({} nines)", it.availability(), it.nines())),
+        ("downtime", format!("{} a year", it.downtime())),
+        ("unavailability", it.unavailability()),
+        (title.as_str(), if_sampled(interval(estimate))),
+        ("variance", if_sampled(short(estimate.variance))),
+    ];
+    card(&labelled(&estimate.output, &estimate.label), &[&facts, run].concat())
+}
+
+/// What a reader must not overlook, in either format.
+pub(crate) fn caveats(estimates: &[Estimate], seeks_precision: bool) -> Vec<String> {
+    let mut caveats = Vec::new();
+    let mut note = |applies: &dyn Fn(&Estimate) -> bool, caveat: &str| {
+        let names: Vec<&str> =
+            estimates.iter().filter(|it| applies(it)).map(|it| it.output.as_str()).collect();
+        match names[..] {
+            [] => {}
+            [only] => caveats.push(format!("{only}: {caveat}")),
+            [first, ..] => caveats.push(format!("{first} and {} more: {caveat}", names.len() - 1)),
+        }
+    };
+    note(
+        &|it| it.kind() == EstimateKind::UpperBound,
+        "no trial failed, so unavailability has only an upper bound",
+    );
+    note(
+        &|it| it.kind() == EstimateKind::LowerBound,
+        "every trial failed, so unavailability has only a lower bound",
+    );
+    note(&|it| it.kind() == EstimateKind::Unreliable, "too few trials were run to judge the error");
+    note(
+        &|it| seeks_precision && it.r#final && !it.precision_reached,
+        "precision not reached; allow more with --max-seconds or --trials",
+    );
+    caveats
+}

@@ -1,0 +1,42 @@
+//! Models for people.
+
+use ninefold_server::proto::ModelInfo;
+
+use super::numbers::grouped;
+use super::table::{card, heading, labelled, table};
+
+const MOST_OUTPUTS: usize = 50;
+
+pub(crate) fn description(model: &ModelInfo) -> String {
+    let count = |count: u32| if count == 0 { String::new() } else { grouped(count.into()) };
+    let mut facts = vec![
+        ("description", model.description.split_whitespace().collect::<Vec<_>>().join(" ")),
+        ("id", model.id.clone()),
+        ("loaded as", model.names.join(", ")),
+        ("components", grouped(model.component_count.into())),
+        ("house events", count(model.house_event_count)),
+        ("gates", count(model.gate_count)),
+        ("mission time", model.mission_time_hours.map_or_else(String::new, |hours| format!("{hours} h"))),
+    ];
+    for (index, output) in model.outputs.iter().take(MOST_OUTPUTS).enumerate() {
+        let remark = if output.coherent { "" } else { "  (uses negation)" };
+        facts.push((if index == 0 { "outputs" } else { "" }, labelled(&output.name, &output.label) + remark));
+    }
+    if model.output_count as usize > MOST_OUTPUTS {
+        facts.push(("", format!("and {} more", model.output_count as usize - MOST_OUTPUTS)));
+    }
+    card(if model.title.is_empty() { "untitled model" } else { &model.title }, &facts)
+}
+
+pub(crate) fn listing(models: &[ModelInfo]) -> String {
+    if models.is_empty() {
+        return "no model is loaded\n".into();
+    }
+    let mut rows = vec![heading(&["name", "id", "components", "gates", "outputs", "title"])];
+    rows.extend(models.iter().map(|model| {
+        let counts =
+            [model.component_count, model.gate_count, model.output_count].map(|it| grouped(it.into()));
+        [&[model.names.join(", "), model.id.clone()][..], &counts, &[model.title.replace('\n', " ")]].concat()
+    }));
+    table(&rows)
+}

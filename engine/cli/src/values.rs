@@ -1,0 +1,25 @@
+//! The values of flags, as people type them. The engine checks their ranges.
+
+/// `1000000`, `1_000_000` or `1e6`.
+pub(crate) fn count(text: &str) -> Result<u64, String> {
+    let digits = text.replace('_', "");
+    let scientific =
+        || digits.parse::<f64>().ok().filter(|it| it.fract() == 0.0 && (0.0..1.8e19).contains(it));
+    let count = digits.parse().ok().or_else(|| scientific().map(|it| it as u64));
+    count.ok_or_else(|| "expected a whole number, such as 1000000 or 1e6".into())
+}
+
+/// `0.05` or `5%`.
+pub(crate) fn fraction(text: &str) -> Result<f64, String> {
+    let decimal =
+        text.strip_suffix('%').map_or_else(|| text.to_owned(), |percent| format!("{}e-2", percent.trim()));
+    decimal.parse().map_err(|_| "expected a number, such as 0.05 or 5%".into())
+}
+
+/// `720`, `30d`, or `inf` for the steady state.
+pub(crate) fn hours(text: &str) -> Result<f64, String> {
+    match text.to_ascii_lowercase().as_str() {
+        "inf" | "infinity" => Ok(f64::INFINITY),
+        _ => ninefold_server::units::hours(text),
+    }
+}
