@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 use super::Source;
 use super::generator::LANES;
 use super::poisson::Poisson;
-use super::rows::{LEAST_WORDS, Rows};
+use super::rows::{LEAST_WORDS, MOST_WORDS, Rows};
 use super::stream::Stream;
 
 const MOST_DIGITS: usize = 8;
@@ -72,7 +72,12 @@ impl Source for Independent {
         } else if !keep {
             rows.fill(simd, row, false);
         }
-        scatter(rows.row_mut(row), count as usize, stream);
+        match rows.padded(row) {
+            _ if count == 0 => {}
+            // The widest rows get a loop with no mask.
+            (row, MOST_WORDS) => scatter(row, u8::MAX, count as usize, stream),
+            (row, words) => scatter(row, (words - 1) as u8, count as usize, stream),
+        }
     }
 }
 
@@ -102,15 +107,25 @@ impl Independent {
     }
 }
 
+/// Eight positions come from two words: a byte of the first picks the row's word, and a byte of the second the
+/// bit. That is four instructions for each, and leaves the stores as the limit.
 #[inline(always)]
-fn scatter(row: &mut [u64], mut count: usize, stream: &mut Stream) {
-    let row: &mut [u32] = bytemuck::cast_slice_mut(row);
-    let Some(last) = row.len().checked_sub(1) else { return };
-    while count > 0 {
-        let positions = stream.positions(count);
-        count -= positions.len();
-        for &position in positions {
-            row[usize::from(position >> 5) & last] |= 1 << (position & 31);
+fn scatter(row: &mut [u64; MOST_WORDS], last: u8, count: usize, stream: &mut Stream) {
+    let mut whole = count / 8;
+    while whole > 0 {
+        let pairs = stream.pairs(whole);
+        whole -= pairs.len();
+        for pair in pairs {
+            set_bits(row, last, pair, 8);
         }
+    }
+    set_bits(row, last, &stream.pairs(1)[0], count % 8);
+}
+
+#[inline(always)]
+fn set_bits(row: &mut [u64; MOST_WORDS], last: u8, [words, bits]: &[u64; 2], count: usize) {
+    let words: &[u8; 8] = bytemuck::cast_ref(words);
+    for lane in 0..8 {
+        row[usize::from(words[lane] & last)] |= u64::from(lane < count) << (bits >> (8 * lane) & 63);
     }
 }

@@ -24,14 +24,12 @@ use crate::{Cancel, Error, Problem, Result};
 use connectivity::Flood;
 use leaves::Leaves;
 use plan::{Plan, Step};
-use rows::{LEAST_WORDS, Rows};
+use rows::{LEAST_WORDS, MOST_WORDS, Rows};
 use stream::Stream;
 
 // Tile and block sizes decide which numbers a seed gives, so they follow from the plan and never from the
 // machine.
 
-/// Wider rows spread the cost of starting each step, until the live rows outgrow the cache.
-const MOST_WORDS: usize = 256;
 const CACHE_BYTES: usize = 768 << 10;
 /// The most memory that one thread's rows may take.
 const MOST_BYTES: usize = 1 << 30;

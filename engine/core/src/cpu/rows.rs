@@ -9,6 +9,8 @@ use crate::circuit::Literal;
 const STRIP: usize = 8;
 /// The narrowest row, in words: one strip of the widest vectors.
 pub(super) const LEAST_WORDS: usize = 64;
+/// Wider rows spread the cost of starting each step, until the live rows outgrow the cache.
+pub(super) const MOST_WORDS: usize = 256;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
@@ -24,7 +26,7 @@ type Strip<S> = [<S as Simd>::u64s; STRIP];
 
 impl Rows {
     pub(super) fn new(rows: usize, words: usize) -> Self {
-        Self { lines: vec![CacheLine::zeroed(); rows * words / 8], words }
+        Self { lines: vec![CacheLine::zeroed(); (rows * words + MOST_WORDS) / 8], words }
     }
 
     #[inline(always)]
@@ -35,6 +37,13 @@ impl Rows {
     #[inline(always)]
     pub(super) fn row_mut(&mut self, row: usize) -> &mut [u64] {
         &mut bytemuck::cast_slice_mut(&mut self.lines)[row * self.words..][..self.words]
+    }
+
+    /// A row and what follows it, with the row's own length. A byte indexes this with no bounds check.
+    #[inline(always)]
+    pub(super) fn padded(&mut self, row: usize) -> (&mut [u64; MOST_WORDS], usize) {
+        let words: &mut [u64] = bytemuck::cast_slice_mut(&mut self.lines);
+        (words[row * self.words..].first_chunk_mut().expect("the last row is padded"), self.words)
     }
 
     #[inline(always)]

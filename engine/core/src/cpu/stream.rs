@@ -1,4 +1,4 @@
-//! A block's random numbers, drawn in bulk and handed out as words or as bit positions.
+//! A block's random numbers, drawn in bulk and handed out as words.
 
 use fearless_simd::Level;
 
@@ -56,11 +56,11 @@ impl Stream {
         self.words(1)[0]
     }
 
-    /// Like [`words`](Self::words), for 16-bit numbers.
+    /// Like [`words`](Self::words), two at a time.
     #[inline(always)]
-    pub(super) fn positions(&mut self, wanted: usize) -> &[u16] {
-        let positions: &[u16] = bytemuck::cast_slice(self.words(wanted.div_ceil(4)));
-        &positions[..wanted.min(positions.len())]
+    pub(super) fn pairs(&mut self, wanted: usize) -> &[[u64; 2]] {
+        self.used += self.used % 2;
+        self.words(2 * wanted).as_chunks().0
     }
 }
 
