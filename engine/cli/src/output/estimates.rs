@@ -142,7 +142,9 @@ pub(crate) fn progress_line(estimates: &[Estimate]) -> String {
 pub(crate) fn result(estimates: &[Estimate], seeks_precision: bool) -> String {
     let Some(weakest) = weakest(estimates) else { return String::new() };
     let run = |estimate: &Estimate| {
-        let stop = stop(estimate, seeks_precision && !estimate.precision_reached);
+        // A mere bound has no precision at all, whether or not any was sought.
+        let falls_short = seeks_precision || estimate.relative_error.is_none();
+        let stop = stop(estimate, falls_short && !estimate.precision_reached);
         [("at", time(estimate)), ("method", method(estimate)), ("stopped", stop)]
     };
     if estimates.len() <= MOST_CARDS {

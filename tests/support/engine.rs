@@ -1,0 +1,68 @@
+//! An engine in this process, with blocking calls.
+
+use std::num::NonZeroUsize;
+use std::sync::LazyLock;
+
+use ninefold_server::proto::engine_service_server::EngineService;
+use ninefold_server::proto::*;
+use ninefold_server::{Config, Engine, Limits, VectorPath};
+use tokio::runtime::Runtime;
+use tokio_stream::{Stream, StreamExt};
+use tonic::{Code, Request, Response, Status};
+use tonic_types::StatusExt;
+
+static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| Runtime::new().unwrap());
+pub(crate) static ENGINE: LazyLock<Engine> = LazyLock::new(|| engine(2, VectorPath::widest()));
+
+pub(crate) fn engine(threads: usize, vector_path: VectorPath) -> Engine {
+    let threads = NonZeroUsize::new(threads).unwrap();
+    Engine::new(Config { threads, vector_path, limits: Limits::default() }).unwrap()
+}
+
+pub(crate) fn unary<T>(call: impl Future<Output = Result<Response<T>, Status>>) -> Result<T, Status> {
+    RUNTIME.block_on(call).map(Response::into_inner)
+}
+
+pub(crate) fn streamed<T, S: Stream<Item = Result<T, Status>>>(
+    call: impl Future<Output = Result<Response<S>, Status>>,
+) -> Result<Vec<T>, Status> {
+    RUNTIME.block_on(async { call.await?.into_inner().collect().await })
+}
+
+/// The final update.
+pub(crate) fn try_on(engine: &Engine, request: EstimateRequest) -> Result<Vec<Estimate>, Status> {
+    let estimates = streamed(engine.estimate(Request::new(request)))?.pop().unwrap().estimates;
+    assert!(estimates.iter().all(|estimate| estimate.r#final));
+    Ok(estimates)
+}
+
+#[track_caller]
+pub(crate) fn estimates(request: EstimateRequest) -> Vec<Estimate> {
+    try_on(&ENGINE, request).unwrap()
+}
+
+#[track_caller]
+pub(crate) fn estimate(request: EstimateRequest) -> Estimate {
+    let [only] = estimates(request).try_into().unwrap();
+    only
+}
+
+pub(crate) fn check(source: ModelSource) -> Result<CheckModelResponse, Status> {
+    unary(ENGINE.check_model(Request::new(CheckModelRequest { source: Some(source) })))
+}
+
+/// The first mistake in a model is on `line`, and its message has `cause` in it.
+#[track_caller]
+pub(crate) fn assert_mistake(source: ModelSource, line: u32, cause: &str) {
+    let status = check(source).expect_err(cause);
+    assert_refusal(&status, Code::InvalidArgument, "INVALID_MODEL", cause);
+    let first = &ninefold_server::diagnostics_of(&status)[0];
+    assert_eq!((first.line, first.file.is_empty()), (line, line == 0), "{first:?}");
+}
+
+#[track_caller]
+pub(crate) fn assert_refusal(status: &Status, code: Code, reason: &str, cause: &str) {
+    let info = status.get_details_error_info().unwrap_or_else(|| panic!("no reason in {status:?}"));
+    assert_eq!((status.code(), info.reason.as_str()), (code, reason), "{}", status.message());
+    assert!(status.message().contains(cause), "{:?} lacks {cause:?}", status.message());
+}
