@@ -1,0 +1,34 @@
+"""Runs the benchmarks that are named, and fails if one misses its target."""
+
+import argparse
+import sys
+from collections.abc import Callable
+
+from bench import sampling, scale, streaming
+from bench.report import Report, machine
+
+BENCHMARKS: dict[str, Callable[[Report], None]] = {
+    "sampling": sampling.against_nextstat,
+    "threads": sampling.threads,
+    "vectors": sampling.vector_paths,
+    "streaming": streaming.cost,
+    "memory": scale.memory,
+    "scale": scale.growth,
+}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="bench/run", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(BENCHMARKS)}; all by default")
+    names = parser.parse_args().names or list(BENCHMARKS)
+    for name in set(names) - set(BENCHMARKS):
+        parser.error(f"there is no benchmark named {name!r}")
+    print(machine())
+    report = Report()
+    for name in names:
+        print(f"\n## {name}")
+        BENCHMARKS[name](report)
+    return 1 if report.missed else 0
+
+
+sys.exit(main())

@@ -1,0 +1,77 @@
+"""Runs the engine and its peers as whole processes."""
+
+import json
+import os
+import subprocess
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+NINEFOLD = Path(os.environ.get("CARGO_TARGET_DIR", "target")) / "release" / "ninefold"
+# A child of this process would report this process's peak memory as its own, if that were the larger.
+GNU_TIME = "/usr/bin/time"
+
+Argument = str | int | float | Path
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    peak_mib: float
+    output: str
+
+    def last(self) -> dict[str, Any]:
+        """The last line of JSON output."""
+        line: dict[str, Any] = json.loads(self.output.splitlines()[-1])
+        return line
+
+
+def run(*command: Argument, limit: float = 600) -> Run:
+    """Raises TimeoutError after `limit` seconds."""
+    with tempfile.NamedTemporaryFile("r") as peak:
+        started = time.perf_counter()
+        process = subprocess.Popen(
+            [GNU_TIME, "--format=%M", f"--output={peak.name}", *map(str, command)],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+            start_new_session=True,
+        )
+        # A timeout on the wait itself would poll, and blur short times.
+        timer = threading.Timer(limit, os.killpg, [process.pid, 9])
+        timer.start()
+        output, errors = process.communicate()
+        seconds = time.perf_counter() - started
+        timer.cancel()
+        if seconds >= limit:
+            raise TimeoutError(command)
+        if process.returncode != 0:
+            raise RuntimeError(f"{command} failed: {errors}")
+        return Run(seconds, int(peak.read()) / 1024, output)
+
+
+def ninefold(*arguments: Argument) -> Run:
+    return run(NINEFOLD, *arguments, "--json")
+
+
+def rate(model: Argument, *flags: Argument, seconds: float = 0.5) -> float:
+    """Direct sampling's trials per second."""
+    result = ninefold("estimate", model, "--method", "direct", "--max-seconds", seconds, *flags)
+    return float(result.last()["trials_per_second"])
+
+
+@contextmanager
+def server() -> Iterator[str]:
+    """An engine on a free loopback port, by its address."""
+    command = [str(NINEFOLD), "serve", "--listen", "127.0.0.1:0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+        try:
+            assert process.stdout
+            yield process.stdout.readline().split()[-1]
+        finally:
+            process.terminate()
