@@ -7,7 +7,7 @@ use clap::Args;
 use ninefold_server::proto::engine_service_client::EngineServiceClient;
 use ninefold_server::proto::engine_service_server::EngineService;
 use ninefold_server::proto::*;
-use ninefold_server::{Config, Engine, Limits, MAX_BYTES, VectorPath};
+use ninefold_server::{Budget, Config, Engine, Limits, MAX_BYTES, VectorPath};
 use tonic::Request;
 use tonic::codegen::BoxStream;
 use tonic::transport::{Channel, Endpoint};
@@ -37,9 +37,18 @@ pub(crate) struct Hardware {
     /// Compute threads [default: every core]
     #[arg(long, value_name = "T", value_parser = clap::value_parser!(u32).range(1..=MOST_THREADS))]
     pub(crate) threads: Option<u32>,
+    /// The budget of exact work, in nodes of a decision diagram; each takes up to 50 bytes [default: 16777216]
+    #[arg(long, value_name = "N", value_parser = nodes)]
+    pub(crate) max_nodes: Option<u64>,
     /// Vector instructions for an engine in this process: auto, avx512, avx2 or portable
     #[arg(long, value_name = "PATH", env = "NINEFOLD_VECTOR")]
     vector: Option<VectorPath>,
+}
+
+fn nodes(text: &str) -> std::result::Result<u64, String> {
+    let nodes =
+        Some(crate::values::count(text)?).filter(|nodes| (1..=Budget::MOST_NODES as u64).contains(nodes));
+    nodes.ok_or_else(|| format!("expected a number from 1 to {}", Budget::MOST_NODES))
 }
 
 impl Hardware {
@@ -47,6 +56,7 @@ impl Hardware {
         let asked = self.threads.and_then(|threads| NonZeroUsize::new(threads as usize));
         let threads =
             asked.or_else(|| std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN);
+        let limits = Limits { nodes: self.max_nodes.map_or(limits.nodes, |nodes| nodes as usize), ..limits };
         Config { threads, vector_path: self.vector.unwrap_or_else(VectorPath::widest), limits }
     }
 }
@@ -63,7 +73,7 @@ pub(crate) enum Connection {
 impl Common {
     pub(crate) async fn connect(&self, hardware: &Hardware) -> Result<Connection> {
         let Some(server) = &self.server else {
-            let limits = Limits { request_bytes: MAX_BYTES, models: 1, jobs: 1 };
+            let limits = Limits { request_bytes: MAX_BYTES, models: 1, jobs: 1, ..Limits::default() };
             return Ok(Connection::Local(start(hardware.config(limits))?));
         };
         let address = server.strip_prefix("http://").or(server.strip_prefix("grpc://")).unwrap_or(server);
@@ -106,4 +116,8 @@ calls! {
     list_models(ListModelsRequest) -> ListModelsResponse;
     delete_model(DeleteModelRequest) -> DeleteModelResponse;
     estimate(EstimateRequest) -> BoxStream<EstimateResponse>, by Box::pin;
+    minimal_sets(MinimalSetsRequest) -> BoxStream<MinimalSetsResponse>, by Box::pin;
+    bounds(BoundsRequest) -> BoxStream<BoundsResponse>, by Box::pin;
+    importance(ImportanceRequest) -> BoxStream<ImportanceResponse>, by Box::pin;
+    curve(CurveRequest) -> BoxStream<CurveResponse>, by Box::pin;
 }

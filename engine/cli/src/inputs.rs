@@ -1,5 +1,6 @@
 //! Gathers a model's files. The engine is sent their bytes, and never a path to open.
 
+use std::collections::{HashSet, VecDeque};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
@@ -39,12 +40,22 @@ impl ModelArguments {
 
 pub(crate) fn source(paths: &[PathBuf]) -> Result<ModelSource> {
     let (mut files, mut room) = (Vec::new(), MAX_BYTES as u64);
-    for path in paths {
+    let mut waiting: VecDeque<PathBuf> = paths.iter().cloned().collect();
+    let mut known: HashSet<PathBuf> = paths.iter().filter_map(|path| path.canonicalize().ok()).collect();
+    while let Some(path) = waiting.pop_front() {
         let name =
             if path == Path::new("-") { "(standard input)".into() } else { path.display().to_string() };
         let content =
-            read(path, room).map_err(|cause| Failure::Usage(format!("cannot read {name}: {cause}")))?;
+            read(&path, room).map_err(|cause| Failure::Usage(format!("cannot read {name}: {cause}")))?;
         room -= content.len() as u64;
+        // The engine reports one that is missing, at the line that asks for it.
+        let included = ninefold_server::includes(&ninefold_server::File {
+            name: &name,
+            content: &content,
+            format: None,
+        });
+        let is_new = |path: &PathBuf| path.is_file() && path.canonicalize().is_ok_and(|it| known.insert(it));
+        waiting.extend(included.into_iter().map(PathBuf::from).filter(is_new));
         files.push(File { name, content: content.into(), ..File::default() });
     }
     Ok(ModelSource { source: Some(Source::Files(Files { files })) })

@@ -5,6 +5,7 @@ mod connection;
 mod failure;
 mod inputs;
 mod output;
+mod plot;
 mod values;
 
 use std::process::ExitCode;

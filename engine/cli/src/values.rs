@@ -9,6 +9,15 @@ pub(crate) fn count(text: &str) -> Result<u64, String> {
     count.ok_or_else(|| "expected a whole number, such as 1000000 or 1e6".into())
 }
 
+/// A count, or `all`.
+pub(crate) fn limit(text: &str) -> Result<u64, String> {
+    if text.eq_ignore_ascii_case("all") {
+        Ok(u64::MAX)
+    } else {
+        count(text).map_err(|cause| cause + ", or all")
+    }
+}
+
 /// `0.05` or `5%`.
 pub(crate) fn fraction(text: &str) -> Result<f64, String> {
     let decimal =

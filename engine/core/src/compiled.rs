@@ -5,14 +5,16 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
+use crate::budget::{Budget, Metered};
 use crate::circuit::{Circuit, Literal};
+use crate::exact::{Goal, Solution};
 use crate::model::{Definition, ElementId, Law, Model};
 use crate::text::quote;
 use crate::{Cancel, Error, Probability, Result};
 
 /// The most outputs in one question. Their results then fit gRPC's default message size.
 pub const MAX_OUTPUTS: usize = 5_000;
-/// Specialised circuits kept for each model.
+/// Structures kept for each model.
 const KEPT: usize = 4;
 
 /// What is asked of a model.
@@ -24,21 +26,51 @@ pub struct Question {
     pub hours: Option<f64>,
 }
 
-/// A question reduced to what a method needs. No input of the circuit is certain.
+/// A question reduced to what a method needs.
+#[derive(Clone)]
 pub struct Problem {
     pub outputs: Vec<ElementId>,
     /// None when no component that matters depends on time.
     pub hours: Option<f64>,
-    pub(crate) circuit: Arc<Circuit>,
-    /// By node. Only the inputs' entries mean anything.
+    pub(crate) structure: Arc<Structure>,
+    /// By variable.
     pub(crate) probabilities: Vec<Probability>,
+}
+
+/// The logic of some outputs, with the house events and some components fixed. It holds no probability.
+#[derive(Debug)]
+pub(crate) struct Structure {
+    pub(crate) circuit: Arc<Circuit>,
+    /// By variable.
+    pub(crate) components: Vec<ElementId>,
+    /// The newest first. Two, so that `auto` and `exact` do not push out each other's.
+    solutions: Mutex<Vec<Arc<Solution>>>,
+}
+
+impl Structure {
+    /// The solution that is kept, if this budget would have found it.
+    pub(crate) fn solved(&self, budget: &Budget) -> Option<Arc<Solution>> {
+        self.solutions.lock().iter().find(|solution| solution.is_result_of(budget)).cloned()
+    }
+
+    /// `goal` is the whole or its parts. Ask the solution for its roots to learn which it got.
+    pub(crate) fn solve(&self, goal: Goal, budget: &Budget) -> Metered<Arc<Solution>> {
+        if let Some(solution) = self.solved(budget) {
+            return Ok(solution);
+        }
+        let solution = Arc::new(Solution::new(&self.circuit, goal, budget)?);
+        let mut kept = self.solutions.lock();
+        kept.insert(0, solution.clone());
+        kept.truncate(2);
+        Ok(solution)
+    }
 }
 
 #[derive(Debug, PartialEq)]
 struct Specialisation {
     outputs: Vec<ElementId>,
-    /// The inputs that are certain, in order, and whether each has failed.
-    certain: Vec<(ElementId, bool)>,
+    /// The inputs that are fixed, in order, and whether each has failed.
+    fixed: Vec<(ElementId, bool)>,
 }
 
 #[derive(Debug)]
@@ -46,12 +78,12 @@ pub struct CompiledModel {
     model: Model,
     circuit: Circuit,
     /// The newest first.
-    specialised: Mutex<VecDeque<(Specialisation, Arc<Circuit>)>>,
+    structures: Mutex<VecDeque<(Specialisation, Arc<Structure>)>>,
 }
 
 impl CompiledModel {
     pub fn new(model: Model, cancel: &Cancel) -> Result<Self> {
-        Ok(Self { circuit: Circuit::compile(&model, cancel)?, model, specialised: Mutex::default() })
+        Ok(Self { circuit: Circuit::compile(&model, cancel)?, model, structures: Mutex::default() })
     }
 
     pub fn model(&self) -> &Model {
@@ -64,29 +96,37 @@ impl CompiledModel {
         self.model.outputs().iter().map(|output| coherent[output.index()]).collect()
     }
 
+    /// No variable of the problem is certain.
     pub fn pose(&self, question: &Question, cancel: &Cancel) -> Result<Problem> {
         let outputs = self.outputs(&question.outputs)?;
-        let roots: Vec<Literal> = outputs.iter().map(|output| self.circuit.outputs[output.index()]).collect();
-        let uses = self.circuit.uses(&roots);
-        let inputs: Vec<ElementId> =
-            self.circuit.inputs().filter(|&(node, _)| uses[node] > 0).map(|(_, element)| element).collect();
-        let hours = self.hours(&inputs, question.hours)?;
-
-        let probability = |id| match &self.model.element(id).definition {
-            Definition::Component(law) => law.at(hours.unwrap_or(0.0)),
-            definition => Probability::certain(*definition == Definition::HouseEvent(true)),
-        };
-        let certain = inputs.iter().filter_map(|&id| Some((id, probability(id).as_certain()?))).collect();
-        let circuit =
-            self.specialise(Specialisation { outputs: outputs.clone(), certain }, &roots, cancel)?;
-        let mut probabilities = vec![Probability::WORKING; circuit.len()];
-        for (node, element) in circuit.inputs() {
-            probabilities[node] = probability(element);
-        }
-        Ok(Problem { outputs, hours, circuit, probabilities })
+        let hours = self.hours(&outputs, question.hours)?;
+        self.pose_at(&outputs, hours, cancel)
     }
 
-    fn outputs(&self, names: &[String]) -> Result<Vec<ElementId>> {
+    pub(crate) fn pose_at(
+        &self,
+        outputs: &[ElementId],
+        hours: Option<f64>,
+        cancel: &Cancel,
+    ) -> Result<Problem> {
+        let structure =
+            self.structure(outputs, |id| Ok(self.probability(id, hours)?.as_certain()), cancel)?;
+        self.problem(outputs, hours, structure)
+    }
+
+    pub(crate) fn problem(
+        &self,
+        outputs: &[ElementId],
+        hours: Option<f64>,
+        structure: Arc<Structure>,
+    ) -> Result<Problem> {
+        let probabilities =
+            structure.components.iter().map(|&id| self.probability(id, hours)).collect::<Result<_>>()?;
+        Ok(Problem { outputs: outputs.to_vec(), hours, structure, probabilities })
+    }
+
+    /// The elements of these names, or with none the model's own outputs.
+    pub fn outputs(&self, names: &[String]) -> Result<Vec<ElementId>> {
         let count = if names.is_empty() { self.model.outputs().len() } else { names.len() };
         if count > MAX_OUTPUTS {
             return Err(Error::OverBudget(format!(
@@ -99,44 +139,95 @@ impl CompiledModel {
         names.iter().map(|name| self.model.find(name)).collect()
     }
 
-    /// The time asked for, else the mission time, else the steady state if there is one.
-    fn hours(&self, inputs: &[ElementId], asked: Option<f64>) -> Result<Option<f64>> {
+    fn roots(&self, outputs: &[ElementId]) -> Vec<Literal> {
+        outputs.iter().map(|output| self.circuit.outputs[output.index()]).collect()
+    }
+
+    /// The components and house events under `outputs`, in order.
+    fn inputs(&self, outputs: &[ElementId]) -> impl Iterator<Item = ElementId> {
+        let uses = self.circuit.uses(&self.roots(outputs));
+        self.circuit.inputs().filter(move |&(node, _)| uses[node] > 0).map(|(_, element)| ElementId(element))
+    }
+
+    pub(crate) fn components(&self, outputs: &[ElementId]) -> impl Iterator<Item = ElementId> {
+        self.inputs(outputs)
+            .filter(|&id| matches!(self.model.element(id).definition, Definition::Component(_)))
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.circuit.size()
+    }
+
+    pub(crate) fn law(&self, component: ElementId) -> &Law {
+        match &self.model.element(component).definition {
+            Definition::Component(law) => law,
+            _ => &Law::Unknown,
+        }
+    }
+
+    pub(crate) fn probability(&self, component: ElementId, hours: Option<f64>) -> Result<Probability> {
+        self.law(component).at(hours.unwrap_or(0.0)).map_err(|cause| {
+            let when = hours
+                .filter(|_| self.law(component).depends_on_time())
+                .map_or_else(String::new, |it| format!(" at {it} h"));
+            self.model
+                .diagnostic(component, format!("{}{when}: {cause}", quote(self.model.name_of(component))))
+                .into()
+        })
+    }
+
+    /// The time asked for, else the mission time, else the steady state if there is one. None if no law needs it.
+    pub(crate) fn hours(&self, outputs: &[ElementId], asked: Option<f64>) -> Result<Option<f64>> {
         if let Some(hours) = asked.filter(|hours| hours.is_nan() || *hours < 0.0) {
             return Err(Error::InvalidRequest(format!("the time must be zero or more hours, not {hours}")));
         }
-        let first = |test: fn(&Law) -> bool| {
-            inputs.iter().find(
-                |&&id| matches!(&self.model.element(id).definition, Definition::Component(law) if test(law)),
-            )
-        };
-        if first(Law::depends_on_time).is_none() {
-            return Ok(None);
-        }
-        match (asked.or(self.model.mission_time), first(|law| !law.has_steady_state())) {
+        let timed: Vec<ElementId> =
+            self.components(outputs).filter(|&id| self.law(id).depends_on_time()).collect();
+        match (asked.or(self.model.mission_time), timed.iter().find(|&&id| !self.law(id).has_steady_state()))
+        {
+            _ if timed.is_empty() => Ok(None),
             (Some(hours), _) => Ok(Some(hours)),
             (None, None) => Ok(Some(f64::INFINITY)),
             (None, Some(&id)) => {
                 let name = quote(self.model.name_of(id));
-                let cause = format!(
-                    "{name} is never repaired, so its state depends on the time; give the model a mission time, \
-                     or ask for a time"
-                );
+                let cause =
+                    format!("{name} has no steady state; give the model a mission time, or ask for a time");
                 Err(self.model.diagnostic(id, cause).into())
             }
         }
     }
 
-    fn specialise(&self, key: Specialisation, roots: &[Literal], cancel: &Cancel) -> Result<Arc<Circuit>> {
-        if let Some((_, circuit)) = self.specialised.lock().iter().find(|(other, _)| *other == key) {
-            return Ok(circuit.clone());
+    /// `state` says whether to fix a component, and whether as failed.
+    pub(crate) fn structure(
+        &self,
+        outputs: &[ElementId],
+        state: impl Fn(ElementId) -> Result<Option<bool>>,
+        cancel: &Cancel,
+    ) -> Result<Arc<Structure>> {
+        let mut key = Specialisation { outputs: outputs.to_vec(), fixed: Vec::new() };
+        for id in self.inputs(outputs) {
+            let state = match self.model.element(id).definition {
+                Definition::HouseEvent(state) => Some(state),
+                _ => state(id)?,
+            };
+            key.fixed.extend(state.map(|failed| (id, failed)));
+        }
+        if let Some((_, structure)) = self.structures.lock().iter().find(|(other, _)| *other == key) {
+            return Ok(structure.clone());
         }
         let fixed = |id| {
-            key.certain.binary_search_by_key(&id, |entry| entry.0).ok().map(|found| key.certain[found].1)
+            key.fixed
+                .binary_search_by_key(&ElementId(id), |entry| entry.0)
+                .ok()
+                .map(|found| key.fixed[found].1)
         };
-        let circuit = Arc::new(self.circuit.specialise(roots, fixed, cancel)?);
-        let mut kept = self.specialised.lock();
-        kept.push_front((key, circuit.clone()));
+        let mut circuit = self.circuit.specialise(&self.roots(outputs), fixed, cancel)?;
+        let components = circuit.renumber_inputs().into_iter().map(ElementId).collect();
+        let structure =
+            Arc::new(Structure { circuit: Arc::new(circuit), components, solutions: Mutex::default() });
+        let mut kept = self.structures.lock();
+        kept.push_front((key, structure.clone()));
         kept.truncate(KEPT);
-        Ok(circuit)
+        Ok(structure)
     }
 }

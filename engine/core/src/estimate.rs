@@ -2,7 +2,10 @@
 
 use std::time::Duration;
 
-use crate::{Interval, Probability};
+use crate::{Interval, Polynomial, Probability};
+
+/// Below this, products on the way may have underflowed.
+const LEAST_EXACT: f64 = 5e-291;
 
 /// What kind of statement an estimate makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +18,8 @@ pub enum Standing {
     LowerBound,
     /// There are too few independent samples to judge the error.
     Unreliable,
+    /// The truth is certainly in the interval, and nothing more is known.
+    Bounded,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,13 +45,38 @@ impl Estimate {
         }
     }
 
+    /// An exact result that is known to be neither 0 nor 1, though it may be too near for a double.
+    pub(crate) fn uncertain(method: &'static str, probability: Probability) -> Self {
+        let tiny = Interval { low: 0.0, high: 2.0 * LEAST_EXACT };
+        match probability {
+            Probability { failed: ..LEAST_EXACT, .. } => Self::bounded(method, tiny, tiny.complement()),
+            Probability { working: ..LEAST_EXACT, .. } => Self::bounded(method, tiny.complement(), tiny),
+            _ => Self { method, ..Self::exact(probability) },
+        }
+    }
+
+    /// Its point is the middle, and its variance the largest that the interval allows.
+    pub(crate) fn bounded(method: &'static str, unavailability: Interval, availability: Interval) -> Self {
+        let [failed, working] = [unavailability, availability].map(|it| it.low + it.half_width());
+        Self {
+            method,
+            standing: Standing::Bounded,
+            probability: Probability { failed, working },
+            variance: unavailability.half_width().max(availability.half_width()).powi(2),
+            unavailability,
+            availability,
+        }
+    }
+
     /// The interval's half-width over the smaller probability, where that is defined.
     pub fn relative_error(&self) -> Option<f64> {
         let Probability { failed, working } = self.probability;
         match self.standing {
             Standing::Exact => Some(0.0),
-            Standing::Estimated if failed <= working => Some(self.unavailability.half_width() / failed),
-            Standing::Estimated => Some(self.availability.half_width() / working),
+            Standing::Estimated | Standing::Bounded if failed <= working => {
+                Some(self.unavailability.half_width() / failed)
+            }
+            Standing::Estimated | Standing::Bounded => Some(self.availability.half_width() / working),
             Standing::UpperBound | Standing::LowerBound | Standing::Unreliable => None,
         }
     }
@@ -67,6 +97,10 @@ pub struct Update {
     pub estimates: Vec<Estimate>,
     /// For each output, whether it has the precision that was asked for.
     pub precise: Vec<bool>,
+    /// For each output, or none: the polynomial that inclusion-exclusion evaluated.
+    pub polynomials: Vec<Polynomial>,
+    /// What the method did, where that is worth saying.
+    pub note: String,
     pub trials: u64,
     pub elapsed: Duration,
     /// Set on the last update, and on no other.

@@ -67,6 +67,20 @@ impl Graph {
         self.reach(Self::IN, works)[Self::OUT as usize]
     }
 
+    /// Every vertex, by its distance from IN.
+    pub(crate) fn breadth_first(&self) -> Vec<u32> {
+        let (mut order, mut is_seen) = (Vec::new(), vec![false; self.vertices()]);
+        let mut queue = VecDeque::from([Self::IN]);
+        let mut unreached = 0..self.vertices() as u32;
+        while let Some(vertex) = queue.pop_front().or_else(|| unreached.next()) {
+            if !std::mem::replace(&mut is_seen[vertex as usize], true) {
+                order.push(vertex);
+                queue.extend(self.successors(vertex));
+            }
+        }
+        order
+    }
+
     /// Every vertex after all its predecessors, or `None` when there is a cycle.
     pub(crate) fn topological_order(&self) -> Option<Vec<u32>> {
         let mut waiting = vec![0u32; self.vertices()];

@@ -49,13 +49,20 @@ pub fn read(files: &[File<'_>], cancel: &Cancel) -> Result<Model> {
     outcome
 }
 
+/// The paths of the files that one includes by a relative name, for a caller that gathers them. A file that
+/// cannot be read includes none.
+pub fn includes(file: &File<'_>) -> Vec<String> {
+    let source = Source::open(file, &mut ModelBuilder::default());
+    let source = source.filter(|it| it.format == Format::OpenPsa && it.text.contains("include"));
+    source.map(|source| open_psa::includes(&source)).unwrap_or_default()
+}
+
 fn read_sources(sources: &[Source], mut builder: ModelBuilder) -> Result<Model> {
     builder.fail_on_errors()?;
-    let (xml, native): (Vec<_>, Vec<_>) = sources.iter().partition(|source| source.format == Format::OpenPsa);
-    for source in native {
+    for source in sources.iter().filter(|source| source.format != Format::OpenPsa) {
         native::read(source, &mut builder)?;
     }
-    open_psa::read(&xml, &mut builder)?;
+    open_psa::read(sources, &mut builder)?;
     // A file that could not be read would make every name in it look undefined.
     builder.fail_on_errors()?;
     builder.finish()

@@ -9,8 +9,8 @@ mod service;
 
 pub use failure::diagnostics_of;
 pub use grpc::serve;
-pub use ninefold_core::VectorPath;
-pub use ninefold_formats::{MAX_BYTES, units};
+pub use ninefold_core::{Budget, VectorPath};
+pub use ninefold_formats::{File, MAX_BYTES, includes, units};
 pub use service::{Config, Engine, Limits};
 
 /// Generated from `proto/ninefold/v1`, which documents it.

@@ -1,6 +1,10 @@
 //! The subcommands.
 
+mod curve;
+mod cuts;
 mod estimate;
+mod flags;
+mod importance;
 mod models;
 mod serve;
 
@@ -11,8 +15,16 @@ use crate::failure::Result;
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
-    /// Estimate a model's availability, and watch the estimate tighten
+    /// Work out a model's availability: exactly, or as an estimate that tightens
     Estimate(Box<estimate::Arguments>),
+    /// Count and list the minimal cut sets or path sets
+    Cuts(Box<cuts::Cuts>),
+    /// Bound the unavailability by the classical rules
+    Bounds(Box<cuts::Bounds>),
+    /// Rank the components by how much they matter
+    Importance(Box<importance::Arguments>),
+    /// Follow availability over time, with its mean, steady state and MTTF
+    Curve(Box<curve::Arguments>),
     /// Check a model and describe it
     Check(models::Check),
     /// Run the gRPC engine
@@ -36,6 +48,10 @@ impl Command {
         let outcome = runtime.block_on(async {
             match self {
                 Self::Estimate(command) => command.run().await,
+                Self::Cuts(command) => command.run().await,
+                Self::Bounds(command) => command.run().await,
+                Self::Importance(command) => command.run().await,
+                Self::Curve(command) => command.run().await,
                 Self::Check(command) => command.run().await,
                 Self::Serve(command) => command.run().await,
                 Self::Load(command) => command.run().await,

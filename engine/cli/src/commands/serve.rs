@@ -47,6 +47,7 @@ impl Arguments {
             request_bytes: self.max_request_mib << 20,
             models: self.max_models,
             jobs: self.max_jobs,
+            ..Limits::default()
         };
         let config = self.hardware.config(limits);
         let (engine, stop) = (connection::start(config)?, stop_signal()?);

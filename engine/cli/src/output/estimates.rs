@@ -78,6 +78,7 @@ fn interval(estimate: &Estimate) -> String {
         EstimateKind::Estimated => format!("{low} to {high}  ({})", error(estimate)),
         EstimateKind::UpperBound => format!("{low} to {high}  (no failure seen)"),
         EstimateKind::LowerBound => format!("{low} to {high}  (only failures seen)"),
+        EstimateKind::Bounded => format!("{low} to {high}  (for certain)"),
         _ => format!("{low} to {high}  (not yet reliable)"),
     }
 }
@@ -88,11 +89,14 @@ fn error(estimate: &Estimate) -> String {
 }
 
 fn interval_title(estimate: &Estimate) -> String {
+    if matches!(estimate.kind(), EstimateKind::Exact | EstimateKind::Bounded) {
+        return "range".into();
+    }
     format!("{} interval", numbers::level(estimate.confidence))
 }
 
-fn time(estimate: &Estimate) -> String {
-    match estimate.time_hours {
+pub(super) fn time(hours: Option<f64>) -> String {
+    match hours {
         None => String::new(),
         Some(f64::INFINITY) => "the steady state".into(),
         Some(hours) => format!("{hours} h"),
@@ -102,7 +106,7 @@ fn time(estimate: &Estimate) -> String {
 fn method(estimate: &Estimate) -> String {
     let Estimate { method, executor, trials, seed, .. } = estimate;
     let elapsed = numbers::duration(estimate.elapsed_seconds, Round::Nearest);
-    if estimate.exact {
+    if matches!(estimate.kind(), EstimateKind::Exact | EstimateKind::Bounded) {
         return format!("{method} on {executor}, in {elapsed}");
     }
     format!("{method} on {executor}, {} trials in {elapsed}, seed {seed}", grouped(*trials))
@@ -145,7 +149,12 @@ pub(crate) fn result(estimates: &[Estimate], seeks_precision: bool) -> String {
         // A mere bound has no precision at all, whether or not any was sought.
         let falls_short = seeks_precision || estimate.relative_error.is_none();
         let stop = stop(estimate, falls_short && !estimate.precision_reached);
-        [("at", time(estimate)), ("method", method(estimate)), ("stopped", stop)]
+        [
+            ("at", time(estimate.time_hours)),
+            ("method", method(estimate)),
+            ("note", estimate.note.clone()),
+            ("stopped", stop),
+        ]
     };
     if estimates.len() <= MOST_CARDS {
         let cards: Vec<String> = estimates.iter().map(|estimate| one(estimate, &run(estimate))).collect();
@@ -167,7 +176,8 @@ pub(crate) fn result(estimates: &[Estimate], seeks_precision: bool) -> String {
             label,
         ]
     }));
-    table(&rows) + &card("", &run(weakest))
+    let polynomials = estimates.iter().map(|it| (it.output.as_str(), it.polynomial.clone()));
+    table(&rows) + &card("", &run(weakest).into_iter().chain(polynomials).collect::<Vec<_>>())
 }
 
 fn one(estimate: &Estimate, run: &[(&str, String)]) -> String {
@@ -178,7 +188,15 @@ fn one(estimate: &Estimate, run: &[(&str, String)]) -> String {
         ("downtime", format!("{} a year", it.downtime())),
         ("unavailability", it.unavailability()),
         (title.as_str(), if_sampled(interval(estimate))),
-        ("variance", if_sampled(short(estimate.variance))),
+        (
+            "variance",
+            if estimate.kind() == EstimateKind::Bounded {
+                String::new()
+            } else {
+                if_sampled(short(estimate.variance))
+            },
+        ),
+        ("polynomial", estimate.polynomial.clone()),
     ];
     card(&labelled(&estimate.output, &estimate.label), &[&facts, run].concat())
 }
@@ -204,8 +222,9 @@ pub(crate) fn caveats(estimates: &[Estimate], seeks_precision: bool) -> Vec<Stri
         "every trial failed, so unavailability has only a lower bound",
     );
     note(&|it| it.kind() == EstimateKind::Unreliable, "too few trials were run to judge the error");
+    note(&|it| it.kind() == EstimateKind::Bounded, "unavailability is known only to lie within its range");
     note(
-        &|it| seeks_precision && it.r#final && !it.precision_reached,
+        &|it| seeks_precision && it.r#final && !it.precision_reached && it.stop_reason() != StopReason::Exact,
         "precision not reached; allow more with --max-seconds or --trials",
     );
     caveats

@@ -1,10 +1,15 @@
 //! Results go to standard output, and everything else to standard error.
 
+pub(crate) mod bounds;
+pub(crate) mod csv;
+pub(crate) mod curves;
 pub(crate) mod estimates;
+pub(crate) mod importance;
 pub(crate) mod messages;
 pub(crate) mod models;
-mod numbers;
+pub(crate) mod numbers;
 pub(crate) mod progress;
+pub(crate) mod sets;
 mod table;
 
 use std::io::{self, Write};
@@ -43,6 +48,6 @@ pub(crate) fn json<M: prost::Name>(messages: &[M]) -> Result<()> {
 }
 
 /// Text from a model or from a server must not drive the terminal.
-fn inert(text: &str) -> String {
+pub(crate) fn inert(text: &str) -> String {
     text.chars().map(|it| if it.is_control() && it != '\n' { ' ' } else { it }).collect()
 }

@@ -27,7 +27,11 @@ fn round(value: f64, decimals: i32, round: Round) -> f64 {
 /// To this many significant digits, as a decimal where that is short.
 pub(super) fn significant(value: f64, digits: usize, direction: Round) -> String {
     if value == 0.0 || !value.is_finite() {
-        return if value.is_nan() { "undefined".into() } else { value.to_string() };
+        return if value.is_nan() {
+            "undefined".into()
+        } else {
+            value.to_string().replace("inf", "infinite")
+        };
     }
     let decimals_of = |value: f64| digits as i32 - 1 - value.abs().log10().floor() as i32;
     let rounded = round(value, decimals_of(value), direction);
@@ -83,8 +87,17 @@ pub(super) fn grouped(count: u64) -> String {
     indicatif::HumanCount(count).to_string()
 }
 
+/// A count that a double holds, exactly or not.
+pub(super) fn count(count: f64) -> String {
+    if count < 9e15 {
+        grouped(count as u64)
+    } else {
+        format!("about {}", significant(count, 6, Round::Nearest))
+    }
+}
+
 /// A level or a share as the user would have typed it: 95%, 99.9%.
-pub(super) fn level(share: f64) -> String {
+pub(crate) fn level(share: f64) -> String {
     format!("{}%", format!("{:.12}", share * 100.0).trim_end_matches('0').trim_end_matches('.'))
 }
 

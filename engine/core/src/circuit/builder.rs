@@ -7,7 +7,6 @@ use hashbrown::HashTable;
 
 use super::{Circuit, Literal, Node};
 use crate::graph::Graph;
-use crate::model::ElementId;
 
 pub(crate) struct CircuitBuilder {
     circuit: Circuit,
@@ -24,6 +23,11 @@ impl CircuitBuilder {
             graphs: Vec::new(),
             outputs: Vec::new(),
         };
+        Self::after(circuit)
+    }
+
+    /// The gates that `circuit` already has are not shared.
+    pub(super) fn after(circuit: Circuit) -> Self {
         Self { circuit, known: HashTable::new(), hasher: RandomState::default() }
     }
 
@@ -32,8 +36,8 @@ impl CircuitBuilder {
     }
 
     /// A new input. Each call makes another.
-    pub(crate) fn input(&mut self, element: ElementId) -> Literal {
-        self.push(Node::Input(element), &[])
+    pub(crate) fn input(&mut self, variable: u32) -> Literal {
+        self.push(Node::Input(variable), &[])
     }
 
     pub(crate) fn or(&mut self, mut arguments: Vec<Literal>) -> Literal {
@@ -113,7 +117,7 @@ impl CircuitBuilder {
     pub(crate) fn copy(&mut self, source: &Circuit, node: usize, arguments: Vec<Literal>) -> Literal {
         match source.node(node) {
             Node::False => Literal::FALSE,
-            Node::Input(element) => self.input(element),
+            Node::Input(variable) => self.input(variable),
             Node::Or => self.or(arguments),
             Node::Xor => self.xor(arguments),
             Node::AtLeast(k) => self.at_least(k as usize, arguments),

@@ -5,7 +5,7 @@ use crate::model::{Definition, Logic, Model};
 use crate::{Cancel, Result};
 
 impl Circuit {
-    /// The circuit whose output `i` is element `i` of the model. House events stay inputs, so that switching
+    /// The circuit whose output `i`, and variable `i`, is element `i` of the model. House events stay inputs, so that switching
     /// one recompiles nothing.
     pub(crate) fn compile(model: &Model, cancel: &Cancel) -> Result<Self> {
         let mut builder = CircuitBuilder::new();
@@ -13,7 +13,7 @@ impl Circuit {
         for (id, element) in model.elements() {
             cancel.check()?;
             failed.push(match &element.definition {
-                Definition::Component(_) | Definition::HouseEvent(_) => builder.input(id),
+                Definition::Component(_) | Definition::HouseEvent(_) => builder.input(id.0),
                 Definition::Gate(gate) => lower(
                     &mut builder,
                     &gate.logic,
@@ -28,7 +28,7 @@ impl Circuit {
 fn lower(builder: &mut CircuitBuilder, logic: &Logic, failed: Vec<Literal>) -> Literal {
     let n = failed.len();
     match logic {
-        Logic::Or | Logic::Series => builder.or(failed),
+        Logic::Or | Logic::Causes | Logic::Series => builder.or(failed),
         Logic::And | Logic::Parallel => builder.and(failed),
         Logic::Not | Logic::Nor => !builder.or(failed),
         Logic::Nand => !builder.and(failed),

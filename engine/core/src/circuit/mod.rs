@@ -6,16 +6,19 @@
 mod builder;
 mod compile;
 mod specialise;
+mod twins;
 
 use std::ops::{BitXor, Not};
+
+use bytemuck::{Pod, Zeroable};
 
 pub(crate) use builder::CircuitBuilder;
 
 use crate::graph::Graph;
-use crate::model::ElementId;
 
 /// A node or its negation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
+#[repr(transparent)]
 pub(crate) struct Literal(u32);
 
 impl Literal {
@@ -28,6 +31,16 @@ impl Literal {
 
     pub(crate) fn node(self) -> usize {
         (self.0 >> 1) as usize
+    }
+
+    /// Twice the node, and one more if negated.
+    pub(crate) const fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// What this becomes when each node is replaced by its entry in `images`.
+    pub(crate) fn under(self, images: &[Self]) -> Self {
+        images[self.node()] ^ self.is_negated()
     }
 
     pub(crate) fn is_negated(self) -> bool {
@@ -59,8 +72,8 @@ impl BitXor<bool> for Literal {
 pub(crate) enum Node {
     /// Node 0, and no other.
     False,
-    /// A component or a house event.
-    Input(ElementId),
+    /// A variable, by a number whose meaning is up to the circuit's owner.
+    Input(u32),
     Or,
     Xor,
     /// With 1 < k < n. An argument may repeat, and then counts that many times.
@@ -96,12 +109,35 @@ impl Circuit {
         &self.graphs[index as usize]
     }
 
-    /// Each input's node, with the element that it stands for.
-    pub(crate) fn inputs(&self) -> impl Iterator<Item = (usize, ElementId)> {
+    /// Each input's node, with its variable.
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = (usize, u32)> {
         self.nodes.iter().enumerate().filter_map(|(index, node)| match node {
-            Node::Input(element) => Some((index, *element)),
+            Node::Input(variable) => Some((index, *variable)),
             _ => None,
         })
+    }
+
+    /// Numbers the variables from 0 in the order of their nodes, and returns their old numbers.
+    pub(crate) fn renumber_inputs(&mut self) -> Vec<u32> {
+        let mut old = Vec::new();
+        for node in &mut self.nodes {
+            if let Node::Input(variable) = node {
+                old.push(std::mem::replace(variable, old.len() as u32));
+            }
+        }
+        old
+    }
+
+    /// With more gates after its own, and the outputs that `add` returns.
+    pub(crate) fn extended(&self, add: impl FnOnce(&mut CircuitBuilder) -> Vec<Literal>) -> Self {
+        let mut builder = CircuitBuilder::after(self.clone());
+        let outputs = add(&mut builder);
+        builder.finish(outputs)
+    }
+
+    /// Its nodes and their arguments.
+    pub(crate) fn size(&self) -> usize {
+        self.nodes.len() + self.arguments.len()
     }
 
     /// How often each node is used by `roots` and by the nodes below them.

@@ -1,7 +1,6 @@
 //! Cuts a circuit down to one question.
 
 use super::{Circuit, CircuitBuilder, Literal, Node};
-use crate::model::ElementId;
 use crate::{Cancel, Result};
 
 impl Circuit {
@@ -10,7 +9,7 @@ impl Circuit {
     pub(crate) fn specialise(
         &self,
         roots: &[Literal],
-        fixed: impl Fn(ElementId) -> Option<bool>,
+        fixed: impl Fn(u32) -> Option<bool>,
         cancel: &Cancel,
     ) -> Result<Self> {
         let mut circuit = self.rebuild(roots, fixed, cancel)?;
@@ -26,7 +25,7 @@ impl Circuit {
     fn rebuild(
         &self,
         roots: &[Literal],
-        fixed: impl Fn(ElementId) -> Option<bool>,
+        fixed: impl Fn(u32) -> Option<bool>,
         cancel: &Cancel,
     ) -> Result<Self> {
         let uses = self.uses(roots);
@@ -36,8 +35,8 @@ impl Circuit {
         let mut pending = Vec::new();
         for node in (0..self.len()).filter(|&node| uses[node] > 0 && !joined[node]) {
             cancel.check()?;
-            if let Node::Input(element) = self.node(node)
-                && let Some(failed) = fixed(element)
+            if let Node::Input(variable) = self.node(node)
+                && let Some(failed) = fixed(variable)
             {
                 copies[node] = Literal::FALSE ^ failed;
                 continue;
@@ -50,13 +49,13 @@ impl Circuit {
                     if joined[argument.node()] {
                         pending.push(argument.node());
                     } else {
-                        arguments.push(copies[argument.node()] ^ argument.is_negated());
+                        arguments.push(argument.under(&copies));
                     }
                 }
             }
             copies[node] = builder.copy(self, node, arguments);
         }
-        Ok(builder.finish(roots.iter().map(|root| copies[root.node()] ^ root.is_negated()).collect()))
+        Ok(builder.finish(roots.iter().map(|root| root.under(&copies)).collect()))
     }
 
     /// The `or` gates whose only use is as a plain argument of another.

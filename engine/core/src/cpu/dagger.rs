@@ -6,8 +6,8 @@
 
 use fearless_simd::Simd;
 
-use super::Source;
 use super::rows::Rows;
+use super::sampler::Source;
 use super::stream::{Chance, Stream};
 
 pub(crate) enum Dagger {

@@ -6,10 +6,10 @@
 
 use fearless_simd::prelude::*;
 
-use super::Source;
 use super::generator::LANES;
 use super::poisson::Poisson;
 use super::rows::{LEAST_WORDS, MOST_WORDS, Rows};
+use super::sampler::Source;
 use super::stream::Stream;
 
 const MOST_DIGITS: usize = 8;

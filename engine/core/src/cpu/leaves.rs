@@ -2,8 +2,10 @@
 
 use std::f64::consts::LN_2;
 
-use crate::Problem;
-use crate::circuit::{Literal, Node};
+use foldhash::HashMap;
+
+use crate::Probability;
+use crate::circuit::{Circuit, Literal};
 
 /// Indexed by node.
 pub(super) struct Leaves {
@@ -14,11 +16,13 @@ pub(super) struct Leaves {
 }
 
 impl Leaves {
-    pub(super) fn new(problem: &Problem) -> Self {
-        Self {
-            probability: problem.probabilities.iter().map(|it| it.smaller()).collect(),
-            flipped: problem.probabilities.iter().map(|it| it.working < it.failed).collect(),
+    pub(super) fn new(circuit: &Circuit, probabilities: &[Probability]) -> Self {
+        let mut leaves = Self { probability: vec![0.0; circuit.len()], flipped: vec![false; circuit.len()] };
+        for (node, variable) in circuit.inputs() {
+            let own = probabilities[variable as usize];
+            (leaves.probability[node], leaves.flipped[node]) = (own.smaller(), own.working < own.failed);
         }
+        leaves
     }
 
     pub(super) fn is_flipped(&self, node: usize) -> bool {
@@ -32,33 +36,20 @@ impl Leaves {
 
     /// Lets one input stand for all that feed exactly the same `or` gates and nothing else. No gate can tell
     /// them apart, and the union of independent random rows is a random row, so only the cost changes.
-    pub(super) fn pool(&mut self, problem: &Problem) {
-        let circuit = &problem.circuit;
-        let mut other_uses = circuit.uses(&circuit.outputs);
-        // Each gate splits the classes that it touches. A class remembers the last gate to split it.
-        let mut class = vec![0u32; circuit.len()];
-        let mut splits = vec![(0, 0u32)];
-        for gate in (0..circuit.len()).filter(|&node| circuit.node(node) == Node::Or) {
-            for input in circuit.arguments(gate).iter().filter(|&&it| self.is_drawn(it)).map(|it| it.node()) {
-                other_uses[input] -= 1;
-                let old = class[input] as usize;
-                if splits[old].0 != gate {
-                    splits[old] = (gate, splits.len() as u32);
-                    splits.push((0, 0));
-                }
-                class[input] = splits[old].1;
-            }
-        }
-        let mut pools: Vec<Option<(usize, f64)>> = vec![None; splits.len()];
-        for (input, _) in circuit.inputs().filter(|&(input, _)| other_uses[input] == 0) {
+    pub(super) fn pool(&mut self, circuit: &Circuit) {
+        let classes = circuit.twins(|literal| self.is_drawn(literal));
+        // The input that stands for each class, with its hazard so far.
+        let mut pools: HashMap<u32, (usize, f64)> = HashMap::default();
+        for (input, _) in circuit.inputs() {
+            let Some(class) = classes[(Literal::of(input) ^ self.flipped[input]).index()] else { continue };
             let hazard = -libm::log1p(-self.probability[input]);
-            match &mut pools[class[input] as usize] {
+            match pools.get_mut(&class) {
                 Some((first, total)) if *total + hazard <= LN_2 => {
                     *total += hazard;
                     self.probability[*first] = -libm::expm1(-*total);
                     self.probability[input] = 0.0;
                 }
-                pool => *pool = Some((input, hazard)),
+                _ => drop(pools.insert(class, (input, hazard))),
             }
         }
     }

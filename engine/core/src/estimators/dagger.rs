@@ -21,8 +21,8 @@ struct Dagger {
 }
 
 pub(super) fn start(start: Start<'_>) -> Result<()> {
-    let sampler = Sampler::new(start.problem, start.path, &start.cancel)?;
-    let coherent = start.problem.circuit.coherent_outputs();
+    let sampler = Sampler::new(&start.circuit, start.probabilities, start.pool.path(), &start.cancel)?;
+    let coherent = start.circuit.coherent_outputs();
     start.run(Dagger { sampler, coherent })
 }
 

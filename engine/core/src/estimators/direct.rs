@@ -10,7 +10,7 @@ use crate::{Cancel, Estimate, Result};
 struct Direct(Sampler<Independent>);
 
 pub(super) fn start(start: Start<'_>) -> Result<()> {
-    let sampler = Sampler::new(start.problem, start.path, &start.cancel)?;
+    let sampler = Sampler::new(&start.circuit, start.probabilities, start.pool.path(), &start.cancel)?;
     start.run(Direct(sampler))
 }
 

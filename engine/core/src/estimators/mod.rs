@@ -2,6 +2,9 @@
 
 mod dagger;
 mod direct;
+mod enumerate;
+pub(crate) mod exact;
+mod inclusion_exclusion;
 mod proportion;
 
 use std::str::FromStr;
@@ -22,6 +25,11 @@ pub(crate) trait Estimator: Send + Sync + 'static {
     /// The fewest trials after which the error can be judged, and those after which it may stop the run.
     fn least_trials(&self) -> (u64, u64) {
         (0, 0)
+    }
+
+    /// Set by a method that is exact after this many blocks, and stops no sooner for trials or precision.
+    fn blocks_in_all(&self) -> Option<u64> {
+        None
     }
 
     fn workspace(&self) -> Self::Workspace;
@@ -48,15 +56,40 @@ pub(crate) trait Estimator: Send + Sync + 'static {
 #[derive(Clone, Copy, Debug)]
 pub struct Method {
     name: &'static str,
+    pub(crate) approach: Approach,
     pub(crate) start: fn(Start<'_>) -> Result<()>,
 }
 
-const METHODS: [Method; 4] = [
-    Method { name: "auto", start: direct::start },
-    Method { name: "sample", start: direct::start },
-    Method { name: "direct", start: direct::start },
-    Method { name: "dagger", start: dagger::start },
+/// What a method means to an analysis that goes beyond one probability.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Approach {
+    /// The tape if it is affordable, and otherwise sampling.
+    Either,
+    Tape,
+    /// Sampling by independent trials.
+    Independent,
+    Other,
+}
+
+const METHODS: [Method; 7] = [
+    Method { name: "auto", approach: Approach::Either, start: exact::start_auto },
+    Method { name: "exact", approach: Approach::Tape, start: exact::start_exact },
+    Method { name: "enumerate", approach: Approach::Other, start: enumerate::start },
+    Method { name: "inclusion-exclusion", approach: Approach::Other, start: inclusion_exclusion::start },
+    Method { name: "sample", approach: Approach::Independent, start: direct::start },
+    Method { name: "direct", approach: Approach::Independent, start: direct::start },
+    Method { name: "dagger", approach: Approach::Other, start: dagger::start },
 ];
+
+impl Method {
+    pub(crate) fn direct() -> Self {
+        METHODS[5]
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        self.name
+    }
+}
 
 impl Default for Method {
     fn default() -> Self {

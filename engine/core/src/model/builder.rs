@@ -1,7 +1,12 @@
 //! Gathers definitions in any order, from any number of files, and freezes them into a [`Model`].
 
+use foldhash::HashMap;
+
 use super::names::Names;
-use super::{Definition, Element, ElementId, MAX_ELEMENTS, MAX_NAME_BYTES, Model, Position, Vertex, law};
+use super::{
+    CommonCause, Definition, Element, ElementId, Gate, Law, MAX_ELEMENTS, MAX_NAME_BYTES, Model, Position,
+    Vertex, law,
+};
 use crate::text::quote;
 use crate::{Cancel, Diagnostic, Error, Result};
 
@@ -29,6 +34,8 @@ pub struct ModelBuilder {
     /// In the order of declaration.
     pub(super) declared: Vec<ElementId>,
     pub(super) outputs: Vec<ElementId>,
+    pub(super) sequences: Vec<ElementId>,
+    pub(super) groups: Vec<CommonCause>,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
     pub(super) cancel: Cancel,
@@ -156,7 +163,47 @@ impl ModelBuilder {
         self.slots[id.index()].label = words.collect::<Vec<_>>().join(" ").into();
     }
 
-    /// With no call of this, the outputs are the top events.
+    /// Whether the name is declared or mentioned.
+    pub fn knows(&self, name: &str) -> bool {
+        self.names.find(name).is_some()
+    }
+
+    /// Whether the element is a component whose law is known, and is not this one.
+    pub fn has_other_law(&self, id: ElementId, law: &Law) -> bool {
+        matches!(&self.slots[id.index()].definition, Some(Definition::Component(own)) if own != law && *own != Law::Unknown)
+    }
+
+    pub fn add_common_cause(&mut self, group: CommonCause) {
+        self.groups.push(group);
+    }
+
+    /// The logic of `root` with some elements in the place of others. `images` holds those, and gains the copies
+    /// that are made, for the next call.
+    pub fn substitute(&mut self, root: ElementId, images: &mut HashMap<ElementId, ElementId>) -> ElementId {
+        let mut waiting: Vec<(ElementId, Gate)> = Vec::new();
+        let mut image = |builder: &mut Self, waiting: &mut Vec<_>, id: ElementId| {
+            *images.entry(id).or_insert_with(|| {
+                let Some(Definition::Gate(gate)) = builder.slots[id.index()].definition.clone() else {
+                    return id;
+                };
+                waiting.push((builder.unnamed(builder.slots[id.index()].at), gate));
+                waiting[waiting.len() - 1].0
+            })
+        };
+        let root = image(self, &mut waiting, root);
+        while let Some((copy, mut gate)) = waiting.pop() {
+            gate.arguments.iter_mut().for_each(|argument| *argument = image(self, &mut waiting, *argument));
+            self.define(copy, Definition::Gate(gate));
+        }
+        root
+    }
+
+    /// The end of a path through an event tree.
+    pub fn add_sequence(&mut self, id: ElementId) {
+        self.sequences.push(id);
+    }
+
+    /// With no call of this, the outputs are the sequences, or failing those the top events.
     pub fn add_output(&mut self, id: ElementId) {
         self.outputs.push(id);
     }
@@ -165,6 +212,7 @@ impl ModelBuilder {
         self.proceed()?;
         self.check_definitions()?;
         self.fail_on_errors()?;
+        self.expand_groups()?;
         let order = self.order();
         self.fail_on_errors()?;
         self.cancel.check()?;

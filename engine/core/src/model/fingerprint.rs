@@ -1,5 +1,6 @@
 //! A model's identity: a hash of its meaning, blind to file format, layout and comments.
 
+use super::expression::Term;
 use super::{Definition, ElementId, Law, Logic, Model};
 
 impl Model {
@@ -62,12 +63,34 @@ impl Hash {
     }
 
     fn law(&mut self, law: &Law) {
-        match *law {
+        match law {
             Law::Fixed(probability) => self.numbers("fixed", &[probability.failed, probability.working]),
-            Law::Exponential { failure_rate } => self.numbers("exponential", &[failure_rate]),
-            Law::Weibull { scale, shape, location } => self.numbers("weibull", &[scale, shape, location]),
-            Law::Repairable { failure_rate, repair_rate } => {
-                self.numbers("repairable", &[failure_rate, repair_rate]);
+            Law::Exponential { failure_rate } => self.numbers("exponential", &[*failure_rate]),
+            Law::Weibull { scale, shape, location } => self.numbers("weibull", &[*scale, *shape, *location]),
+            Law::Repairable { failure_rate, repair_rate, on_demand } => {
+                self.numbers("repairable", &[*failure_rate, *repair_rate, *on_demand]);
+            }
+            Law::Tested(test) => self.numbers("tested", &test.numbers()),
+            Law::Share { share, of } => {
+                self.numbers("share", &[share.failed]);
+                self.law(of);
+            }
+            Law::Expression(expression) => {
+                self.counts("expression", &[expression.terms.len() as u32]);
+                expression.terms.iter().for_each(|term| self.term(term));
+            }
+            Law::Unknown => self.text("unknown"),
+        }
+    }
+
+    fn term(&mut self, term: &Term) {
+        match term {
+            Term::Constant(Ok(number)) => self.numbers("number", &[number.value, number.complement]),
+            Term::Constant(Err(_)) => self.text("flaw"),
+            Term::Time => self.text("time"),
+            Term::Law(law) => self.law(law),
+            Term::Apply(operator, arguments) => {
+                self.counts(operator.name(), &arguments.iter().map(|it| it.0).collect::<Vec<_>>());
             }
         }
     }
@@ -85,6 +108,7 @@ impl Hash {
             Logic::Iff => self.text("iff"),
             Logic::Imply => self.text("imply"),
             Logic::Constant(value) => self.counts("constant", &[u32::from(*value)]),
+            Logic::Causes => self.text("causes"),
             Logic::Series => self.text("series"),
             Logic::Parallel => self.text("parallel"),
             Logic::KOfN(k) => self.counts("k of n", &[*k]),

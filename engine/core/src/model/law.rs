@@ -1,5 +1,8 @@
 //! How a component's probability of being failed depends on time. Times are hours and rates per hour.
 
+use std::sync::Arc;
+
+use super::{Expression, PeriodicTest};
 use crate::Probability;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -15,65 +18,167 @@ pub enum Law {
         shape: f64,
         location: f64,
     },
-    /// Working at time 0, then failed with probability λ/(λ+μ)·(1 − e^(−(λ+μ)t)).
+    /// Failed at time 0 with probability γ, and then with γ·e^(−(λ+μ)t) + λ/(λ+μ)·(1 − e^(−(λ+μ)t)).
     Repairable {
         failure_rate: f64,
         repair_rate: f64,
+        on_demand: f64,
     },
+    Tested(Box<PeriodicTest>),
+    /// A common cause's part of a member's probability.
+    Share {
+        share: Probability,
+        of: Arc<Law>,
+    },
+    Expression(Arc<Expression>),
+    /// The model gives none, and serves only for its cut sets.
+    Unknown,
 }
 
 impl Law {
     pub(crate) fn check(&self) -> Result<(), String> {
         match *self {
-            Self::Fixed(_) => Ok(()),
+            Self::Fixed(_) | Self::Share { .. } | Self::Expression(_) | Self::Unknown => Ok(()),
             Self::Exponential { failure_rate } => not_negative("failure rate", failure_rate),
             Self::Weibull { scale, shape, location } => {
                 positive("Weibull scale", scale)?;
                 positive("Weibull shape", shape)?;
                 not_negative("Weibull location", location)
             }
-            Self::Repairable { failure_rate, repair_rate } => {
+            Self::Repairable { failure_rate, repair_rate, on_demand } => {
                 not_negative("failure rate", failure_rate)?;
                 not_negative("repair rate", repair_rate)?;
+                probability("failure on demand", on_demand)?;
                 not_negative("sum of the rates", failure_rate + repair_rate)
             }
+            Self::Tested(ref test) => test.check(),
         }
     }
 
     /// `hours` may be infinite, for the steady state.
-    pub fn at(&self, hours: f64) -> Probability {
-        match *self {
+    pub fn at(&self, hours: f64) -> Result<Probability, String> {
+        Ok(match *self {
             Self::Fixed(probability) => probability,
-            Self::Exponential { failure_rate: 0.0 } | Self::Repairable { failure_rate: 0.0, .. } => {
-                Probability::WORKING
-            }
+            Self::Exponential { failure_rate: 0.0 } => Probability::WORKING,
             Self::Exponential { failure_rate } => Probability::from_hazard(failure_rate * hours),
             Self::Weibull { scale, shape, location } => {
                 Probability::from_hazard(libm::pow((hours - location).max(0.0) / scale, shape))
             }
-            Self::Repairable { failure_rate, repair_rate } => {
+            Self::Repairable { failure_rate: 0.0, repair_rate: 0.0, on_demand } => {
+                Probability::of_failure(on_demand)?
+            }
+            Self::Repairable { failure_rate, repair_rate, on_demand } => {
                 let total = failure_rate + repair_rate;
-                let settled = Probability::from_hazard(total * hours);
+                let Probability { failed: settled, working: unsettled } =
+                    Probability::from_hazard(total * hours);
                 Probability {
-                    failed: failure_rate / total * settled.failed,
-                    working: (repair_rate + failure_rate * settled.working) / total,
+                    failed: (failure_rate / total * settled + on_demand * unsettled).min(1.0),
+                    working: (repair_rate / total * settled + (1.0 - on_demand) * unsettled).min(1.0),
                 }
             }
+            Self::Tested(ref test) if hours.is_finite() => test.at(hours).0,
+            Self::Tested(_) => {
+                return Err("a tested component has no steady state; take the mean of a curve".into());
+            }
+            Self::Share { share, ref of } => {
+                let whole = of.at(hours)?;
+                Probability {
+                    failed: share.failed * whole.failed,
+                    working: share.working + share.failed * whole.working,
+                }
+            }
+            Self::Expression(ref expression) => expression.at(hours)?,
+            Self::Unknown => return Err("it has no probability".into()),
+        })
+    }
+
+    /// How often it goes from working to failed, per hour. It means nothing unless it [has one](Self::has_frequency).
+    pub(crate) fn frequency(&self, hours: f64) -> f64 {
+        let working = || self.at(hours).map_or(f64::NAN, |it| it.working);
+        match *self {
+            Self::Fixed(_) | Self::Expression(_) | Self::Unknown => 0.0,
+            Self::Exponential { failure_rate } | Self::Repairable { failure_rate, .. } => {
+                failure_rate * working()
+            }
+            Self::Weibull { location, .. } if hours < location || working() == 0.0 => 0.0,
+            Self::Weibull { scale, shape, location } => {
+                shape / scale * libm::pow((hours - location) / scale, shape - 1.0) * working()
+            }
+            Self::Tested(ref test) => test.at(hours).1,
+            Self::Share { share, ref of } => share.failed * of.frequency(hours),
+        }
+    }
+
+    pub(crate) fn has_frequency(&self) -> bool {
+        match self {
+            Self::Expression(_) | Self::Unknown => false,
+            Self::Tested(test) => !test.fails_at_instants(),
+            Self::Share { of, .. } => of.has_frequency(),
+            _ => true,
         }
     }
 
     pub fn depends_on_time(&self) -> bool {
-        !matches!(self, Self::Fixed(_))
+        match self {
+            Self::Fixed(_) | Self::Unknown => false,
+            Self::Share { of, .. } => of.depends_on_time(),
+            _ => true,
+        }
     }
 
     /// Whether the long run says something other than "it has failed by then".
     pub fn has_steady_state(&self) -> bool {
-        match *self {
-            Self::Fixed(_) => true,
-            Self::Repairable { repair_rate, .. } => repair_rate > 0.0,
-            Self::Exponential { .. } | Self::Weibull { .. } => false,
+        match self {
+            Self::Repairable { repair_rate, .. } => *repair_rate > 0.0,
+            Self::Share { of, .. } => of.has_steady_state(),
+            _ => !self.depends_on_time(),
         }
     }
+
+    /// Whether it is the distribution of the time of a failure that lasts. A share of one is not: it never
+    /// reaches 1.
+    pub(crate) fn is_lifetime(&self) -> bool {
+        matches!(
+            self,
+            Self::Exponential { .. } | Self::Weibull { .. } | Self::Repairable { repair_rate: 0.0, .. }
+        ) || !self.depends_on_time()
+    }
+
+    /// The hours in which most of its change happens.
+    pub(crate) fn time_scale(&self) -> Option<f64> {
+        let hours = match self {
+            Self::Exponential { failure_rate } => 1.0 / failure_rate,
+            Self::Weibull { scale, .. } => *scale,
+            Self::Repairable { failure_rate, repair_rate, .. } => 1.0 / (failure_rate + repair_rate),
+            Self::Share { of, .. } => of.time_scale()?,
+            Self::Fixed(_) | Self::Tested(_) | Self::Expression(_) | Self::Unknown => return None,
+        };
+        hours.is_finite().then_some(hours)
+    }
+
+    /// Adds the times strictly between two at which it has a corner or a jump, up to `most` for each test.
+    pub(crate) fn instants(&self, from: f64, to: f64, most: usize, instants: &mut Vec<f64>) {
+        let is_inside = |hours: &f64| from < *hours && *hours < to;
+        match self {
+            Self::Weibull { location, .. } => instants.extend(Some(*location).filter(is_inside)),
+            Self::Tested(test) => {
+                instants
+                    .extend(test.instants(from).take(most + 4).take_while(|&it| it < to).filter(is_inside));
+            }
+            Self::Share { of, .. } => of.instants(from, to, most, instants),
+            Self::Expression(expression) => {
+                expression.laws().for_each(|law| law.instants(from, to, most, instants))
+            }
+            _ => {}
+        }
+    }
+}
+
+pub(crate) fn probability(what: &str, value: f64) -> Result<(), String> {
+    if (0.0..=1.0).contains(&value) {
+        return Ok(());
+    }
+    Err(format!("the {what} must lie between 0 and 1, not {value:?}"))
 }
 
 pub(crate) fn not_negative(what: &str, value: f64) -> Result<(), String> {
@@ -100,25 +205,34 @@ mod tests {
 
     #[test]
     fn laws_match_their_closed_forms() {
-        close(Law::Exponential { failure_rate: 1e-3 }.at(1000.0).failed, 0.632_120_558_828_557_7);
+        close(Law::Exponential { failure_rate: 1e-3 }.at(1000.0).unwrap().failed, 0.632_120_558_828_557_7);
         let weibull = Law::Weibull { scale: 1000.0, shape: 2.0, location: 100.0 };
-        close(weibull.at(600.0).failed, 0.221_199_216_928_595_13);
-        assert_eq!(weibull.at(50.0), Probability::WORKING);
-        let repairable = Law::Repairable { failure_rate: 0.01, repair_rate: 0.09 };
-        close(repairable.at(10.0).failed, 0.063_212_055_882_855_77);
-        close(repairable.at(10.0).working, 0.936_787_944_117_144_2);
-        close(repairable.at(f64::INFINITY).failed, 0.1);
+        close(weibull.at(600.0).unwrap().failed, 0.221_199_216_928_595_13);
+        assert_eq!(weibull.at(50.0).unwrap(), Probability::WORKING);
+        let repairable = Law::Repairable { failure_rate: 0.01, repair_rate: 0.09, on_demand: 0.0 };
+        close(repairable.at(10.0).unwrap().failed, 0.063_212_055_882_855_77);
+        close(repairable.at(10.0).unwrap().working, 0.936_787_944_117_144_2);
+        close(repairable.at(f64::INFINITY).unwrap().failed, 0.1);
     }
 
     #[test]
     fn both_tails_keep_their_digits() {
-        close(Law::Repairable { failure_rate: 1e-18, repair_rate: 1e-20 }.at(1.0).failed, 1e-18);
-        close(Law::Exponential { failure_rate: 1.0 }.at(100.0).working, 3.720_075_976_020_836e-44);
+        close(
+            Law::Repairable { failure_rate: 1e-18, repair_rate: 1e-20, on_demand: 0.0 }
+                .at(1.0)
+                .unwrap()
+                .failed,
+            1e-18,
+        );
+        close(Law::Exponential { failure_rate: 1.0 }.at(100.0).unwrap().working, 3.720_075_976_020_836e-44);
     }
 
     #[test]
     fn a_zero_rate_never_fails() {
-        assert_eq!(Law::Exponential { failure_rate: 0.0 }.at(f64::INFINITY), Probability::WORKING);
-        assert_eq!(Law::Repairable { failure_rate: 0.0, repair_rate: 0.0 }.at(5.0), Probability::WORKING);
+        assert_eq!(Law::Exponential { failure_rate: 0.0 }.at(f64::INFINITY).unwrap(), Probability::WORKING);
+        assert_eq!(
+            Law::Repairable { failure_rate: 0.0, repair_rate: 0.0, on_demand: 0.0 }.at(5.0).unwrap(),
+            Probability::WORKING
+        );
     }
 }

@@ -28,6 +28,8 @@ pub enum Logic {
     Iff,
     Imply,
     Constant(bool),
+    /// An `or` over the causes that fail a member of a common-cause group.
+    Causes,
 
     // Success logic: the block works when enough of its arguments work.
     Series,

@@ -2,15 +2,23 @@
 
 mod builder;
 mod checks;
+mod common_cause;
+mod expression;
 mod fingerprint;
 mod law;
 mod logic;
 mod names;
+mod operator;
 mod order;
+mod periodic_test;
 
 pub use builder::{ModelBuilder, check_name};
+pub use common_cause::{CommonCause, Factors};
+pub use expression::{Expression, Flaw, TermId, Terms};
 pub use law::Law;
 pub use logic::{Gate, Logic, Vertex};
+pub use operator::{Number, Operator};
+pub use periodic_test::PeriodicTest;
 
 use crate::text::{quote, suggest};
 use crate::{Diagnostic, Error, Result};
@@ -31,7 +39,7 @@ impl ElementId {
 }
 
 /// A place in a source file. The default is no place, as for a model sent as a message.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Position {
     pub file: u32,
     /// Counted from 1.
@@ -66,6 +74,7 @@ impl Definition {
         match self {
             Self::Component(_) => Kind::Component,
             Self::HouseEvent(_) => Kind::HouseEvent,
+            Self::Gate(gate) if gate.logic == Logic::Causes => Kind::Member,
             Self::Gate(gate) if gate.logic.is_block() => Kind::Block,
             Self::Gate(_) => Kind::Fault,
         }
@@ -75,6 +84,8 @@ impl Definition {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Component,
+    /// A component in a common-cause group. It has failed when one of its causes has.
+    Member,
     HouseEvent,
     Block,
     Fault,

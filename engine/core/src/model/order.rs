@@ -70,9 +70,11 @@ impl ModelBuilder {
             };
             self.declared.iter().copied().filter(|id| !used[id.index()] && is_kind(id)).collect()
         };
-        let (top_events, idle) = (unused(&[Kind::Block, Kind::Fault]), unused(&[Kind::Component]));
+        let (top_events, idle) =
+            (unused(&[Kind::Block, Kind::Fault]), unused(&[Kind::Component, Kind::Member]));
         if self.outputs.is_empty() {
-            self.outputs = top_events;
+            self.outputs =
+                if self.sequences.is_empty() { top_events } else { std::mem::take(&mut self.sequences) };
         }
         if let Some(first) = idle.first() {
             let names = list(idle.iter().map(|&id| self.names.get(id)));

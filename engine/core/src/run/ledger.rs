@@ -4,17 +4,20 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::Stopping;
+use super::answer::uncondition;
 use super::stopping::MOST_TRIALS;
+use super::{Answer, Start, Stopping};
 use crate::estimators::Estimator;
 use crate::stats::Confidence;
-use crate::{Estimate, Probability, StopReason, Update};
+use crate::{Estimate, Standing, StopReason, Update};
 
 pub(super) struct Ledger<E: Estimator> {
     stopping: Stopping,
     confidence: Confidence,
-    /// For each output, whether it has failed, if the logic alone settles that.
-    constants: Vec<Option<bool>>,
+    answers: Vec<Answer>,
+    deciding: usize,
+    note: String,
+    /// By output of the sampled circuit.
     totals: Vec<E::Tally>,
     /// Runs of blocks that wait for an earlier one, by their first index.
     early: BTreeMap<u64, Vec<E::Tally>>,
@@ -25,17 +28,20 @@ pub(super) struct Ledger<E: Estimator> {
 }
 
 impl<E: Estimator> Ledger<E> {
-    pub(super) fn new(estimator: &E, stopping: Stopping, constants: Vec<Option<bool>>) -> Self {
+    pub(super) fn new(estimator: &E, start: &Start<'_>) -> Self {
+        let stopping = start.settings.stopping;
         let trials = stopping.trials.unwrap_or(MOST_TRIALS).max(estimator.least_trials().0);
         Self {
             stopping,
             confidence: Confidence::new(stopping.confidence),
-            totals: vec![E::Tally::default(); constants.len()],
-            constants,
+            totals: vec![E::Tally::default(); start.circuit.outputs.len()],
+            answers: start.answers.clone(),
+            deciding: start.deciding,
+            note: start.note.clone(),
             early: BTreeMap::new(),
             laggard: 0,
             merged: 0,
-            most_blocks: trials.div_ceil(estimator.trials_per_block()),
+            most_blocks: estimator.blocks_in_all().unwrap_or(trials.div_ceil(estimator.trials_per_block())),
         }
     }
 
@@ -51,26 +57,29 @@ impl<E: Estimator> Ledger<E> {
                 }
             }
         }
-        (self.merged == self.most_blocks).then_some(StopReason::Trials)
+        let reason = if estimator.blocks_in_all().is_some() { StopReason::Exact } else { StopReason::Trials };
+        (self.merged == self.most_blocks).then_some(reason)
     }
 
     fn is_precise(&mut self, estimator: &E) -> bool {
         let Some(target) = self.stopping.relative_error else { return false };
-        let from_laggard = (self.laggard..self.totals.len()).chain(0..self.laggard);
-        let mut sampled = from_laggard.filter(|&output| self.constants[output].is_none());
-        let is_far =
-            |&output: &usize| estimator.least_relative_error(&self.totals[output], self.confidence) > target;
-        let laggard = (sampled.clone().find(is_far)).or_else(|| {
-            sampled.find(|&output| !self.meets_target(estimator, &self.estimate(estimator, output)))
-        });
+        let mut outputs = (self.laggard..self.deciding).chain(0..self.laggard);
+        let is_far = |&output: &usize| {
+            matches!(self.answers[output], Answer::Sampled(index)
+                if estimator.least_relative_error(&self.totals[index], self.confidence) > target)
+        };
+        let falls_short = |&output: &usize| {
+            !matches!(self.answers[output], Answer::Known(_))
+                && !self.meets_target(estimator, &self.estimate(estimator, output))
+        };
+        let laggard = outputs.clone().find(is_far).or_else(|| outputs.find(falls_short));
         self.laggard = laggard.unwrap_or(0);
         laggard.is_none()
     }
 
     fn meets_target(&self, estimator: &E, estimate: &Estimate) -> bool {
         let may_stop = self.trials(estimator) >= estimator.least_trials().1;
-        let errors = estimate.relative_error().zip(self.stopping.relative_error);
-        errors.is_some_and(|(error, target)| error == 0.0 || (may_stop && error <= target))
+        (may_stop || estimate.standing == Standing::Exact) && self.stopping.is_met_by(estimate)
     }
 
     fn trials(&self, estimator: &E) -> u64 {
@@ -78,16 +87,19 @@ impl<E: Estimator> Ledger<E> {
     }
 
     fn estimate(&self, estimator: &E, output: usize) -> Estimate {
-        match self.constants[output] {
-            Some(failed) => Estimate::exact(Probability::certain(failed)),
-            None => estimator.estimate(output, &self.totals[output], self.confidence),
+        let sampled = |index: usize| estimator.estimate(index, &self.totals[index], self.confidence);
+        match self.answers[output] {
+            Answer::Known(estimate) => estimate,
+            Answer::Sampled(index) => sampled(index),
+            Answer::Conditional(given) => uncondition(given, &sampled(0)),
         }
     }
 
     pub(super) fn update(&self, estimator: &E, elapsed: Duration, stop: Option<StopReason>) -> Update {
         let estimates: Vec<_> =
-            (0..self.totals.len()).map(|output| self.estimate(estimator, output)).collect();
+            (0..self.answers.len()).map(|output| self.estimate(estimator, output)).collect();
         let precise = estimates.iter().map(|estimate| self.meets_target(estimator, estimate)).collect();
-        Update { estimates, precise, trials: self.trials(estimator), elapsed, stop }
+        let (polynomials, note) = (Vec::new(), self.note.clone());
+        Update { estimates, precise, polynomials, note, trials: self.trials(estimator), elapsed, stop }
     }
 }

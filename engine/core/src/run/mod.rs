@@ -1,5 +1,6 @@
 //! Runs a method on a problem and reports as it goes.
 
+mod answer;
 mod ledger;
 mod pool;
 mod sampling;
@@ -9,11 +10,16 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+pub(crate) use answer::Answer;
 pub use pool::Pool;
 pub use stopping::Stopping;
 
+use crate::circuit::Circuit;
 use crate::estimators::Estimator;
-use crate::{Cancel, Estimate, Method, Probability, Problem, Result, StopReason, Update, VectorPath};
+use crate::{
+    Budget, Cancel, Error, Estimate, Method, Nodes, Polynomial, Probability, Problem, Result, StopReason,
+    Update,
+};
 use sampling::Sampling;
 
 #[derive(Clone, Copy, Debug)]
@@ -25,68 +31,124 @@ pub struct Settings {
     pub threads: Option<NonZeroUsize>,
     /// The least time between two updates. The first and the last do not wait.
     pub pace: Duration,
+    pub nodes: Nodes,
 }
 
-type Observer = Box<dyn Fn(Result<Update>) + Send>;
+pub(crate) type Observer = Arc<dyn Fn(Result<Update>) + Send + Sync>;
 
 impl Pool {
-    /// Plans on the calling thread, starts the run and returns. `observer` is then called in order, on compute
-    /// threads, and must not block. Its last call brings an error or an update with a reason for stopping.
-    ///
-    /// `cancel` must be this run's own, since the run sets it when it ends.
+    /// Plans and does any exact work on the calling thread, starts the run and returns. `observer` is called in
+    /// order, and must not block. Its last call brings an error or an update with a reason for stopping.
     pub fn estimate(
         &self,
         problem: &Problem,
         settings: Settings,
-        cancel: Cancel,
-        observer: impl Fn(Result<Update>) + Send + 'static,
+        cancel: &Cancel,
+        observer: impl Fn(Result<Update>) + Send + Sync + 'static,
     ) -> Result<()> {
-        let started = Instant::now();
-        let constants = problem.circuit.outputs.iter().map(|output| output.as_constant());
-        if let Some(constants) = constants.collect::<Option<Vec<bool>>>() {
-            observer(Ok(Update {
-                estimates: constants
-                    .iter()
-                    .map(|&failed| Estimate::exact(Probability::certain(failed)))
-                    .collect(),
-                precise: vec![settings.stopping.relative_error.is_some(); constants.len()],
-                trials: 0,
-                elapsed: started.elapsed(),
-                stop: Some(StopReason::Exact),
-            }));
-            return Ok(());
+        let start = Start::new(self, problem, settings, cancel, Arc::new(observer));
+        match start.known() {
+            Some(estimates) => start.finish(estimates, Vec::new()),
+            None => (settings.method.start)(start),
         }
-        let observer = Box::new(observer);
-        (settings.method.start)(Start {
-            problem,
-            path: self.path,
-            cancel,
-            pool: self,
-            settings,
-            started,
-            observer,
-        })
+    }
+
+    /// Waits for the last update of [`estimate`](Self::estimate).
+    pub(crate) fn estimate_once(
+        &self,
+        problem: &Problem,
+        settings: Settings,
+        cancel: &Cancel,
+    ) -> Result<Update> {
+        let (sender, updates) = std::sync::mpsc::channel();
+        self.estimate(problem, settings, cancel, move |update| drop(sender.send(update)))?;
+        let is_last = |update: &Result<Update>| !update.as_ref().is_ok_and(|it| it.stop.is_none());
+        updates.into_iter().find(is_last).unwrap_or(Err(Error::Cancelled))
     }
 }
 
 /// What a method is given: enough to build its estimator, and the way to run it.
+#[derive(Clone)]
 pub(crate) struct Start<'a> {
     pub(crate) problem: &'a Problem,
-    pub(crate) path: VectorPath,
+    /// What to sample. It is the problem's own, unless a method has solved a part of that.
+    pub(crate) circuit: Arc<Circuit>,
+    pub(crate) probabilities: &'a [Probability],
+    pub(crate) answers: Vec<Answer>,
+    /// How many of the first answers must reach the precision.
+    pub(crate) deciding: usize,
+    pub(crate) note: String,
     pub(crate) cancel: Cancel,
-    pool: &'a Pool,
-    settings: Settings,
-    started: Instant,
-    observer: Observer,
+    pub(crate) pool: &'a Pool,
+    pub(crate) settings: Settings,
+    pub(crate) started: Instant,
+    pub(crate) observer: Observer,
 }
 
-impl Start<'_> {
+impl<'a> Start<'a> {
+    pub(crate) fn new(
+        pool: &'a Pool,
+        problem: &'a Problem,
+        settings: Settings,
+        cancel: &Cancel,
+        observer: Observer,
+    ) -> Self {
+        let circuit = problem.structure.circuit.clone();
+        let answers = circuit.outputs.iter().enumerate().map(|(index, output)| match output.as_constant() {
+            Some(failed) => Answer::Known(Estimate::exact(Probability::certain(failed))),
+            None => Answer::Sampled(index),
+        });
+        Self {
+            problem,
+            answers: answers.collect(),
+            deciding: circuit.outputs.len(),
+            circuit,
+            probabilities: &problem.probabilities,
+            note: String::new(),
+            cancel: cancel.clone(),
+            pool,
+            settings,
+            started: Instant::now(),
+            observer,
+        }
+    }
+
+    pub(crate) fn budget(&self) -> Budget {
+        let mut budget = self.pool.budget(self.settings.nodes, &self.cancel);
+        budget.deadline =
+            self.settings.stopping.stated_time_limit.and_then(|it| self.started.checked_add(it));
+        budget
+    }
+
+    /// Every result, if none needs sampling.
+    pub(crate) fn known(&self) -> Option<Vec<Estimate>> {
+        self.answers
+            .iter()
+            .map(|it| if let Answer::Known(estimate) = it { Some(*estimate) } else { None })
+            .collect()
+    }
+
+    /// Ends a run that samples nothing.
+    pub(crate) fn finish(self, estimates: Vec<Estimate>, polynomials: Vec<Polynomial>) -> Result<()> {
+        let precise = estimates.iter().map(|estimate| self.settings.stopping.is_met_by(estimate)).collect();
+        let (elapsed, stop) = (self.started.elapsed(), Some(StopReason::Exact));
+        (self.observer)(Ok(Update {
+            estimates,
+            precise,
+            polynomials,
+            note: self.note,
+            trials: 0,
+            elapsed,
+            stop,
+        }));
+        Ok(())
+    }
+
     pub(crate) fn run(self, estimator: impl Estimator) -> Result<()> {
         self.cancel.check()?;
-        let constants = self.problem.circuit.outputs.iter().map(|output| output.as_constant()).collect();
-        let job =
-            Sampling::new(estimator, self.settings, constants, self.started, self.cancel, self.observer);
-        self.pool.submit(Arc::new(job), self.settings.threads.map_or(self.pool.threads(), NonZeroUsize::get));
+        let (pool, threads) =
+            (self.pool, self.settings.threads.map_or(self.pool.threads(), NonZeroUsize::get));
+        pool.submit(Arc::new(Sampling::new(estimator, self)), threads);
         Ok(())
     }
 }

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use crate::{Error, Result, VectorPath};
+use crate::budget::Seats;
+use crate::{Budget, Cancel, Error, Nodes, Result, VectorPath};
 
 /// Work that comes in short turns, which may run side by side.
 pub(super) trait Job: Send + Sync {
@@ -17,7 +18,8 @@ pub(super) trait Job: Send + Sync {
 pub struct Pool {
     threads: rayon::ThreadPool,
     queue: Arc<Mutex<Queue>>,
-    pub(super) path: VectorPath,
+    path: VectorPath,
+    seats: Arc<Seats>,
 }
 
 #[derive(Default)]
@@ -40,7 +42,7 @@ impl Pool {
             .thread_name(|index| format!("compute-{index}"))
             .build()
             .map_err(|cause| Error::Internal(format!("cannot start the compute threads: {cause}")))?;
-        Ok(Self { threads, queue: Arc::default(), path })
+        Ok(Self { seats: Seats::new(threads.current_num_threads()), threads, queue: Arc::default(), path })
     }
 
     pub fn threads(&self) -> usize {
@@ -49,6 +51,11 @@ impl Pool {
 
     pub fn path(&self) -> VectorPath {
         self.path
+    }
+
+    /// As many large diagrams as the pool has threads may exist at once.
+    pub fn budget(&self, nodes: Nodes, cancel: &Cancel) -> Budget {
+        Budget::new(nodes, self.seats.clone(), cancel.clone())
     }
 
     pub(super) fn submit(&self, job: Arc<dyn Job>, threads: usize) {

@@ -7,7 +7,7 @@ use parking_lot::Mutex;
 
 use super::ledger::Ledger;
 use super::pool::Job;
-use super::{Observer, Settings};
+use super::{Observer, Settings, Start};
 use crate::estimators::Estimator;
 use crate::{Cancel, Result, StopReason, catch_panic};
 
@@ -36,24 +36,24 @@ struct State<E: Estimator> {
 }
 
 impl<E: Estimator> Sampling<E> {
-    pub(super) fn new(
-        estimator: E,
-        settings: Settings,
-        constants: Vec<Option<bool>>,
-        started: Instant,
-        cancel: Cancel,
-        observer: Observer,
-    ) -> Self {
-        let outputs = constants.len();
+    pub(super) fn new(estimator: E, start: Start<'_>) -> Self {
         let state = State {
-            ledger: Ledger::new(&estimator, settings.stopping, constants),
-            observer: Some(observer),
+            ledger: Ledger::new(&estimator, &start),
+            observer: Some(start.observer),
             idle: Vec::new(),
             claimed: 0,
             blocks_per_turn: 1,
             next_update: Duration::ZERO,
         };
-        Self { estimator, settings, outputs, started, cancel, state: Mutex::new(state) }
+        let (outputs, cancel) = (start.circuit.outputs.len(), start.cancel.child());
+        Self {
+            estimator,
+            settings: start.settings,
+            outputs,
+            started: start.started,
+            cancel,
+            state: Mutex::new(state),
+        }
     }
 
     fn turn(&self) -> Result<bool> {

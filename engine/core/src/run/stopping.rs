@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::{Error, Result};
+use crate::{Error, Estimate, Result};
 
 const DEFAULT_CONFIDENCE: f64 = 0.95;
 const DEFAULT_RELATIVE_ERROR: f64 = 0.01;
@@ -16,6 +16,8 @@ pub struct Stopping {
     pub(super) trials: Option<u64>,
     pub(super) relative_error: Option<f64>,
     pub(super) time_limit: Option<Duration>,
+    /// The time limit, unless it is the default one, which is for sampling alone.
+    pub(crate) stated_time_limit: Option<Duration>,
     pub(super) confidence: f64,
 }
 
@@ -50,14 +52,35 @@ impl Stopping {
         let time_limit =
             max_seconds.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
         if trials.is_some() || time_limit.is_some() {
-            return Ok(Self { trials, relative_error, time_limit, confidence });
+            return Ok(Self {
+                trials,
+                relative_error,
+                time_limit,
+                stated_time_limit: time_limit,
+                confidence,
+            });
         }
         let relative_error = relative_error.or(Some(DEFAULT_RELATIVE_ERROR));
-        Ok(Self { trials, relative_error, time_limit: Some(DEFAULT_TIME_LIMIT), confidence })
+        Ok(Self {
+            trials,
+            relative_error,
+            time_limit: Some(DEFAULT_TIME_LIMIT),
+            stated_time_limit: None,
+            confidence,
+        })
     }
 
     pub fn relative_error(&self) -> Option<f64> {
         self.relative_error
+    }
+
+    pub(crate) fn is_met_by(&self, estimate: &Estimate) -> bool {
+        estimate.relative_error().zip(self.relative_error).is_some_and(|(error, target)| error <= target)
+    }
+
+    /// For one of `runs` that share the time limit.
+    pub(crate) fn shared_by(self, runs: usize) -> Self {
+        Self { time_limit: self.time_limit.map(|limit| limit / runs as u32), stated_time_limit: None, ..self }
     }
 
     pub fn confidence(&self) -> f64 {

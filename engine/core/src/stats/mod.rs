@@ -20,6 +20,10 @@ impl Interval {
         Self { low: value, high: value }
     }
 
+    pub(crate) fn between(a: f64, b: f64) -> Self {
+        Self { low: a.min(b), high: a.max(b) }
+    }
+
     pub fn contains(self, value: f64) -> bool {
         (self.low..=self.high).contains(&value)
     }

@@ -1,29 +1,80 @@
 //! A component's table, as a law.
 
-use ninefold_core::model::Law;
+use ninefold_core::model::{Law, PeriodicTest};
 
 use super::value::{Fields, Value};
 use crate::Parsed;
 
-pub(super) const KEYS: &[&str] =
-    &["unavailability", "availability", "failure_rate", "mttf", "repair_rate", "mttr", "weibull", "label"];
+pub(super) const KEYS: &[&str] = &[
+    "unavailability",
+    "availability",
+    "failure_rate",
+    "mttf",
+    "repair_rate",
+    "mttr",
+    "weibull",
+    "on_demand",
+    "periodic_test",
+    "label",
+];
 const REPAIR: &[&str] = &["repair_rate", "mttr"];
+const WITH_RATE: &[&str] = &["repair_rate", "mttr", "on_demand", "periodic_test"];
+const TEST: &[&str] = &[
+    "interval",
+    "first",
+    "duration",
+    "available",
+    "failure_rate",
+    "failure_at_start",
+    "coverage",
+    "bad_restart",
+];
 
 pub(super) fn law(fields: &Fields) -> Parsed<Law> {
     let (key, value) =
         fields.one_of(&["unavailability", "availability", "failure_rate", "mttf", "weibull"])?;
-    fields.only(key, if matches!(key, "failure_rate" | "mttf") { REPAIR } else { &[] })?;
+    fields.only(key, if matches!(key, "failure_rate" | "mttf") { WITH_RATE } else { &[] })?;
     Ok(match key {
         "unavailability" => Law::Fixed(value.probability()?),
         "availability" => Law::Fixed(value.probability()?.complement()),
         "weibull" => weibull(value)?,
         _ => {
             let failure_rate = rate((key, value))?;
-            match fields.choice(REPAIR)? {
-                Some(repair) => Law::Repairable { failure_rate, repair_rate: rate(repair)? },
-                None => Law::Exponential { failure_rate },
+            let repair_rate = fields.choice(REPAIR)?.map(rate).transpose()?;
+            match (fields.choice(&["on_demand", "periodic_test"])?, repair_rate) {
+                (Some(("periodic_test", test)), _) => {
+                    Law::Tested(Box::new(periodic_test(test, failure_rate, repair_rate)?))
+                }
+                (None, None) => Law::Exponential { failure_rate },
+                (on_demand, _) => Law::Repairable {
+                    failure_rate,
+                    repair_rate: repair_rate.unwrap_or(0.0),
+                    on_demand: on_demand.map_or(Ok(0.0), |it| chance(it.1))?,
+                },
             }
         }
+    })
+}
+
+fn chance(value: &Value) -> Parsed<f64> {
+    Ok(value.probability()?.failed)
+}
+
+fn periodic_test(value: &Value, failure_rate: f64, repair_rate: Option<f64>) -> Parsed<PeriodicTest> {
+    let fields = value.fields("a table such as { interval = \"90 d\" }", TEST)?;
+    let interval = fields.required("interval")?.hours()?;
+    let perfect =
+        PeriodicTest::new(failure_rate, interval, fields.get("first").map_or(Ok(interval), Value::hours)?);
+    Ok(PeriodicTest {
+        repair_rate: repair_rate.unwrap_or(perfect.repair_rate),
+        duration: fields.get("duration").map_or(Ok(perfect.duration), Value::hours)?,
+        available_in_test: fields.get("available").map_or(Ok(false), Value::flag)?
+            || fields.get("duration").is_none(),
+        failure_rate_in_test: fields.get("failure_rate").map_or(Ok(failure_rate), Value::rate)?,
+        failure_at_start: fields.get("failure_at_start").map_or(Ok(perfect.failure_at_start), chance)?,
+        coverage: fields.get("coverage").map_or(Ok(perfect.coverage), chance)?,
+        bad_restart: fields.get("bad_restart").map_or(Ok(perfect.bad_restart), chance)?,
+        ..perfect
     })
 }
 

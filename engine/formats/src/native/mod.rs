@@ -1,5 +1,6 @@
 //! The native model file, in TOML or in JSON of the same shape.
 
+mod common_cause;
 mod json;
 mod laws;
 mod logic;
@@ -29,7 +30,7 @@ const SETTINGS: [&str; 4] = ["name", "description", "mission_time", "outputs"];
 pub(crate) fn read(source: &Source, builder: &mut ModelBuilder) -> Result<()> {
     let root = if source.format == Format::Json { json::parse(source) } else { toml::parse(source) };
     let Some(root) = reported(builder, root) else { return Ok(()) };
-    let keys = [SETTINGS.as_slice(), &SECTIONS.map(|section| section.0)].concat();
+    let keys = [SETTINGS.as_slice(), &SECTIONS.map(|section| section.0), &["common_cause"]].concat();
     let Some(fields) = reported(builder, root.fields("a model", &keys)) else { return Ok(()) };
     let outcome = settings(builder, &fields);
     reported(builder, outcome);
@@ -47,6 +48,13 @@ pub(crate) fn read(source: &Source, builder: &mut ModelBuilder) -> Result<()> {
                 };
                 builder.error(at, format!("{}: {cause}{hint}", quote(&entry.key)));
             }
+        }
+    }
+    let groups = fields.get("common_cause").and_then(|it| reported(builder, it.entries("a table of groups")));
+    for entry in groups.unwrap_or_default() {
+        builder.proceed()?;
+        if let Err(Mistake { at, cause }) = common_cause::add(builder, entry) {
+            builder.error(at, format!("{}: {cause}", quote(&entry.key)));
         }
     }
     Ok(())

@@ -8,8 +8,12 @@ use super::xml::Element;
 use crate::Parsed;
 
 /// A fault tree or a component, or the model itself.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Container(u32);
+
+impl Container {
+    pub(super) const MODEL: Self = Self(0);
+}
 
 pub(super) struct Containers {
     /// Each one's dotted path, and whether what it holds is private by default.
@@ -74,6 +78,10 @@ impl<'a, T: Copy> Namespace<'a, T> {
     ) -> Option<T> {
         let in_container = self.local.insert((container, name), value);
         if is_private { in_container } else { self.public.insert(name, value).or(in_container) }
+    }
+
+    pub(super) fn names(&self, accepts: impl Fn(T) -> bool) -> impl Iterator<Item = &'a str> {
+        self.local.iter().filter(move |(_, value)| accepts(**value)).map(|(&(_, name), _)| name)
     }
 
     /// The nearest meaning: in the container, then a public name, then a path from here or from the top.

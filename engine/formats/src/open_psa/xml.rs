@@ -45,6 +45,12 @@ impl<'a> Document<'a> {
     pub(super) fn root(&'a self) -> Element<'a> {
         Element { document: self, node: self.tree.root_element() }
     }
+
+    pub(super) fn all(&'a self, tag: &str) -> impl Iterator<Item = Element<'a>> {
+        let nodes =
+            self.tree.descendants().filter(move |node| node.is_element() && node.tag_name().name() == tag);
+        nodes.map(|node| Element { document: self, node })
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -141,6 +147,15 @@ impl<'a> Element<'a> {
 
     pub(super) fn only_child(self, what: &str) -> Parsed<Self> {
         self.optional_child(what)?.map_or_else(|| self.wrong(format!("<{}> has no {what}", self.tag())), Ok)
+    }
+
+    /// The value of a free-form attribute, on the nearest definition around this element that has it.
+    pub(super) fn inherited_attribute(self, name: &str) -> Option<&'a str> {
+        // Attributes come first in a definition, after its label if it has one.
+        let heads = self.node.ancestors().flat_map(|node| node.children().filter(Node::is_element).take(2));
+        let mut attributes =
+            heads.filter(|node| node.has_tag_name("attributes")).flat_map(|node| node.children());
+        attributes.find(|node| node.attribute("name") == Some(name))?.attribute("value")
     }
 
     pub(super) fn label(self) -> Option<String> {

@@ -1,43 +1,78 @@
 //! An estimate's request and its updates.
 
 use std::num::NonZeroUsize;
+use std::sync::Arc;
 use std::time::Duration;
 
+use ninefold_core::model::ElementId;
 use ninefold_core::text::quote;
-use ninefold_core::{Error, Interval, Method, Problem, Settings, Standing, StopReason, Stopping, Update};
+use ninefold_core::{Error, Interval, Method, Nodes, Settings, Standing, StopReason, Stopping, Update};
 
 use crate::failure::invalid;
-use crate::proto::{self, Estimate, EstimateKind, EstimateRequest, EstimateResponse};
+use crate::proto::{self, Estimate, EstimateKind, EstimateResponse};
 use crate::registry::Loaded;
 
 const DEFAULT_UPDATE_SECONDS: f64 = 0.1;
 /// A drawn seed survives a reader whose JSON numbers are doubles.
 const SEED_BITS: u32 = 53;
 
-impl TryFrom<&EstimateRequest> for Settings {
-    type Error = Error;
+/// What every request that may sample has.
+pub(crate) struct RunFields<'a> {
+    method: &'a str,
+    executor: &'a str,
+    stopping: Option<proto::Stopping>,
+    confidence: Option<f64>,
+    seed: Option<u64>,
+    threads: u32,
+    update_seconds: Option<f64>,
+}
 
-    fn try_from(request: &EstimateRequest) -> Result<Self, Error> {
-        let method = if request.method.is_empty() { Method::default() } else { request.method.parse()? };
-        match request.executor.as_str() {
+macro_rules! run_fields {
+    ($request:ty, $pace:expr) => {
+        impl<'a> From<&'a $request> for RunFields<'a> {
+            fn from(it: &'a $request) -> Self {
+                let (method, executor, update_seconds) = (&it.method, &it.executor, $pace(it));
+                Self {
+                    method,
+                    executor,
+                    stopping: it.stopping,
+                    confidence: it.confidence,
+                    seed: it.seed,
+                    threads: it.threads,
+                    update_seconds,
+                }
+            }
+        }
+    };
+}
+
+run_fields!(proto::EstimateRequest, |it: &proto::EstimateRequest| it.update_seconds);
+run_fields!(proto::ImportanceRequest, |it: &proto::ImportanceRequest| it.update_seconds);
+run_fields!(proto::CurveRequest, |_| None);
+
+impl RunFields<'_> {
+    pub(crate) fn settings(self, nodes: Nodes) -> Result<Settings, Error> {
+        let method = if self.method.is_empty() { Method::default() } else { self.method.parse()? };
+        match self.executor {
             "" | "auto" | "cpu" => {}
             "cuda" => {
                 return Err(Error::Inapplicable("this engine has no CUDA executor; use cpu or auto".into()));
             }
             other => return Err(invalid(format!("the executor is auto, cpu or cuda, not {}", quote(other)))),
         }
-        let pace = request.update_seconds.unwrap_or(DEFAULT_UPDATE_SECONDS);
+        let pace = self.update_seconds.unwrap_or(DEFAULT_UPDATE_SECONDS);
         if !(0.01..=3600.0).contains(&pace) {
             return Err(invalid(format!(
                 "the time between updates must be from 0.01 to 3600 seconds, not {pace}"
             )));
         }
-        let proto::Stopping { trials, relative_error, max_seconds } = request.stopping.unwrap_or_default();
-        Ok(Self {
+        let proto::Stopping { trials, relative_error, max_seconds } = self.stopping.unwrap_or_default();
+        Ok(Settings {
+            nodes,
             method,
-            stopping: Stopping::new(trials, relative_error, max_seconds, request.confidence)?,
-            seed: request.seed.unwrap_or_else(|| rand::random::<u64>() >> (64 - SEED_BITS)),
-            threads: NonZeroUsize::new(request.threads as usize),
+            stopping: Stopping::new(trials, relative_error, max_seconds, self.confidence)?,
+            seed: self.seed.unwrap_or_else(|| rand::random::<u64>() >> (64 - SEED_BITS)),
+            threads: NonZeroUsize::new(self.threads as usize),
             pace: Duration::from_secs_f64(pace),
         })
     }
@@ -45,29 +80,35 @@ impl TryFrom<&EstimateRequest> for Settings {
 
 /// Holds what is the same in every update of a run.
 pub(crate) struct Reporter {
-    model_id: String,
+    loaded: Arc<Loaded>,
     blanks: Vec<Estimate>,
 }
 
 impl Reporter {
-    pub(crate) fn new(loaded: &Loaded, problem: &Problem, settings: &Settings) -> Self {
+    pub(crate) fn new(
+        loaded: Arc<Loaded>,
+        outputs: &[ElementId],
+        hours: Option<f64>,
+        settings: &Settings,
+    ) -> Self {
         let model = loaded.compiled.model();
         let blank = |&output| Estimate {
             output: model.name_of(output).into(),
             label: super::label(model, output),
             confidence: settings.stopping.confidence(),
-            executor: "cpu".into(),
+            executor: super::EXECUTOR.into(),
             seed: settings.seed,
-            time_hours: problem.hours,
+            time_hours: hours,
             ..Estimate::default()
         };
-        Self { model_id: loaded.id.clone(), blanks: problem.outputs.iter().map(blank).collect() }
+        Self { blanks: outputs.iter().map(blank).collect(), loaded }
     }
 
     pub(crate) fn report(&self, update: &Update) -> EstimateResponse {
         let seconds = update.elapsed.as_secs_f64();
-        let outputs = self.blanks.iter().zip(&update.estimates).zip(&update.precise);
-        let estimates = outputs.map(|((blank, estimate), &precision_reached)| Estimate {
+        let outputs = self.blanks.iter().zip(&update.estimates).zip(&update.precise).enumerate();
+        let (model, room) = (self.loaded.compiled.model(), super::POLYNOMIAL_BYTES / self.blanks.len());
+        let estimates = outputs.map(|(index, ((blank, estimate), &precision_reached))| Estimate {
             kind: EstimateKind::from(estimate.standing).into(),
             unavailability: estimate.probability.failed,
             availability: estimate.probability.working,
@@ -83,12 +124,14 @@ impl Reporter {
             r#final: update.stop.is_some(),
             stop_reason: update.stop.map(proto::StopReason::from).unwrap_or_default().into(),
             precision_reached,
+            note: update.note.clone(),
+            polynomial: update.polynomials.get(index).map(|it| it.text(model, room)).unwrap_or_default(),
             ..blank.clone()
         });
         EstimateResponse {
             estimates: estimates.collect(),
             warnings: Vec::new(),
-            model_id: self.model_id.clone(),
+            model_id: self.loaded.id.clone(),
         }
     }
 }
@@ -107,6 +150,7 @@ impl From<Standing> for EstimateKind {
             Standing::UpperBound => Self::UpperBound,
             Standing::LowerBound => Self::LowerBound,
             Standing::Unreliable => Self::Unreliable,
+            Standing::Bounded => Self::Bounded,
         }
     }
 }

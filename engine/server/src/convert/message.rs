@@ -1,10 +1,13 @@
 //! A model sent as a message.
 
-use ninefold_core::model::{Definition, ElementId, Gate, Law, Logic, Model, ModelBuilder, Position};
+use ninefold_core::model::{
+    CommonCause, Definition, ElementId, Factors, Gate, Law, Logic, Model, ModelBuilder, PeriodicTest,
+    Position,
+};
 use ninefold_core::text::quote;
 use ninefold_core::{Cancel, Probability};
 
-use crate::proto::{self, block, component, fault};
+use crate::proto::{self, block, common_cause, component, fault};
 
 const NOWHERE: Position = Position { file: 0, line: 0, column: 0 };
 
@@ -30,6 +33,17 @@ pub(super) fn read(model: &proto::Model, cancel: &Cancel) -> ninefold_core::Resu
     }
     for it in &model.faults {
         add(&mut builder, &it.name, &it.label, |builder| fault(builder, it.logic.as_ref()))?;
+    }
+    for it in &model.common_causes {
+        let members = mention(&mut builder, &it.members);
+        match it.model.clone().map(factors) {
+            Some(factors) => {
+                builder.add_common_cause(CommonCause { name: it.name.clone(), at: NOWHERE, members, factors })
+            }
+            None => {
+                builder.error(NOWHERE, format!("{}: the common-cause group has no model", quote(&it.name)))
+            }
+        }
     }
     builder.finish()
 }
@@ -67,8 +81,33 @@ fn law(law: Option<&component::Law>) -> Result<Law, String> {
         component::Law::Repairable(it) => Law::Repairable {
             failure_rate: required(it.failure_rate, "failure_rate")?,
             repair_rate: required(it.repair_rate, "repair_rate")?,
+            on_demand: it.on_demand,
         },
+        component::Law::PeriodicTest(it) => {
+            let first_test = it.first_test_hours.unwrap_or(it.interval_hours);
+            let perfect =
+                PeriodicTest::new(required(it.failure_rate, "failure_rate")?, it.interval_hours, first_test);
+            Law::Tested(Box::new(PeriodicTest {
+                repair_rate: it.repair_rate.unwrap_or(perfect.repair_rate),
+                duration: it.duration_hours,
+                available_in_test: it.available_in_test || it.duration_hours == 0.0,
+                failure_rate_in_test: it.failure_rate_in_test.unwrap_or(perfect.failure_rate),
+                failure_at_start: it.failure_at_start,
+                coverage: it.coverage.unwrap_or(perfect.coverage),
+                bad_restart: it.bad_restart,
+                ..perfect
+            }))
+        }
     })
+}
+
+fn factors(model: common_cause::Model) -> Factors {
+    match model {
+        common_cause::Model::Beta(beta) => Factors::Beta(beta),
+        common_cause::Model::Mgl(it) => Factors::Mgl(it.factors),
+        common_cause::Model::Alpha(it) => Factors::Alpha(it.factors),
+        common_cause::Model::Phi(it) => Factors::Phi(it.factors),
+    }
 }
 
 fn mention(builder: &mut ModelBuilder, names: &[String]) -> Vec<ElementId> {

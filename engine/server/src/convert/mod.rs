@@ -1,13 +1,17 @@
 //! Between the wire's messages and the core's types.
 
+pub(crate) mod bounds;
+pub(crate) mod curve;
 mod estimate;
+pub(crate) mod importance;
 mod message;
+pub(crate) mod sets;
 
 use ninefold_core::model::{ElementId, Kind, Model};
 use ninefold_core::{Cancel, CompiledModel, MAX_OUTPUTS, Result};
 use ninefold_formats::{File, Format};
 
-pub(crate) use estimate::Reporter;
+pub(crate) use estimate::{Reporter, RunFields};
 
 use crate::failure::invalid;
 use crate::proto::model_source::Source;
@@ -16,6 +20,9 @@ use crate::proto::{self, FileFormat, ModelInfo, ModelSource, OutputInfo};
 // These keep every response within the 4 MiB that clients take by default.
 const LABEL_BYTES: usize = 400;
 const DESCRIPTION_BYTES: usize = 1000;
+const POLYNOMIAL_BYTES: usize = 256 << 10;
+
+const EXECUTOR: &str = "cpu";
 
 pub(crate) fn model(source: Option<ModelSource>, cancel: &Cancel) -> Result<Model> {
     match source.and_then(|it| it.source) {

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use ninefold_core::{Cancel, CancelOnDrop, Error, catch_panic};
-use tokio::sync::{OwnedSemaphorePermit, oneshot, watch};
+use ninefold_core::{Cancel, CancelOnDrop, Error, Nodes, catch_panic};
+use tokio::sync::{OwnedSemaphorePermit, mpsc, oneshot, watch};
 use tokio::time::Instant;
 use tokio_stream::StreamExt;
-use tokio_stream::wrappers::WatchStream;
+use tokio_stream::wrappers::{ReceiverStream, WatchStream};
 use tonic::codegen::BoxStream;
 use tonic::{Request, Status};
 
@@ -15,6 +15,15 @@ use super::{Engine, Shared};
 use crate::failure::{Failure, Result};
 
 pub(super) type Replies<T> = BoxStream<T>;
+
+pub(super) struct Outbox<T>(mpsc::Sender<std::result::Result<T, Status>>);
+
+impl<T> Outbox<T> {
+    pub(super) async fn send(&self, reply: T) {
+        // If the reader has gone, the call is about to be dropped.
+        let _ = self.0.send(Ok(reply)).await;
+    }
+}
 
 /// Dropping it cancels its work.
 pub(super) struct Call {
@@ -54,24 +63,65 @@ impl Call {
         Ok((call, request.into_inner()))
     }
 
-    /// Runs `work` away from tokio's threads.
+    /// The budget of exact work, from what a request asks for.
+    pub(super) fn nodes(&self, asked: u64) -> Result<Nodes> {
+        let limit = self.engine.limits().nodes;
+        if asked > limit as u64 {
+            let cause = format!(
+                "a budget of {asked} nodes is above the engine's limit; start it with a --max-nodes above {limit}"
+            );
+            return Err(Error::OverBudget(cause).into());
+        }
+        Ok(if asked == 0 { Nodes::Limit(limit) } else { Nodes::Stated(asked as usize) })
+    }
+
+    /// Runs `work` away from tokio's threads, and hands its outcome to `then`.
+    pub(super) fn spawn<T>(
+        &self,
+        work: impl FnOnce(&Shared, &Cancel) -> Result<T> + Send + 'static,
+        then: impl FnOnce(Result<T>) + Send + 'static,
+    ) {
+        let (engine, cancel, permit) = (self.engine.clone(), self.cancel.clone(), self.permit.clone());
+        self.engine.0.preparers.spawn_fifo(move || {
+            let outcome = catch_panic(|| cancel.check().map(|()| work(&engine.0, &cancel)));
+            drop(permit);
+            then(outcome.unwrap_or_else(|error| Err(error.into())));
+        });
+    }
+
     pub(super) async fn compute<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Shared, &Cancel) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let (sender, receiver) = oneshot::channel();
-        let (engine, cancel, permit) = (self.engine.clone(), self.cancel.clone(), self.permit.clone());
-        self.engine.0.preparers.spawn_fifo(move || {
-            let outcome = catch_panic(|| cancel.check().map(|()| work(&engine.0, &cancel)));
-            drop(permit);
-            // Nobody is listening if the call was dropped.
-            let _ = sender.send(outcome);
-        });
+        // Nobody is listening if the call was dropped.
+        self.spawn(work, |outcome| drop(sender.send(outcome)));
         tokio::select! {
             biased;
             failure = self.interruption() => Err(failure),
-            outcome = receiver => outcome.unwrap_or(Err(Error::Cancelled))?,
+            outcome = receiver => outcome.unwrap_or(Err(Error::Cancelled.into())),
         }
+    }
+
+    /// Streams all that `body` sends. While the reader is behind, the body waits, and holds no thread.
+    pub(super) fn stream_all<T: Send + 'static, F: Future<Output = Result<()>> + Send + 'static>(
+        self,
+        body: impl FnOnce(Arc<Self>, Outbox<T>) -> F,
+    ) -> Replies<T> {
+        let (call, (sender, receiver)) = (Arc::new(self), mpsc::channel(1));
+        let body = body(call.clone(), Outbox(sender.clone()));
+        tokio::spawn(async move {
+            let outcome = tokio::select! {
+                outcome = body => outcome,
+                () = sender.closed() => Ok(()),
+                failure = call.interruption() => Err(failure),
+            };
+            drop(call);
+            if let Err(failure) = outcome {
+                let _ = sender.send(Err(failure.into())).await;
+            }
+        });
+        Box::pin(ReceiverStream::new(receiver))
     }
 
     /// Streams the newest of what `run` reports, until its end.
@@ -112,7 +162,28 @@ impl Call {
     }
 }
 
-impl<T> Progress<T> {
+impl<T: Clone> Progress<T> {
+    /// What a run reports to.
+    pub(super) fn observer(
+        run: watch::Sender<Self>,
+        is_last: fn(&T) -> bool,
+    ) -> impl Fn(ninefold_core::Result<T>) {
+        move |report| match report {
+            Ok(report) if !is_last(&report) => Self::Running(report).publish(&run),
+            last => Self::Ended(last.map_err(Into::into)).publish(&run),
+        }
+    }
+
+    /// The newest report, once there is one that was not seen.
+    pub(super) async fn next(run: &mut watch::Receiver<Self>) -> Result<T> {
+        run.changed().await.map_err(|_| Error::Cancelled)?;
+        match run.borrow_and_update().clone() {
+            Self::Pending => Err(Error::Cancelled.into()),
+            Self::Running(report) => Ok(report),
+            Self::Ended(outcome) => outcome,
+        }
+    }
+
     /// Nothing replaces an end.
     pub(super) fn publish(self, run: &watch::Sender<Self>) {
         run.send_if_modified(|newest| {

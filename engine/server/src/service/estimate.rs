@@ -1,35 +1,33 @@
 //! The streaming estimate.
 
-use ninefold_core::{Question, Settings, Update};
+use ninefold_core::{Question, Update};
 use tokio::sync::watch;
 use tokio_stream::StreamExt;
 
 use super::call::{Call, Progress, Replies};
 use super::models;
-use crate::convert::Reporter;
+use crate::convert::{Reporter, RunFields};
 use crate::failure::Result;
 use crate::proto::{EstimateRequest, EstimateResponse};
 
 pub(super) async fn start(call: Call, request: EstimateRequest) -> Result<Replies<EstimateResponse>> {
-    let settings = Settings::try_from(&request)?;
-    let run = watch::Sender::new(Progress::Pending);
-    let publisher = run.clone();
-    let observer = move |update: ninefold_core::Result<Update>| {
-        let progress = match update {
-            Ok(update) if update.stop.is_none() => Progress::Running(update),
-            last => Progress::Ended(last.map_err(Into::into)),
-        };
-        progress.publish(&publisher);
-    };
-    let (reporter, mut warnings) = call
+    let settings = RunFields::from(&request).settings(call.nodes(request.max_nodes)?)?;
+    let (reporter, problem, mut warnings) = call
         .compute(move |engine, cancel| {
             let (model, warnings) = models::choose(engine, request.model, cancel)?;
             let question = Question { outputs: request.outputs, hours: request.time_hours };
             let problem = model.compiled.pose(&question, cancel)?;
-            engine.pool.estimate(&problem, settings, cancel.clone(), observer)?;
-            Ok((Reporter::new(&model, &problem, &settings), warnings))
+            Ok((Reporter::new(model, &problem.outputs, problem.hours, &settings), problem, warnings))
         })
         .await?;
+    // The stream opens first, since a long exact solution has updates of its own.
+    let run = watch::Sender::new(Progress::Pending);
+    let observer = Progress::observer(run.clone(), |update: &Update| update.stop.is_some());
+    let failures = run.clone();
+    call.spawn(
+        move |engine, cancel| Ok(engine.pool.estimate(&problem, settings, cancel, observer)?),
+        move |outcome| outcome.unwrap_or_else(|failure| Progress::Ended(Err(failure)).publish(&failures)),
+    );
     Ok(Box::pin(call.stream_newest(run).map(move |update| {
         Ok(EstimateResponse { warnings: std::mem::take(&mut warnings), ..reporter.report(&update?) })
     })))

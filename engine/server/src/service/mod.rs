@@ -1,5 +1,6 @@
 //! The calls of the API. Each validates, delegates and converts.
 
+mod analyses;
 mod call;
 mod estimate;
 mod models;
@@ -7,7 +8,7 @@ mod models;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
-use ninefold_core::{Error, Pool, VectorPath};
+use ninefold_core::{Budget, Error, Pool, VectorPath};
 use tokio::sync::{Semaphore, watch};
 use tonic::{Request, Response, Status};
 
@@ -16,9 +17,9 @@ use crate::proto::*;
 use crate::registry::Registry;
 use call::Call;
 
-/// Reading and planning come in no short turns, so they get threads of their own, and enough that a few large
-/// models do not hold up a small one.
-const PREPARERS_PER_THREAD: usize = 4;
+/// Reading, planning and exact work come in no short turns, so they get threads of their own, and enough that
+/// large models do not hold up a small one. The system shares the cores among those.
+const MOST_PREPARERS: usize = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
@@ -26,11 +27,13 @@ pub struct Limits {
     pub models: usize,
     /// Calls that compute, at once.
     pub jobs: usize,
+    /// In one decision diagram.
+    pub nodes: usize,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { request_bytes: 256 << 20, models: 1000, jobs: 256 }
+        Self { request_bytes: 256 << 20, models: 1000, jobs: 256, nodes: Budget::DEFAULT_NODES }
     }
 }
 
@@ -57,7 +60,7 @@ struct Shared {
 impl Engine {
     pub fn new(Config { threads, vector_path, limits }: Config) -> Result<Self, Error> {
         let preparers = rayon::ThreadPoolBuilder::new()
-            .num_threads((threads.get() * PREPARERS_PER_THREAD).min(limits.jobs))
+            .num_threads(limits.jobs.min(MOST_PREPARERS.max(threads.get())))
             .thread_name(|index| format!("prepare-{index}"))
             .build()
             .map_err(|cause| Error::Internal(format!("cannot start threads: {cause}")))?;
@@ -91,6 +94,10 @@ type Reply<T> = Result<Response<T>, Status>;
 #[tonic::async_trait]
 impl EngineService for Engine {
     type EstimateStream = call::Replies<EstimateResponse>;
+    type MinimalSetsStream = call::Replies<MinimalSetsResponse>;
+    type BoundsStream = call::Replies<BoundsResponse>;
+    type ImportanceStream = call::Replies<ImportanceResponse>;
+    type CurveStream = call::Replies<CurveResponse>;
 
     async fn load_model(&self, request: Request<LoadModelRequest>) -> Reply<LoadModelResponse> {
         let (call, request) = Call::begin(self, request)?;
@@ -117,5 +124,25 @@ impl EngineService for Engine {
     async fn estimate(&self, request: Request<EstimateRequest>) -> Reply<Self::EstimateStream> {
         let (call, request) = Call::begin(self, request)?;
         Ok(estimate::start(call, request).await?.into())
+    }
+
+    async fn minimal_sets(&self, request: Request<MinimalSetsRequest>) -> Reply<Self::MinimalSetsStream> {
+        let (call, request) = Call::begin(self, request)?;
+        Ok(analyses::minimal_sets(call, request).await?.into())
+    }
+
+    async fn bounds(&self, request: Request<BoundsRequest>) -> Reply<Self::BoundsStream> {
+        let (call, request) = Call::begin(self, request)?;
+        Ok(analyses::bounds(call, request).await?.into())
+    }
+
+    async fn importance(&self, request: Request<ImportanceRequest>) -> Reply<Self::ImportanceStream> {
+        let (call, request) = Call::begin(self, request)?;
+        Ok(analyses::importance(call, request).await?.into())
+    }
+
+    async fn curve(&self, request: Request<CurveRequest>) -> Reply<Self::CurveStream> {
+        let (call, request) = Call::begin(self, request)?;
+        Ok(analyses::curve(call, request).await?.into())
     }
 }

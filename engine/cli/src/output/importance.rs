@@ -1,0 +1,43 @@
+//! A ranking for people.
+
+use ninefold_server::proto::{ComponentImportance, ImportanceResponse, Interval};
+
+use super::estimates;
+use super::numbers::{Round, grouped, significant};
+use super::table::{heading, table};
+
+fn measure(value: f64, interval: Option<Interval>) -> String {
+    match interval {
+        None => significant(value, 4, Round::Nearest),
+        Some(Interval { low, high }) => {
+            format!("{} to {}", significant(low, 3, Round::Down), significant(high, 3, Round::Up))
+        }
+    }
+}
+
+pub(crate) fn result(ranking: &ImportanceResponse, seeks_precision: bool) -> String {
+    let by_cuts = ranking.components.iter().any(|it| it.fussell_vesely_by_cuts.is_some());
+    let mut rows =
+        vec![heading(&["component", "q", "Birnbaum", "criticality = F-V", "diagnostic", "RAW", "RRW"])];
+    rows[0].extend(by_cuts.then(|| "F-V by cuts".into()));
+    rows.extend(ranking.components.iter().map(|it: &ComponentImportance| {
+        let intervals = it.intervals.unwrap_or_default();
+        let mut row = vec![
+            it.component.clone(),
+            measure(it.unavailability, None),
+            measure(it.birnbaum, intervals.birnbaum),
+            measure(it.criticality, intervals.criticality),
+            measure(it.diagnostic, intervals.diagnostic),
+            measure(it.risk_achievement_worth, intervals.risk_achievement_worth),
+            measure(it.risk_reduction_worth, intervals.risk_reduction_worth),
+        ];
+        row.extend(by_cuts.then(|| measure(it.fussell_vesely_by_cuts.unwrap_or(f64::NAN), None)));
+        row.push(it.label.clone());
+        row
+    }));
+    let rest = match u64::from(ranking.component_count) - ranking.components.len() as u64 {
+        0 => String::new(),
+        rest => format!("and {} more; --limit shows them\n", grouped(rest)),
+    };
+    format!("{}\n{}{rest}\n", estimates::result(ranking.estimate.as_slice(), seeks_precision), table(&rows))
+}

@@ -1,0 +1,82 @@
+//! SVG plots. A file has one panel for each output, one below another.
+
+mod bands;
+mod bars;
+
+use std::path::{Path, PathBuf};
+
+use plotters::coord::Shift;
+use plotters::prelude::*;
+
+pub(crate) use bands::{Convergence, curves};
+pub(crate) use bars::importance;
+
+use crate::failure::{Failure, Result};
+use crate::output::{inert, messages};
+
+const WIDTH: u32 = 900;
+const MOST_PANELS: usize = 12;
+const INK: RGBColor = RGBColor(0x1f, 0x5f, 0xa8);
+const ACCENT: RGBColor = RGBColor(0xc2, 0x57, 0x0c);
+const GRID: RGBColor = RGBColor(0xe2, 0xe2, 0xe2);
+const LABELS: (&str, u32) = ("sans-serif", 16);
+const TITLES: (&str, u32) = ("sans-serif", 22);
+
+type Panel<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+type Drawn = std::result::Result<(), Box<dyn std::error::Error>>;
+
+/// Checked before the work starts. It also keeps `--plot model.toml` from overwriting a model.
+pub(crate) fn path(text: &str) -> std::result::Result<PathBuf, String> {
+    let path = PathBuf::from(text);
+    if !path.extension().is_some_and(|it| it.eq_ignore_ascii_case("svg")) {
+        return Err("a plot is an SVG file, so its name must end in .svg".into());
+    }
+    match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+        Some(folder) => Err(format!("there is no folder {}", folder.display())),
+        None => Ok(path),
+    }
+}
+
+fn save<T>(
+    path: &Path,
+    all: &[T],
+    height: impl Fn(&T) -> u32,
+    draw: impl Fn(&Panel, &T) -> Drawn,
+) -> Result<()> {
+    if all.len() > MOST_PANELS {
+        messages::warning(&format!(
+            "the plot shows the first {MOST_PANELS} outputs; choose others with --output"
+        ));
+    }
+    let (shown, mut svg) = (&all[..all.len().min(MOST_PANELS)], String::new());
+    let mut render = || -> Drawn {
+        let mut rest =
+            SVGBackend::with_string(&mut svg, (WIDTH, shown.iter().map(&height).sum())).into_drawing_area();
+        rest.fill(&WHITE)?;
+        for item in shown {
+            let panel;
+            (panel, rest) = rest.split_vertically(height(item));
+            draw(&panel, item)?;
+        }
+        Ok(rest.present()?)
+    };
+    let saved = render().and_then(|()| Ok(std::fs::write(path, svg)?));
+    saved.map_err(|cause| Failure::Other(format!("cannot write {}: {cause}", path.display())))
+}
+
+/// Short enough to fit, and with no character that XML forbids.
+fn caption(text: &str, most: usize) -> String {
+    let text = inert(text).replace(['\u{fffe}', '\u{ffff}'], " ");
+    if text.chars().count() > most { text.chars().take(most - 1).chain(['…']).collect() } else { text }
+}
+
+/// With the digits that tell it from the next tick, on an axis of this span.
+fn tick(value: f64, span: f64) -> String {
+    let digits = ((value.abs() / span).log10().ceil().clamp(0.0, 12.0) + 2.0) as usize;
+    let rounded: f64 = format!("{value:.digits$e}").parse().unwrap_or(value);
+    match value.abs().max(span) {
+        _ if value.abs() < span * 1e-9 => "0".into(),
+        1e-2..1e6 => rounded.to_string(),
+        _ => format!("{rounded:e}"),
+    }
+}

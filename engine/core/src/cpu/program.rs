@@ -1,0 +1,107 @@
+//! Runs a plan over one tile. Where the leaves' bits come from, and what becomes of the outputs', is the caller's.
+
+use std::sync::Arc;
+
+use fearless_simd::{Level, Simd, dispatch};
+
+use super::VectorPath;
+use super::connectivity::Flood;
+use super::leaves::Leaves;
+use super::plan::{Plan, Step};
+use super::rows::{LEAST_WORDS, MOST_WORDS, Rows};
+use crate::circuit::{Circuit, Literal};
+use crate::{Cancel, Error, Result};
+
+/// The size of a tile decides which numbers a seed gives, so it follows from the plan and never from the machine.
+const CACHE_BYTES: usize = 768 << 10;
+/// The most memory that one thread's rows may take.
+const MOST_BYTES: usize = 1 << 30;
+
+/// The two ends of a tile. Implementations must be inlined, so that they are compiled for each vector path.
+pub(super) trait Ends {
+    /// Sets the bits of the plan's `leaf` in `row`, on top of those that it has if `keep`.
+    fn draw<S: Simd>(&mut self, simd: S, leaf: usize, rows: &mut Rows, row: usize, keep: bool);
+
+    fn tally(&mut self, output: usize, rows: &Rows, failed: Literal);
+}
+
+pub(super) struct Program {
+    circuit: Arc<Circuit>,
+    pub(super) plan: Plan,
+    pub(super) level: Level,
+    pub(super) words: usize,
+}
+
+/// One thread's memory for running a program.
+pub(crate) struct Tile {
+    rows: Rows,
+    flood: Flood,
+}
+
+impl Program {
+    pub(super) fn new(
+        circuit: &Arc<Circuit>,
+        leaves: &Leaves,
+        path: VectorPath,
+        cancel: &Cancel,
+    ) -> Result<Self> {
+        let plan = Plan::new(circuit, leaves, cancel)?;
+        let words = 1 << (CACHE_BYTES / 8 / plan.rows).clamp(LEAST_WORDS, MOST_WORDS).ilog2();
+        if plan.rows * words * 8 > MOST_BYTES {
+            return Err(Error::OverBudget(format!(
+                "sampling this model keeps {} events in use at once, and the limit is {}",
+                plan.rows,
+                MOST_BYTES / 8 / words
+            )));
+        }
+        Ok(Self { circuit: circuit.clone(), plan, level: path.level, words })
+    }
+
+    pub(super) fn tile(&self) -> Tile {
+        Tile { rows: Rows::new(self.plan.rows, self.words), flood: Flood::default() }
+    }
+
+    pub(super) fn run(&self, tile: &mut Tile, ends: &mut impl Ends, cancel: &Cancel) -> Result<()> {
+        dispatch!(self.level, simd => self.run_steps(simd, tile, ends, cancel))
+    }
+
+    #[inline(always)]
+    fn run_steps<S: Simd>(
+        &self,
+        simd: S,
+        tile: &mut Tile,
+        ends: &mut impl Ends,
+        cancel: &Cancel,
+    ) -> Result<()> {
+        let Tile { rows, flood } = tile;
+        let (plan, mut leaf, mut output) = (&self.plan, 0, 0);
+        for step in &plan.steps {
+            cancel.check()?;
+            match step {
+                Step::Fill { row, value } => rows.fill(simd, *row as usize, *value),
+                Step::Draw { row, keep } => {
+                    ends.draw(simd, leaf, rows, *row as usize, *keep);
+                    leaf += 1;
+                }
+                Step::Or { row, arguments } => {
+                    rows.combine::<S, false>(simd, *row as usize, plan.operands(arguments))
+                }
+                Step::Xor { row, arguments } => {
+                    rows.combine::<S, true>(simd, *row as usize, plan.operands(arguments))
+                }
+                Step::Increment { digits, overflow, argument } => {
+                    rows.increment(simd, plan.operands(digits), *overflow as usize, *argument);
+                }
+                Step::Disconnected { row, graph, arguments } => {
+                    let graph = self.circuit.graph(*graph);
+                    flood.disconnected(rows, *row as usize, graph, plan.operands(arguments), cancel)?;
+                }
+                Step::Count(failed) => {
+                    ends.tally(output, rows, *failed);
+                    output += 1;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,92 @@
+//! Briš's analytical method: add up the probability of every state. Until the last, the sums are bounds.
+
+use twofloat::TwoFloat;
+
+use super::Estimator;
+use crate::cpu::{Enumerator, Masses, Tile};
+use crate::run::Start;
+use crate::stats::Confidence;
+use crate::{Cancel, Error, Estimate, Interval, Probability, Result};
+
+const MOST_COMPONENTS: usize = 40;
+/// Rows read or written over all tiles: a few minutes of one thread.
+const MOST_PASSES: f64 = 2e10;
+
+struct Enumerate(Enumerator);
+
+#[derive(Clone, Default)]
+struct Sums {
+    blocks: u64,
+    failed: TwoFloat,
+    working: TwoFloat,
+}
+
+pub(super) fn start(start: Start<'_>) -> Result<()> {
+    let components = start.probabilities.len();
+    let refuse = |limit: String| {
+        Error::OverBudget(format!(
+            "enumerating the 2^{components} states passes the limit of {limit}; try --method exact"
+        ))
+    };
+    if components > MOST_COMPONENTS {
+        return Err(refuse(format!("{MOST_COMPONENTS} components")));
+    }
+    let enumerator = Enumerator::new(&start.circuit, start.probabilities, start.pool.path(), &start.cancel)?;
+    if enumerator.passes() > MOST_PASSES {
+        return Err(refuse(format!("{MOST_PASSES:e} vector passes")));
+    }
+    start.run(Enumerate(enumerator))
+}
+
+impl Estimator for Enumerate {
+    type Tally = Sums;
+    type Workspace = Tile;
+
+    fn trials_per_block(&self) -> u64 {
+        self.0.states_per_block()
+    }
+
+    fn blocks_in_all(&self) -> Option<u64> {
+        Some(self.0.blocks())
+    }
+
+    fn workspace(&self) -> Tile {
+        self.0.tile()
+    }
+
+    fn run_block(
+        &self,
+        tile: &mut Tile,
+        _: u64,
+        block: u64,
+        sums: &mut [Sums],
+        cancel: &Cancel,
+    ) -> Result<()> {
+        for (sums, Masses { failed, working }) in sums.iter_mut().zip(self.0.run_block(tile, block, cancel)?)
+        {
+            *sums = Sums { blocks: 1, failed: failed.into(), working: working.into() };
+        }
+        Ok(())
+    }
+
+    fn merge(total: &mut Sums, next: &Sums) {
+        total.blocks += next.blocks;
+        total.failed += next.failed;
+        total.working += next.working;
+    }
+
+    /// No precision stops it.
+    fn least_relative_error(&self, _: &Sums, _: Confidence) -> f64 {
+        f64::INFINITY
+    }
+
+    fn estimate(&self, _: usize, sums: &Sums, _: Confidence) -> Estimate {
+        let [failed, working] = [sums.failed, sums.working].map(|sum| sum.hi().min(1.0));
+        if sums.blocks == self.0.blocks() {
+            return Estimate { method: "enumerate", ..Estimate::exact(Probability { failed, working }) };
+        }
+        let rest = self.0.mass_from(sums.blocks);
+        let [failed, working] = [failed, working].map(|low| Interval { low, high: (low + rest).min(1.0) });
+        Estimate::bounded("enumerate", failed, working)
+    }
+}

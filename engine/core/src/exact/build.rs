@@ -1,0 +1,176 @@
+//! Builds a module's BDD under one order, gate by gate, so that several orders can take turns.
+
+use std::cmp::Reverse;
+use std::collections::VecDeque;
+
+use crate::budget::{Meter, Metered};
+use crate::circuit::{Circuit, Literal, Node};
+use crate::diagram::{Store, Sweep};
+use crate::graph::Graph;
+
+/// A smaller store fits the cache, dead nodes and all.
+const LEAST_COLLECTED: usize = 1 << 17;
+/// Depth first is the faster on a smaller store.
+const LEAST_SWEPT: usize = 1 << 14;
+
+pub(super) struct Build<'a> {
+    circuit: &'a Circuit,
+    store: Store,
+    sweep: Sweep,
+    /// The node of each level's variable.
+    pub(super) order: Vec<usize>,
+    /// By node, and false once nothing needs it. After those, what the current gate has still to combine.
+    functions: Vec<Literal>,
+    uses: Vec<u32>,
+    /// The steps that this build has taken, in all and up to the end of each node that is built.
+    pub(super) spent: u64,
+    pub(super) costs: Vec<u64>,
+    collect_at: usize,
+    most_failures: Option<usize>,
+}
+
+impl<'a> Build<'a> {
+    pub(super) fn new(
+        circuit: &'a Circuit,
+        order: Vec<usize>,
+        most_failures: Option<usize>,
+        meter: &mut Meter,
+    ) -> Metered<Self> {
+        let mut store = Store::new(meter)?;
+        let mut functions = vec![Literal::FALSE; circuit.len()];
+        for (level, &node) in order.iter().enumerate() {
+            functions[node] = store.branch(level as u32, Literal::FALSE, Literal::TRUE, meter)?;
+        }
+        Ok(Self {
+            circuit,
+            store,
+            sweep: Sweep::default(),
+            order,
+            functions,
+            uses: circuit.uses(&circuit.outputs),
+            spent: 0,
+            costs: Vec::with_capacity(circuit.len()),
+            collect_at: LEAST_COLLECTED,
+            most_failures,
+        })
+    }
+
+    pub(super) fn finish(self) -> (Store, Vec<usize>) {
+        (self.store, self.order)
+    }
+
+    /// The outputs' functions. After a halt for steps it may be called again.
+    pub(super) fn run(&mut self, meter: &mut Meter) -> Metered<Vec<Literal>> {
+        for node in self.costs.len()..self.circuit.len() {
+            let arguments = self.circuit.arguments(node);
+            if self.uses[node] > 0 && !arguments.is_empty() {
+                let before = meter.steps;
+                let function = self.gate(node, meter);
+                self.spent += meter.steps - before;
+                self.functions[node] = function?;
+                for argument in arguments {
+                    self.uses[argument.node()] -= 1;
+                    if self.uses[argument.node()] == 0 {
+                        self.functions[argument.node()] = Literal::FALSE;
+                    }
+                }
+            }
+            self.costs.push(self.spent);
+        }
+        Ok(self.circuit.outputs.iter().map(|output| output.under(&self.functions)).collect())
+    }
+
+    /// After a halt, an `or` or a parity goes on where it was, and any other gate starts again.
+    fn gate(&mut self, node: usize, meter: &mut Meter) -> Metered<Literal> {
+        let kind = self.circuit.node(node);
+        if self.functions.len() == self.circuit.len() {
+            self.collect(meter)?;
+            let mut arguments: Vec<Literal> =
+                self.circuit.arguments(node).iter().map(|it| it.under(&self.functions)).collect();
+            if let Node::Disconnected(graph) = kind {
+                return self.disconnected(self.circuit.graph(graph), &arguments, meter);
+            }
+            // From the deepest up, so that each step adds to the top of what there is.
+            arguments.sort_by_key(|&it| Reverse(self.store.get(it).level));
+            if let Node::AtLeast(k) = kind {
+                return self.at_least(k as usize, &arguments, meter);
+            }
+            self.functions.extend(arguments.iter().rev());
+        }
+        while let [.., a, b] = self.functions[self.circuit.len()..] {
+            let function = match kind {
+                Node::Xor => self.store.xor(a, b, meter)?,
+                _ if self.store.len() < LEAST_SWEPT => self.store.or(a, b, meter)?,
+                _ => self.sweep.or(&mut self.store, [a, b], meter)?,
+            };
+            let function = self.truncated(function, meter)?;
+            self.functions.splice(self.functions.len() - 2.., [function]);
+            if self.functions.len() > self.circuit.len() + 1 {
+                self.collect(meter)?;
+            }
+        }
+        Ok(self.functions.swap_remove(self.circuit.len()))
+    }
+
+    fn collect(&mut self, meter: &Meter) -> Metered<()> {
+        if self.store.len() > self.collect_at {
+            self.store.collect(&mut self.functions, meter)?;
+            let (live, most) = (self.store.len(), meter.budget.nodes);
+            self.collect_at = self.collect_at.max((4 * live).min((live + most) / 2));
+        }
+        Ok(())
+    }
+
+    fn truncated(&mut self, function: Literal, meter: &mut Meter) -> Metered<Literal> {
+        self.most_failures.map_or(Ok(function), |most| self.store.truncate(function, most, meter))
+    }
+
+    fn at_least(&mut self, k: usize, arguments: &[Literal], meter: &mut Meter) -> Metered<Literal> {
+        // Entry j: at least j of the arguments so far are true.
+        let mut counts = vec![Literal::FALSE; k + 1];
+        counts[0] = Literal::TRUE;
+        for (index, &argument) in arguments.iter().enumerate() {
+            let still_useful = (k + index + 1).saturating_sub(arguments.len()).max(1)..=k.min(index + 1);
+            for j in still_useful.rev() {
+                meter.step()?;
+                let node = self.store.get(argument);
+                let is_above = |it: Literal| node.level < self.store.get(it).level;
+                let count = if node.low.node() + node.high.node() == 0
+                    && is_above(counts[j])
+                    && is_above(counts[j - 1])
+                {
+                    let [low, high] =
+                        [node.low, node.high].map(|it| counts[j - usize::from(it.is_negated())]);
+                    self.store.branch(node.level, low, high, meter)?
+                } else {
+                    let with = self.store.and(argument, counts[j - 1], meter)?;
+                    self.store.or(with, counts[j], meter)?
+                };
+                counts[j] = self.truncated(count, meter)?;
+            }
+        }
+        Ok(counts[k])
+    }
+
+    /// Spreads "is reached from IN" along the edges until nothing changes.
+    fn disconnected(&mut self, graph: &Graph, failed: &[Literal], meter: &mut Meter) -> Metered<Literal> {
+        let mut reached = vec![Literal::FALSE; graph.vertices()];
+        reached[Graph::IN as usize] = Literal::TRUE;
+        let (mut queue, mut is_queued) = (VecDeque::from([Graph::IN]), vec![false; graph.vertices()]);
+        while let Some(vertex) = queue.pop_front() {
+            is_queued[vertex as usize] = false;
+            for &next in graph.successors(vertex) {
+                meter.step()?;
+                let works = next.checked_sub(Graph::FIRST).map_or(Literal::TRUE, |it| !failed[it as usize]);
+                let through = self.store.and(reached[vertex as usize], works, meter)?;
+                let now = self.store.or(reached[next as usize], through, meter)?;
+                if std::mem::replace(&mut reached[next as usize], now) != now
+                    && !std::mem::replace(&mut is_queued[next as usize], true)
+                {
+                    queue.push_back(next);
+                }
+            }
+        }
+        Ok(!reached[Graph::OUT as usize])
+    }
+}

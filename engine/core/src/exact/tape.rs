@@ -1,0 +1,170 @@
+//! Every module's BDD, flattened to one list of operations that hold for any probabilities.
+//!
+//! A slot holds the probabilities that something is true and that it is false, and a [`Literal`] indexes one of
+//! the two. Slot 0 is the constant, the variables follow, and then one slot for each operation. An operation is
+//! `Pr{condition}·high + Pr{not condition}·low` for each side, so nothing is ever subtracted.
+
+use std::ops::Range;
+
+use crate::Probability;
+use crate::budget::Metered;
+use crate::circuit::Literal;
+use crate::diagram::Store;
+use crate::pages::{List, Pages};
+
+#[derive(Debug)]
+pub(crate) struct Tape {
+    variables: usize,
+    /// The nodes of one level: their condition, which is a variable or a module, and the slot after their last.
+    levels: Vec<(Literal, u32)>,
+    /// Low and high. Each is a slot of a deeper level of the same module.
+    operations: List<[Literal; 2]>,
+}
+
+/// By literal, for `N` sets of probabilities at once.
+pub(crate) struct Values<const N: usize>(Pages<[f64; N]>);
+
+impl<const N: usize> Values<N> {
+    pub(crate) fn get(&self, literal: Literal, lane: usize) -> Probability {
+        let [failed, working] = [literal, !literal].map(|it| self.0[it.index()][lane].min(1.0));
+        Probability { failed, working }
+    }
+
+    pub(crate) fn set(&mut self, variable: usize, lane: usize, probability: Probability) {
+        let literal = Tape::variable(variable);
+        (self.0[literal.index()][lane], self.0[(!literal).index()][lane]) =
+            (probability.failed, probability.working);
+    }
+}
+
+impl Tape {
+    pub(super) fn new(variables: usize) -> Self {
+        Self { variables, levels: Vec::new(), operations: List::default() }
+    }
+
+    pub(crate) fn variable(variable: usize) -> Literal {
+        Literal::of(variable + 1)
+    }
+
+    pub(crate) fn variables(&self) -> usize {
+        self.variables
+    }
+
+    pub(crate) fn slots(&self) -> usize {
+        1 + self.variables + self.operations.len()
+    }
+
+    /// From the deepest: each level's condition, its slots and their operations.
+    pub(crate) fn levels(&self) -> impl DoubleEndedIterator<Item = (Literal, Range<usize>, &[[Literal; 2]])> {
+        let (first, operations) = (1 + self.variables, &*self.operations);
+        self.levels.iter().enumerate().map(move |(index, &(condition, end))| {
+            let start = index.checked_sub(1).map_or(first, |it| self.levels[it].1 as usize);
+            (condition, start..end as usize, &operations[start - first..end as usize - first])
+        })
+    }
+
+    /// Adds the nodes under `roots`, and returns the roots' places. `conditions` is by level.
+    pub(super) fn append(
+        &mut self,
+        store: &Store,
+        conditions: &[Literal],
+        roots: &[Literal],
+    ) -> Metered<Vec<Literal>> {
+        let mut reached = store.reached(roots)?;
+        let places: &mut [Literal] = bytemuck::cast_slice_mut(&mut reached);
+        let mut next = vec![0; conditions.len()];
+        for (node, _) in store.nodes().iter().zip(&*places).filter(|(_, mark)| **mark != Literal::FALSE) {
+            next[node.level as usize] += 1;
+        }
+        let mut end = self.slots();
+        for (next, &condition) in next.iter_mut().zip(conditions).rev().filter(|(count, _)| **count > 0) {
+            (*next, end) = (end, end + *next);
+            self.levels.push((condition, end as u32));
+        }
+        self.operations.extend_by(end - self.slots())?;
+        let operations = &mut *self.operations;
+        for (index, node) in store.nodes().iter().enumerate() {
+            if places[index] != Literal::FALSE {
+                let slot = &mut next[node.level as usize];
+                operations[*slot - 1 - self.variables] = [node.low.under(places), node.high.under(places)];
+                places[index] = Literal::of(*slot);
+                *slot += 1;
+            }
+        }
+        Ok(roots.iter().map(|root| root.under(places)).collect())
+    }
+
+    /// With every variable still to be set.
+    pub(crate) fn values<const N: usize>(&self) -> Metered<Values<N>> {
+        let mut values = Pages::zeroed(2 * self.slots())?;
+        values[Literal::TRUE.index()] = [1.0; N];
+        Ok(Values(values))
+    }
+
+    pub(crate) fn evaluate(&self, probabilities: &[Probability]) -> Metered<Values<1>> {
+        let mut values = self.values()?;
+        probabilities.iter().enumerate().for_each(|(variable, &it)| values.set(variable, 0, it));
+        self.forward(&mut values, 0);
+        Ok(values)
+    }
+
+    /// The first level that tests each variable. Nothing before it changes with the variable.
+    pub(crate) fn first_uses(&self) -> Vec<usize> {
+        let mut first = vec![self.levels.len(); self.variables];
+        for (level, (condition, _)) in self.levels.iter().enumerate().rev() {
+            if let Some(first) = first.get_mut(condition.node() - 1) {
+                *first = level;
+            }
+        }
+        first
+    }
+
+    pub(crate) fn forward<const N: usize>(&self, values: &mut Values<N>, first_level: usize) {
+        let values = &mut *values.0;
+        for (condition, slots, operations) in self.levels().skip(first_level) {
+            let (done, rest) = values.split_at_mut(2 * slots.start);
+            let (yes, no) = (done[condition.index()], done[(!condition).index()]);
+            let blend = |low: Literal, high: Literal| -> [f64; N] {
+                let (low, high) = (done[low.index()], done[high.index()]);
+                std::array::from_fn(|lane| yes[lane] * high[lane] + no[lane] * low[lane])
+            };
+            for (sides, &[low, high]) in rest.as_chunks_mut().0.iter_mut().zip(operations) {
+                *sides = [blend(low, high), blend(!low, !high)];
+            }
+        }
+    }
+
+    /// For each variable, the derivative of `root`'s probability by the variable's.
+    pub(crate) fn backward<const N: usize>(
+        &self,
+        values: &Values<N>,
+        root: Literal,
+    ) -> Metered<Vec<[f64; N]>> {
+        let mut pages: Pages<[f64; N]> = Pages::zeroed(self.slots())?;
+        let (values, slopes) = (&*values.0, &mut *pages);
+        let sign = |literal: Literal| [1.0, -1.0][usize::from(literal.is_negated())];
+        slopes[root.node()] = [sign(root); N];
+        for (condition, slots, operations) in self.levels().rev() {
+            let (below, own) = slopes.split_at_mut(slots.start);
+            let (yes, no) = (values[condition.index()], values[(!condition).index()]);
+            let mut total = [0.0; N];
+            for (slope, &[low, high]) in own.iter().zip(operations) {
+                let [low_true, low_false, high_true, high_false] =
+                    [low, !low, high, !high].map(|it| values[it.index()]);
+                for lane in 0..N {
+                    // The smaller side has the digits.
+                    let rise = std::hint::select_unpredictable(
+                        low_true[lane] + high_true[lane] <= 1.0,
+                        high_true[lane] - low_true[lane],
+                        low_false[lane] - high_false[lane],
+                    );
+                    total[lane] += slope[lane] * rise;
+                    below[low.node()][lane] += slope[lane] * no[lane];
+                    below[high.node()][lane] += slope[lane] * yes[lane] * sign(high);
+                }
+            }
+            below[condition.node()].iter_mut().zip(total).for_each(|(slope, total)| *slope += total);
+        }
+        Ok(slopes[1..=self.variables].to_vec())
+    }
+}

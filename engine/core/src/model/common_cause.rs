@@ -1,0 +1,170 @@
+//! Common-cause groups. Each set of members that can fail together becomes a component of its own, and a member
+//! has failed when any of its sets has.
+
+use std::sync::Arc;
+
+use super::law::probability;
+use super::{Definition, ElementId, Gate, Law, Logic, MAX_NAME_BYTES, ModelBuilder, Position};
+use crate::Probability;
+use crate::text::quote;
+
+/// The most sets in one group. Every set of 16 members is within it.
+const MOST_SETS: f64 = 65_536.0;
+/// How far from 1 the sum of phi factors may be, as they are written to a few digits.
+const PHI_TOLERANCE: f64 = 1e-4;
+
+/// How a member's total probability Q is shared among the sets of each size.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Factors {
+    Beta(f64),
+    /// Multiple Greek letters, from sets of two.
+    Mgl(Vec<f64>),
+    /// From sets of one.
+    Alpha(Vec<f64>),
+    Phi(Vec<f64>),
+}
+
+#[derive(Clone, Debug)]
+pub struct CommonCause {
+    pub name: String,
+    pub at: Position,
+    /// Components that have one and the same law.
+    pub members: Vec<ElementId>,
+    pub factors: Factors,
+}
+
+fn choose(n: usize, k: usize) -> f64 {
+    (0..k.min(n - k)).fold(1.0, |ways, index| ways * (n - index) as f64 / (index + 1) as f64)
+}
+
+impl Factors {
+    /// For each size that has any: the share of Q that one set of that size has.
+    fn shares(&self, n: usize) -> Result<Vec<(usize, f64)>, String> {
+        let (factors, most) = match self {
+            Self::Beta(beta) => (std::slice::from_ref(beta), 1),
+            Self::Mgl(factors) => (&factors[..], n - 1),
+            Self::Alpha(factors) | Self::Phi(factors) => (&factors[..], n),
+        };
+        if !(1..=most).contains(&factors.len()) {
+            return Err(format!("it has {} factors, but {n} members take from 1 to {most}", factors.len()));
+        }
+        factors.iter().try_for_each(|&factor| probability("factor", factor))?;
+        let sized = || (1..).zip(factors.iter().copied());
+        let among = |k: usize| choose(n - 1, k - 1);
+        let mut shares: Vec<(usize, f64)> = match self {
+            Self::Beta(beta) => vec![(1, 1.0 - beta), (n, *beta)],
+            Self::Mgl(_) => {
+                let mut reaching = 1.0;
+                let share = |(k, further): (usize, f64)| {
+                    let stopping = reaching * (1.0 - further);
+                    reaching *= further;
+                    (k, stopping / among(k))
+                };
+                sized().chain([(factors.len() + 1, 0.0)]).map(share).collect()
+            }
+            Self::Alpha(_) => {
+                let total: f64 = sized().map(|(k, alpha)| k as f64 * alpha).sum();
+                if total == 0.0 {
+                    return Err("its factors are all zero".into());
+                }
+                sized().map(|(k, alpha)| (k, k as f64 * alpha / (among(k) * total))).collect()
+            }
+            Self::Phi(_) => match factors.iter().sum::<f64>() {
+                sum if (sum - 1.0).abs() > PHI_TOLERANCE => {
+                    return Err(format!("its factors add up to {sum}, not 1"));
+                }
+                _ => sized().collect(),
+            },
+        };
+        shares.retain(|&(_, share)| share > 0.0);
+        // Those of one member are no more than the model already has.
+        if shares.iter().filter(|it| it.0 > 1).map(|&(k, _)| choose(n, k)).sum::<f64>() > MOST_SETS {
+            return Err(format!(
+                "it has more than {MOST_SETS} sets that can fail together; use fewer factors"
+            ));
+        }
+        Ok(shares)
+    }
+}
+
+/// Steps to the next set of its size, in lexical order. False after the last.
+fn advance(set: &mut [usize], n: usize) -> bool {
+    let size = set.len();
+    let Some(place) = (0..size).rfind(|&place| set[place] < n - size + place) else { return false };
+    let first = set[place] + 1;
+    set[place..].iter_mut().zip(first..).for_each(|(member, next)| *member = next);
+    true
+}
+
+impl ModelBuilder {
+    fn expand(&mut self, group: &CommonCause) -> Result<(), String> {
+        let n = group.members.len();
+        if n < 2 {
+            return Err("it needs at least two members".into());
+        }
+        let shares = group.factors.shares(n)?;
+        let mut laws: Vec<Law> = Vec::new();
+        for &member in &group.members {
+            // A placeholder at once, so that a member which is listed again is caught.
+            let causes = Definition::Gate(Gate::new(Logic::Causes, []));
+            let cause = match self.slots[member.index()].definition.replace(causes) {
+                Some(Definition::Component(law)) if laws.first().is_none_or(|first| *first == law) => {
+                    laws.push(law);
+                    continue;
+                }
+                Some(Definition::Component(_)) => "has another law than the first",
+                Some(Definition::Gate(Gate { logic: Logic::Causes, .. })) => "is already in a group",
+                Some(_) => "is no component",
+                None => "is not defined",
+            };
+            return Err(format!("the member {} {cause}", self.subject(member)));
+        }
+        let total = Arc::new(laws.swap_remove(0));
+        let mut causes = vec![Vec::new(); n];
+        for (size, share) in shares {
+            let law =
+                Law::Share { share: Probability { failed: share, working: 1.0 - share }, of: total.clone() };
+            let mut set: Vec<usize> = (0..size).collect();
+            loop {
+                let id = self.declare(&self.name_of_set(group, &set), group.at);
+                self.define(id, Definition::Component(law.clone()));
+                if let [only] = set[..] {
+                    self.slots[id.index()].label = self.slots[group.members[only].index()].label.clone();
+                }
+                set.iter().for_each(|&member| causes[member].push(id));
+                if !advance(&mut set, n) {
+                    break;
+                }
+            }
+        }
+        for (&member, causes) in group.members.iter().zip(causes) {
+            self.define(member, Definition::Gate(Gate::new(Logic::Causes, causes)));
+        }
+        Ok(())
+    }
+
+    /// `pumps[a,b]`, or by the members' places where that would be too long.
+    fn name_of_set(&self, group: &CommonCause, set: &[usize]) -> String {
+        let listed = |name: &dyn Fn(usize) -> String| {
+            format!("{}[{}]", group.name, set.iter().map(|&it| name(it)).collect::<Vec<_>>().join(","))
+        };
+        let names = [
+            listed(&|it| self.names.get(group.members[it]).to_owned()),
+            listed(&|it| format!("#{}", it + 1)),
+        ];
+        names
+            .into_iter()
+            .find(|name| name.len() <= MAX_NAME_BYTES)
+            .unwrap_or_else(|| format!("{}[all]", group.name))
+    }
+
+    pub(super) fn expand_groups(&mut self) -> crate::Result<()> {
+        for group in std::mem::take(&mut self.groups) {
+            self.proceed()?;
+            if let Err(cause) = self.expand(&group) {
+                self.error(group.at, format!("the common-cause group {}: {cause}", quote(&group.name)));
+            }
+        }
+        self.fail_on_errors()
+    }
+}

@@ -1,0 +1,153 @@
+//! Expressions for probabilities. Whatever does not depend on time is folded as it is written.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::{Law, Number, Operator, Position};
+use crate::Probability;
+
+/// The most terms that a model's expressions may have, with a shared one counted for each law that uses it.
+const MOST_TERMS: usize = 10_000_000;
+
+/// Where an expression is wrong, and why.
+pub type Flaw = (Position, Arc<str>);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TermId(pub(super) u32);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Term {
+    /// A flaw counts only if the value is used.
+    Constant(Result<Number, Flaw>),
+    Time,
+    /// A built-in law with constant parameters, at the time.
+    Law(Law),
+    Apply(Operator, Box<[TermId]>),
+}
+
+/// All the expressions of a model while it is read. Each term comes after its arguments.
+#[derive(Default)]
+pub struct Terms {
+    terms: Vec<Term>,
+    laws: HashMap<TermId, Law>,
+    copied: usize,
+}
+
+impl Terms {
+    fn push(&mut self, term: Term) -> TermId {
+        self.terms.push(term);
+        TermId(self.terms.len() as u32 - 1)
+    }
+
+    pub fn constant(&mut self, number: impl Into<Number>) -> TermId {
+        self.push(Term::Constant(Ok(number.into())))
+    }
+
+    pub fn time(&mut self) -> TermId {
+        self.push(Term::Time)
+    }
+
+    /// None if it depends on time.
+    pub fn value(&self, id: TermId) -> Option<Result<Number, Flaw>> {
+        if let Term::Constant(value) = &self.terms[id.0 as usize] { Some(value.clone()) } else { None }
+    }
+
+    fn check_size(&self, at: Position) -> Result<(), Flaw> {
+        if self.terms.len() + self.copied > MOST_TERMS {
+            return Err((at, format!("the expressions have more than {MOST_TERMS} terms").into()));
+        }
+        Ok(())
+    }
+
+    pub fn apply(&mut self, operator: Operator, arguments: &[TermId], at: Position) -> Result<TermId, Flaw> {
+        let flaw = |cause: String| (at, Arc::from(cause));
+        operator.check(arguments.len()).map_err(flaw)?;
+        self.check_size(at)?;
+        let constants: Vec<_> = arguments.iter().map_while(|&id| self.value(id)).collect();
+        let term = match &arguments[constants.len()..] {
+            [] => Term::Constant(operator.apply(&constants, flaw)),
+            &[last] if self.terms[last.0 as usize] == Term::Time => {
+                let parameters: Option<Vec<f64>> =
+                    constants.iter().map(|it| Some(it.as_ref().ok()?.value)).collect();
+                match parameters.and_then(|parameters| operator.law(&parameters)) {
+                    Some(law) => law.map_or_else(|cause| Term::Constant(Err(flaw(cause))), Term::Law),
+                    None => Term::Apply(operator, arguments.into()),
+                }
+            }
+            _ => Term::Apply(operator, arguments.into()),
+        };
+        Ok(self.push(term))
+    }
+
+    /// The law of a component whose probability this is.
+    pub fn law(&mut self, id: TermId, at: Position) -> Result<Law, Flaw> {
+        match &self.terms[id.0 as usize] {
+            Term::Constant(number) => {
+                number.clone()?.as_probability().map(Law::Fixed).map_err(|it| (at, it.into()))
+            }
+            Term::Law(law) => Ok(law.clone()),
+            Term::Time | Term::Apply(..) => {
+                if !self.laws.contains_key(&id) {
+                    let expression = self.extract(id);
+                    self.copied += expression.terms.len();
+                    self.check_size(at)?;
+                    self.laws.insert(id, Law::Expression(Arc::new(expression)));
+                }
+                Ok(self.laws[&id].clone())
+            }
+        }
+    }
+
+    /// Numbered depth first, so that the order of the definitions plays no part.
+    fn extract(&self, root: TermId) -> Expression {
+        let (mut terms, mut places) = (Vec::new(), HashMap::<TermId, TermId>::default());
+        let mut waiting = vec![(root, false)];
+        while let Some((id, is_ready)) = waiting.pop() {
+            let copy = match &self.terms[id.0 as usize] {
+                _ if places.contains_key(&id) => continue,
+                Term::Apply(_, arguments) if !is_ready => {
+                    waiting.push((id, true));
+                    waiting.extend(arguments.iter().map(|&argument| (argument, false)));
+                    continue;
+                }
+                Term::Apply(operator, arguments) => {
+                    Term::Apply(*operator, arguments.iter().map(|it| places[it]).collect())
+                }
+                leaf => leaf.clone(),
+            };
+            places.insert(id, TermId(terms.len() as u32));
+            terms.push(copy);
+        }
+        Expression { terms }
+    }
+}
+
+/// A probability as a function of time. Its last term is its value.
+#[derive(Debug, PartialEq)]
+pub struct Expression {
+    pub(super) terms: Vec<Term>,
+}
+
+impl Expression {
+    pub(super) fn at(&self, hours: f64) -> Result<Probability, String> {
+        let mut values: Vec<Result<Number, String>> = Vec::with_capacity(self.terms.len());
+        for term in &self.terms {
+            values.push(match term {
+                Term::Constant(number) => number.clone().map_err(|flaw| flaw.1.to_string()),
+                Term::Time => Ok(hours.into()),
+                Term::Law(law) => law.at(hours).map(Number::from),
+                Term::Apply(operator, arguments) => {
+                    let arguments: Vec<_> =
+                        arguments.iter().map(|it| values[it.0 as usize].clone()).collect();
+                    operator.apply(&arguments, |cause| cause)
+                }
+            });
+        }
+        values.swap_remove(self.terms.len() - 1)?.as_probability()
+    }
+
+    pub(super) fn laws(&self) -> impl Iterator<Item = &Law> {
+        self.terms.iter().filter_map(|term| if let Term::Law(law) = term { Some(law) } else { None })
+    }
+}

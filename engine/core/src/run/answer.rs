@@ -1,0 +1,42 @@
+//! Where a run gets each output's result from.
+
+use crate::{Estimate, Interval, Probability, Standing};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Answer {
+    Known(Estimate),
+    /// The sampled circuit's output of this index.
+    Sampled(usize),
+    /// The sampled circuit's only output is a module. These are the exact results when it works and when it has
+    /// failed.
+    Conditional([Probability; 2]),
+}
+
+/// The result is linear in the module's probability, so its interval is the image of the module's.
+pub(super) fn uncondition([working, failed]: [Probability; 2], module: &Estimate) -> Estimate {
+    let blend = |down: f64, up: f64| Probability {
+        failed: (down * failed.failed + up * working.failed).min(1.0),
+        working: (down * failed.working + up * working.working).min(1.0),
+    };
+    let a = blend(module.unavailability.low, module.availability.high);
+    let b = blend(module.unavailability.high, module.availability.low);
+    let probability = blend(module.probability.failed, module.probability.working);
+    let slope = if probability.failed <= 0.5 {
+        failed.failed - working.failed
+    } else {
+        working.working - failed.working
+    };
+    Estimate {
+        method: module.method,
+        standing: match module.standing {
+            Standing::Unreliable => Standing::Unreliable,
+            _ if probability.failed == 0.0 => Standing::UpperBound,
+            _ if probability.working == 0.0 => Standing::LowerBound,
+            _ => Standing::Estimated,
+        },
+        probability,
+        variance: slope * slope * module.variance,
+        unavailability: Interval::between(a.failed, b.failed),
+        availability: Interval::between(a.working, b.working),
+    }
+}

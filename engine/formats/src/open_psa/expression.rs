@@ -1,0 +1,250 @@
+//! Parameters and expressions.
+
+use ninefold_core::Probability;
+use ninefold_core::model::{Flaw, Law, Number, Operator, TermId};
+use ninefold_core::text::{quote, suggest};
+
+use super::Reader;
+use super::event_tree::Situation;
+use super::scope::Container;
+use super::xml::Element;
+use crate::{Mistake, Parsed, units};
+
+const LEAVES: [&str; 7] = [
+    "float",
+    "int",
+    "bool",
+    "parameter",
+    "system-mission-time",
+    "test-initiating-event",
+    "test-functional-event",
+];
+
+pub(super) struct Parameter<'a> {
+    pub(super) element: Element<'a>,
+    pub(super) scope: Container,
+    /// Kept unless it depends on the path through an event tree.
+    pub(super) term: Option<TermId>,
+    pub(super) is_open: bool,
+}
+
+/// Expressions nest to any depth, so what is left to do waits in a list.
+enum Step<'a> {
+    Read(Element<'a>, Container),
+    Apply(Element<'a>, Operator, usize),
+    /// A parameter is read. The second number is how many tests of the path there had been before it.
+    Close(usize, usize),
+}
+
+impl From<Flaw> for Mistake {
+    fn from((at, cause): Flaw) -> Self {
+        Self { at, cause: cause.to_string() }
+    }
+}
+
+pub(super) fn operator(name: &str) -> Operator {
+    Operator::named(name).expect("the reader asks for operators that the core has")
+}
+
+impl<'a> Reader<'a, '_> {
+    pub(super) fn law(&mut self, expression: Element<'a>, scope: Container) -> Parsed<Law> {
+        // Most are a bare number, and the parser's own words say best what is wrong with one.
+        if matches!(expression.tag(), "float" | "int") {
+            let text = expression.leaf(&["value"])?.required("value")?;
+            let parsed = units::refuse_comma(text).and_then(|()| Probability::parse_failure(text));
+            return parsed.map(Law::Fixed).or_else(|cause| expression.wrong(cause));
+        }
+        let term = self.term(expression, scope, None)?;
+        Ok(self.terms.law(term, expression.at())?)
+    }
+
+    /// For an expression that may not depend on time.
+    pub(super) fn number(
+        &mut self,
+        expression: Element<'a>,
+        scope: Container,
+        situation: Option<&Situation>,
+    ) -> Parsed<f64> {
+        let term = self.term(expression, scope, situation)?;
+        self.terms
+            .value(term)
+            .map_or_else(|| expression.wrong("this value cannot depend on the time"), |it| Ok(it?.value))
+    }
+
+    /// Also reads one that nothing uses, which may hold a mistake.
+    pub(super) fn check_parameter(&mut self, index: usize) -> Parsed<()> {
+        let mut steps = Vec::new();
+        self.open(index, self.parameters[index].element, 0, &mut steps, &mut Vec::new())?;
+        self.run(steps, Some(&Situation::default())).map(drop)
+    }
+
+    pub(super) fn term(
+        &mut self,
+        expression: Element<'a>,
+        scope: Container,
+        situation: Option<&Situation>,
+    ) -> Parsed<TermId> {
+        let term = self.run(vec![Step::Read(expression, scope)], situation)?;
+        Ok(term.expect("an expression leaves one value"))
+    }
+
+    fn run(&mut self, mut steps: Vec<Step<'a>>, situation: Option<&Situation>) -> Parsed<Option<TermId>> {
+        let (mut values, mut tests) = (Vec::new(), 0);
+        while let Some(step) = steps.pop() {
+            let outcome = match step {
+                Step::Read(element, scope) => {
+                    tests += usize::from(element.tag().starts_with("test-"));
+                    self.read(element, scope, situation, tests, &mut steps, &mut values)
+                }
+                Step::Apply(element, operator, count) => {
+                    let arguments = values.split_off(values.len() - count);
+                    self.apply(element, operator, &arguments).map(|term| values.push(term))
+                }
+                Step::Close(index, tests_before) => {
+                    let parameter = &mut self.parameters[index];
+                    (parameter.is_open, parameter.term) =
+                        (false, values.last().copied().filter(|_| tests == tests_before));
+                    Ok(())
+                }
+            };
+            if outcome.is_err() {
+                self.parameters.iter_mut().for_each(|parameter| parameter.is_open = false);
+            }
+            outcome?;
+        }
+        Ok(values.pop())
+    }
+
+    fn read(
+        &mut self,
+        element: Element<'a>,
+        scope: Container,
+        situation: Option<&Situation>,
+        tests: usize,
+        steps: &mut Vec<Step<'a>>,
+        values: &mut Vec<TermId>,
+    ) -> Parsed<()> {
+        let truth = |value: bool| Number::from(f64::from(u8::from(value)));
+        let constant = match (element.tag(), situation) {
+            ("float" | "int", _) => number(element)?,
+            ("bool", _) => truth(element.leaf(&["value"])?.flag("value")?),
+            ("system-mission-time", _) => {
+                element.leaf(&["unit"])?;
+                values.push(self.terms.time());
+                return Ok(());
+            }
+            ("parameter", _) => {
+                let name = element.leaf(&["name", "unit"])?.required("name")?;
+                let Some(index) = self.parameter_names.find(&self.containers, scope, name) else {
+                    let hint = suggest(name, self.parameter_names.names(|_| true));
+                    return element.wrong(format!("the parameter {} is not defined{hint}", quote(name)));
+                };
+                return self.open(index, element, tests, steps, values);
+            }
+            ("test-initiating-event" | "test-functional-event", None) => {
+                return element
+                    .wrong(format!("<{}> is supported only in an event tree's instructions", element.tag()));
+            }
+            ("test-initiating-event" | "test-functional-event", Some(situation)) => {
+                truth(self.trees.test(element, situation)?)
+            }
+            (tag, _) => {
+                let Some(operator) = Operator::named(tag) else {
+                    let known: Vec<&str> = Operator::names().chain(LEAVES).collect();
+                    return element.out_of_place("in an expression", &known);
+                };
+                let arguments = arguments(element.allow(&[])?)?;
+                steps.push(Step::Apply(element, operator, arguments.len()));
+                steps.extend(arguments.into_iter().rev().map(|argument| Step::Read(argument, scope)));
+                return Ok(());
+            }
+        };
+        values.push(self.terms.constant(constant));
+        Ok(())
+    }
+
+    fn open(
+        &mut self,
+        index: usize,
+        mention: Element,
+        tests: usize,
+        steps: &mut Vec<Step<'a>>,
+        values: &mut Vec<TermId>,
+    ) -> Parsed<()> {
+        let Parameter { element, scope, term, is_open } = self.parameters[index];
+        if is_open {
+            let open =
+                steps.iter().filter_map(|step| if let Step::Close(it, _) = step { Some(*it) } else { None });
+            let cycle = open.skip_while(|&other| other != index).take(10).chain([index]);
+            let names: Vec<String> = cycle
+                .map(|it| quote(self.parameters[it].element.optional("name").unwrap_or_default()))
+                .collect();
+            return mention.wrong(format!("the parameters have a cycle: {}", names.join(" → ")));
+        }
+        values.extend(term);
+        if term.is_none() {
+            steps.extend([Step::Close(index, tests), Step::Read(element.only_child("expression")?, scope)]);
+            self.parameters[index].is_open = true;
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, element: Element, written: Operator, arguments: &[TermId]) -> Parsed<TermId> {
+        let term = self.terms.apply(written, arguments, element.at())?;
+        if element.tag() != "histogram" {
+            return Ok(term);
+        }
+        let by_widths = self.terms.apply(operator("histogram by widths"), arguments, element.at())?;
+        match element.inherited_attribute("histogram") {
+            Some("specification") => Ok(by_widths),
+            Some("scram") => Ok(term),
+            Some(other) => element
+                .wrong(format!("a histogram is read as scram or as specification, not as {}", quote(other))),
+            None => {
+                let [own, other] = [term, by_widths].map(|it| match self.terms.value(it) {
+                    Some(Ok(mean)) => format!(", for a mean of {:?}", mean.value),
+                    _ => String::new(),
+                });
+                let warning = format!(
+                    "this histogram is read as SCRAM does, with its bounds as the values{own}. The specification takes its \
+                     widths as weights{other}. Choose with <attribute name=\"histogram\" value=\"scram\"/> or \"specification\""
+                );
+                self.builder.warn(element.at(), warning);
+                Ok(term)
+            }
+        }
+    }
+}
+
+fn number(element: Element) -> Parsed<Number> {
+    let text = element.leaf(&["value"])?.required("value")?;
+    units::refuse_comma(text).or_else(|cause| element.wrong(cause))?;
+    match (Probability::parse_failure(text), text.parse::<f64>()) {
+        (Ok(probability), _) => Ok(probability.into()),
+        (_, Ok(value)) if value.is_finite() => Ok(value.into()),
+        _ => element.wrong(format!("{} is not a finite number", quote(text))),
+    }
+}
+
+/// With each case of a switch, and each bin of a histogram, as two.
+fn arguments(element: Element) -> Parsed<Vec<Element>> {
+    let children = element.children()?;
+    let (pair, alone) = match element.tag() {
+        "switch" => ("case", children.len().saturating_sub(1)),
+        "histogram" => ("bin", 0),
+        _ => return Ok(children),
+    };
+    let mut arguments = Vec::new();
+    for (index, child) in children.into_iter().enumerate() {
+        if index == alone {
+            arguments.push(child);
+        } else if child.tag() != pair {
+            return child.out_of_place(&format!("in the place of a <{pair}>"), &[pair]);
+        } else if let [first, second] = child.allow(&[])?.children()?[..] {
+            arguments.extend([first, second]);
+        } else {
+            return child.wrong(format!("a <{pair}> holds two expressions"));
+        }
+    }
+    Ok(arguments)
+}

@@ -1,0 +1,69 @@
+//! Includes. They resolve among the files that the caller supplied, and nothing is ever opened.
+
+use ninefold_core::text::quote;
+
+use super::xml::{Document, Element};
+use crate::Parsed;
+use crate::source::Source;
+
+/// The only pointer that is supported: everything in the file.
+const WHOLE: &str = "xpointer(/opsa-mef/*)";
+
+/// With `.` and `..` worked out, and either kind of slash.
+fn normal(path: &str) -> String {
+    let mut parts = vec![];
+    for (index, part) in path.split(['/', '\\']).enumerate() {
+        match part {
+            ".." if parts.last().is_some_and(|last| !matches!(*last, ".." | "")) => drop(parts.pop()),
+            "." => {}
+            "" if index > 0 => {}
+            _ => parts.push(part),
+        }
+    }
+    parts.join("/")
+}
+
+fn target<'a>(include: Element<'a>) -> Parsed<&'a str> {
+    include.leaf(&["file", "href", "xpointer", "parse"])?;
+    if include.optional("xpointer").is_some_and(|it| it != WHOLE)
+        || include.optional("parse").is_some_and(|it| it != "xml")
+    {
+        return include.wrong(format!("an include takes a whole XML file, so its only pointer is {WHOLE}"));
+    }
+    include.optional("href").map_or_else(|| include.required("file"), Ok)
+}
+
+fn is_relative(target: &str) -> bool {
+    !target.starts_with(['/', '\\']) && !target.contains(':')
+}
+
+fn path(from: &Source, target: &str) -> String {
+    normal(&if is_relative(target) { format!("{}/../{target}", from.name) } else { target.to_owned() })
+}
+
+/// The paths of the files that a document includes by a relative name.
+pub(super) fn wanted(document: &Document) -> Vec<String> {
+    let targets = document.all("include").filter_map(|include| target(include).ok());
+    targets.filter(|target| is_relative(target)).map(|target| path(document.source, target)).collect()
+}
+
+/// The source that an include means: the one at its path, or else the only one of its name.
+pub(super) fn resolve(include: Element, sources: &[Source]) -> Parsed<usize> {
+    let target = target(include)?;
+    let path = path(include.document.source, target);
+    let last = |path: &str| path.rsplit(['/', '\\']).next().map(str::to_owned);
+    let mut namesakes = (0..sources.len()).filter(|&index| last(&sources[index].name) == last(target));
+    let at_path = namesakes.clone().find(|&index| normal(&sources[index].name) == path);
+    let only = namesakes
+        .next()
+        .filter(|&it| namesakes.next().is_none() && !std::ptr::eq(&sources[it], include.document.source));
+    at_path.or(only).map_or_else(
+        || {
+            include.wrong(format!(
+                "the included file {} is not among those supplied; give it with the others",
+                quote(target)
+            ))
+        },
+        Ok,
+    )
+}

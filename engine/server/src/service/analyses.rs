@@ -1,0 +1,177 @@
+//! The calls that answer for one output after another: minimal sets, bounds, importance and curves.
+
+use std::sync::Arc;
+
+use ninefold_core::analysis::{Bounds, Curve, ImportanceQuestion, MinimalSets, Ranking};
+use ninefold_core::model::ElementId;
+use tokio::sync::watch;
+
+use super::call::{Call, Progress, Replies};
+use super::models;
+use crate::convert::{self, Reporter, RunFields};
+use crate::failure::Result;
+use crate::proto::*;
+use crate::registry::Loaded;
+
+const USUAL_SETS: u64 = 100;
+const SETS_PER_MESSAGE: u64 = 1000;
+/// With the longest names and labels, these keep a message within the 4 MiB that clients take by default.
+const MEMBERS_PER_MESSAGE: usize = 3000;
+const COMPONENTS_PER_MESSAGE: usize = 1000;
+const LEADING_COMPONENTS: usize = 20;
+
+struct Subject {
+    model: Arc<Loaded>,
+    outputs: Vec<ElementId>,
+    /// Taken by the first message.
+    warnings: Vec<Diagnostic>,
+}
+
+async fn subject(call: &Call, choice: Option<ModelChoice>, names: Vec<String>) -> Result<Subject> {
+    call.compute(move |engine, cancel| {
+        let (model, warnings) = models::choose(engine, choice, cancel)?;
+        Ok(Subject { outputs: model.compiled.outputs(&names)?, model, warnings })
+    })
+    .await
+}
+
+pub(super) async fn minimal_sets(
+    call: Call,
+    request: MinimalSetsRequest,
+) -> Result<Replies<MinimalSetsResponse>> {
+    let (question, nodes) = (convert::sets::question(&request), call.nodes(request.max_nodes)?);
+    let Subject { model, outputs, mut warnings } = subject(&call, request.model, request.outputs).await?;
+    Ok(call.stream_all(|call, replies| async move {
+        for output in outputs {
+            let loaded = model.clone();
+            let found = call.compute(move |engine, cancel| {
+                let sets =
+                    MinimalSets::new(&loaded.compiled, output, question, engine.pool.budget(nodes, cancel))?;
+                let polynomial = request.polynomial.then(|| sets.polynomial()).transpose()?;
+                Ok((convert::sets::first(&loaded, output, &sets, polynomial), sets))
+            });
+            let (mut reply, mut sets) = found.await?;
+            reply.warnings.append(&mut warnings);
+            let mut left = request.limit.unwrap_or(USUAL_SETS).min(sets.count.unwrap_or(u64::MAX));
+            while !reply.r#final {
+                let (batch, most) = (convert::sets::next(&reply), left.min(SETS_PER_MESSAGE) as usize);
+                let listed;
+                (listed, sets) =
+                    call.compute(move |_, _| Ok((sets.next(most, MEMBERS_PER_MESSAGE)?, sets))).await?;
+                left -= listed.len() as u64;
+                reply.r#final = left == 0 || listed.is_empty();
+                convert::sets::fill(&mut reply, model.compiled.model(), output, &listed);
+                let next = MinimalSetsResponse { r#final: reply.r#final, ..batch };
+                replies.send(std::mem::replace(&mut reply, next)).await;
+            }
+        }
+        Ok(())
+    }))
+}
+
+pub(super) async fn bounds(call: Call, request: BoundsRequest) -> Result<Replies<BoundsResponse>> {
+    let (question, nodes) = (convert::bounds::question(&request), call.nodes(request.max_nodes)?);
+    let Subject { model, outputs, mut warnings } = subject(&call, request.model, request.outputs).await?;
+    Ok(call.stream_all(|call, replies| async move {
+        for output in outputs {
+            let model = model.clone();
+            let reply = call.compute(move |engine, cancel| {
+                let budget = engine.pool.budget(nodes, cancel);
+                Ok(convert::bounds::reply(
+                    &model,
+                    output,
+                    Bounds::new(&model.compiled, output, question, budget)?,
+                ))
+            });
+            replies.send(BoundsResponse { warnings: std::mem::take(&mut warnings), ..reply.await? }).await;
+        }
+        Ok(())
+    }))
+}
+
+pub(super) async fn importance(
+    call: Call,
+    request: ImportanceRequest,
+) -> Result<Replies<ImportanceResponse>> {
+    let settings = RunFields::from(&request).settings(call.nodes(request.max_nodes)?)?;
+    let question = ImportanceQuestion { hours: request.time_hours, by_cuts: request.by_cuts };
+    let Subject { model, outputs, mut warnings } = subject(&call, request.model, request.outputs).await?;
+    Ok(call.stream_all(move |call, replies| async move {
+        for output in outputs {
+            let (run, mut newest) = watch::channel(Progress::Pending);
+            let (loaded, observer) =
+                (model.clone(), Progress::observer(run, |it: &Ranking| it.update.stop.is_some()));
+            call.compute(move |engine, cancel| {
+                Ok(engine.pool.importance(&loaded.compiled, output, question, settings, cancel, observer)?)
+            })
+            .await?;
+            let mut is_final = false;
+            while !is_final {
+                let ranking = Progress::next(&mut newest).await?;
+                is_final = ranking.update.stop.is_some();
+                let estimate = Reporter::new(model.clone(), &[output], ranking.hours, &settings)
+                    .report(&ranking.update)
+                    .estimates
+                    .pop();
+                let shown = if is_final {
+                    ranking.components.len()
+                } else {
+                    ranking.components.len().min(LEADING_COMPONENTS)
+                };
+                for offset in (0..shown.max(1)).step_by(COMPONENTS_PER_MESSAGE) {
+                    let components = &ranking.components[offset..shown.min(offset + COMPONENTS_PER_MESSAGE)];
+                    let reply = ImportanceResponse {
+                        estimate: estimate.clone(),
+                        components: components
+                            .iter()
+                            .map(|it| convert::importance::component(model.compiled.model(), it))
+                            .collect(),
+                        offset: offset as u32,
+                        component_count: ranking.components.len() as u32,
+                        warnings: std::mem::take(&mut warnings),
+                        model_id: model.id.clone(),
+                    };
+                    replies.send(reply).await;
+                }
+            }
+        }
+        Ok(())
+    }))
+}
+
+pub(super) async fn curve(call: Call, request: CurveRequest) -> Result<Replies<CurveResponse>> {
+    let settings = RunFields::from(&request).settings(call.nodes(request.max_nodes)?)?;
+    let question = Arc::new(convert::curve::question(request.when)?);
+    let Subject { model, outputs, mut warnings } = subject(&call, request.model, request.outputs).await?;
+    Ok(call.stream_all(move |call, replies| async move {
+        for output in outputs {
+            let (loaded, question) = (model.clone(), question.clone());
+            let started = call.compute(move |engine, cancel| {
+                Ok(Curve::new(
+                    &loaded.compiled,
+                    output,
+                    &question,
+                    settings,
+                    engine.pool.budget(settings.nodes, cancel),
+                )?)
+            });
+            let mut curve = Some(started.await?);
+            while let Some(mut rest) = curve.take() {
+                let model = model.clone();
+                let step = call.compute(move |engine, _| {
+                    let points = rest.next(&model.compiled, &engine.pool)?;
+                    let summary =
+                        points.is_empty().then(|| rest.summary(&model.compiled, &engine.pool)).transpose()?;
+                    Ok((
+                        summary.is_none().then_some(rest),
+                        convert::curve::reply(&model, output, &settings, &points, summary),
+                    ))
+                });
+                let reply;
+                (curve, reply) = step.await?;
+                replies.send(CurveResponse { warnings: std::mem::take(&mut warnings), ..reply }).await;
+            }
+        }
+        Ok(())
+    }))
+}
