@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Callable
 
-from bench import sampling, scale, streaming
+from bench import budget, exact, sampling, scale, streaming
 from bench.report import Report, machine
 
 BENCHMARKS: dict[str, Callable[[Report], None]] = {
@@ -14,6 +14,10 @@ BENCHMARKS: dict[str, Callable[[Report], None]] = {
     "streaming": streaming.cost,
     "memory": scale.memory,
     "scale": scale.growth,
+    "exact": exact.against_scram,
+    "reactor": exact.reactor,
+    "importance": exact.importance,
+    "budget": budget.hard_model,
 }
 
 

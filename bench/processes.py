@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import signal
 import tempfile
 import threading
 import time
@@ -43,7 +44,7 @@ def run(*command: Argument, limit: float = 600) -> Run:
             start_new_session=True,
         )
         # A timeout on the wait itself would poll, and blur short times.
-        timer = threading.Timer(limit, os.killpg, [process.pid, 9])
+        timer = threading.Timer(limit, os.killpg, [process.pid, signal.SIGKILL])
         timer.start()
         output, errors = process.communicate()
         seconds = time.perf_counter() - started
@@ -65,13 +66,27 @@ def rate(model: Argument, *flags: Argument, seconds: float = 0.5) -> float:
     return float(result.last()["trials_per_second"])
 
 
+@dataclass(frozen=True)
+class Server:
+    address: str
+    pid: int
+
+    def resident_mib(self) -> float:
+        pages = int(Path(f"/proc/{self.pid}/statm").read_text().split()[1])
+        return pages * os.sysconf("SC_PAGE_SIZE") / 2**20
+
+    def is_computing(self) -> bool:
+        stats = (task.joinpath("stat").read_text() for task in Path(f"/proc/{self.pid}/task").iterdir())
+        return any(stat.rpartition(") ")[2].startswith("R") for stat in stats)
+
+
 @contextmanager
-def server() -> Iterator[str]:
-    """An engine on a free loopback port, by its address."""
+def server() -> Iterator[Server]:
+    """An engine on a free loopback port."""
     command = [str(NINEFOLD), "serve", "--listen", "127.0.0.1:0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
         try:
             assert process.stdout
-            yield process.stdout.readline().split()[-1]
+            yield Server(process.stdout.readline().split()[-1], process.pid)
         finally:
             process.terminate()

@@ -55,22 +55,24 @@ def _write(path: Path, gates: list[tuple[str, str, list[str]]]) -> None:
 
 
 def growth(report: Report) -> None:
-    print("\nWhole process: read, compile, and sample 16,384 trials.")
-    report.heading("Model", "Format", "A tenth of the size", "Full size", "Time ratio", "Memory ratio")
+    print("\nWhole process: read, compile, and either sample 16,384 trials or solve exactly.")
+    report.heading(
+        "Model", "Format", "Method", "A tenth of the size", "Full size", "Time ratio", "Memory ratio"
+    )
     ratios = []
     shapes = [("Chain 100,000 deep", _chain, 10**5), ("Tree of 1,000,000 events", _tree, 10**6)]
     with tempfile.TemporaryDirectory() as folder:
         for title, shape, size in shapes:
-            for suffix in ("toml", "xml"):
+            for suffix, method in [("toml", "direct"), ("xml", "direct"), ("xml", "exact")]:
                 path, runs = Path(folder) / f"model.{suffix}", []
                 for count in (size // 10, size):
                     _write(path, list(shape(count)))
                     repeats = [
-                        ninefold("estimate", path, "--method", "direct", "--trials", 16384) for _ in range(3)
+                        ninefold("estimate", path, "--method", method, "--trials", 16384) for _ in range(3)
                     ]
                     runs.append(min(repeats, key=lambda it: it.seconds))
                 both = [runs[1].seconds / runs[0].seconds, runs[1].peak_mib / runs[0].peak_mib]
                 ratios += both
                 cells = [f"{it.seconds:.2f} s, {it.peak_mib:,.0f} MiB" for it in runs]
-                report.row(title, suffix.upper(), *cells, *(f"{it:.1f}" for it in both))
+                report.row(title, suffix.upper(), method, *cells, *(f"{it:.1f}" for it in both))
     report.at_most("The greatest ratio for ten times the size", max(ratios), 15)

@@ -40,7 +40,8 @@ def cost(report: Report) -> None:
     print(f"\nA client's wall time for half a second of trials. Medians over {PAIRS} pairs of runs.")
     report.heading("Tree", "In process", "Over gRPC", "Cost", "First update, loaded", "With the file sent")
     costs, waits = [], []
-    with server() as address:
+    with server() as engine:
+        address = engine.address
         for name in ["chinese", "edfpa14b", "nus9601"]:
             tree = trees.data("aralia") / f"{name}.xml"
             command = ["estimate", str(tree), "--method", "direct", "--trials", str(int(rate(tree) / 2))]

@@ -85,3 +85,73 @@ fn a_loaded_model_is_listed_estimated_and_deleted() {
     assert_eq!(remote("estimate plant").status, 2);
     assert!(remote("models").json().is_empty());
 }
+
+#[test]
+fn every_analysis_gives_the_same_in_process_and_over_grpc() {
+    let server = Server::start("");
+    for arguments in
+        ["cuts --polynomial", "bounds --max-order 2", "importance --csv", "curve --csv", "curve --json"]
+    {
+        let arguments = format!("{arguments} examples/high-pressure-trip.toml")
+            + if arguments.starts_with("curve") { " --seed 1" } else { "" };
+        let (local, remote) =
+            (ninefold(&arguments), ninefold(&format!("{arguments} --server {}", server.address)));
+        assert_eq!((local.status, remote.status), (0, 0), "{}", local.stderr);
+        assert!(local.stdout.contains("trip") && local.stdout == remote.stdout, "{arguments}");
+    }
+    let counted = ninefold("cuts examples/bridge.toml --count --json").json();
+    assert_eq!(
+        json!([counted[0]["output"], counted[0]["count"], counted[0]["sets"], counted.len()]),
+        json!(["bridge", 4, [], 1])
+    );
+}
+
+#[test]
+fn names_stay_text_in_plots_and_csv() {
+    let folder = tempfile::tempdir().unwrap();
+    let (model, plot) = (folder.path().join("plant.toml"), folder.path().join("plot.svg"));
+    let text = r#"components."=1+<b>&" = { mttf = 100, mttr = 1, label = "@a, \"b\"" }
+                  faults."-<script>".any_failed = ["=1+<b>&"]"#;
+    std::fs::write(&model, text).unwrap();
+    for (arguments, row, words) in [
+        ("importance --csv", r#"'-<script>,'=1+<b>&,"'@a, ""b""","#, "=1+<b>&"),
+        ("curve --csv --points 3 --to 10", "'-<script>,5.0,", "-<script> over time"),
+        ("estimate --method direct", "-<script>", "-<script> as trials complete"),
+        ("estimate", "-<script>", "exact 9.901e-3"),
+    ] {
+        let run = ninefold(&format!("{arguments} {} --plot {}", model.display(), plot.display()));
+        assert!(run.status == 0 && run.stdout.contains(row), "{}{}", run.stdout, run.stderr);
+        let svg = std::fs::read_to_string(&plot).unwrap();
+        let svg = roxmltree::Document::parse(&svg).unwrap();
+        assert!(
+            svg.descendants().any(|node| node.text().is_some_and(|text| text.contains(words))),
+            "{arguments}"
+        );
+        assert!(!svg.descendants().any(|node| node.has_tag_name("script") || node.has_tag_name("b")));
+    }
+    assert_eq!(ninefold(&format!("curve examples/bridge.toml --plot {}", model.display())).status, 2);
+}
+
+#[test]
+fn includes_are_gathered_from_beside_the_file() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("data")).unwrap();
+    for (name, content) in [
+        (
+            "main.xml",
+            "<include file='data/events.xml'/><define-gate name='top'><event name='a'/></define-gate>",
+        ),
+        (
+            "data/events.xml",
+            "<include file='../rates.xml'/><define-basic-event name='a'><parameter name='q'/></define-basic-event>",
+        ),
+        (
+            "rates.xml",
+            "<include file='main.xml'/><define-parameter name='q'><float value='0.125'/></define-parameter>",
+        ),
+    ] {
+        std::fs::write(folder.path().join(name), format!("<opsa-mef>{content}</opsa-mef>")).unwrap();
+    }
+    let run = ninefold(&format!("estimate {} --json", folder.path().join("main.xml").display()));
+    assert_eq!(run.json()[0]["unavailability"], 0.125);
+}

@@ -1,8 +1,10 @@
 //! Depth and size overflow no stack.
 
+use ninefold_server::proto::MinimalSetsRequest;
+
 use crate::support::assert_agrees;
-use crate::support::engine::{assert_mistake, estimate};
-use crate::support::models::{request, toml, xml};
+use crate::support::engine::{assert_mistake, estimate, minimal_sets};
+use crate::support::models::{request, sent, toml, xml};
 
 const DEPTH: usize = 100_000;
 
@@ -53,5 +55,17 @@ fn a_tree_of_a_million_events_runs() {
     let pairs: Vec<String> = (0..500_000).map(|pair| format!("g{pair}")).collect();
     let model = toml(&format!("{text}faults.top.any_failed = {pairs:?}"));
     let truth = -(500_000.0 * (-1e-6f64).ln_1p()).exp_m1();
-    assert_agrees(&estimate(request(&model, "direct", 50_000)), truth, "");
+    for method in ["direct", "exact"] {
+        assert_agrees(&estimate(request(&model, method, 50_000)), truth, method);
+    }
+}
+
+#[test]
+fn a_diagram_100_000_deep_is_solved_and_its_sets_are_counted() {
+    // The last component is also at the top, so no gate is a module.
+    let model = toml(&chain("e1").replace("['e0', 'g1']", "['e0', 'g1', { odd_failed = ['e0', 'e99999'] }]"));
+    assert_agrees(&estimate(request(&model, "exact", 0)), 1.0 - 0.75 * 0.75 * (1.0 - 0.25 * CHAIN), "");
+    let request =
+        MinimalSetsRequest { model: sent(&toml(&chain("e0"))), limit: Some(3), ..Default::default() };
+    assert_eq!(minimal_sets(request).unwrap()[0].count, Some(DEPTH as u64 / 2));
 }

@@ -1,17 +1,29 @@
 //! The engine as its users meet it: through its API, its server and its command line.
 //!
-//! Tests marked `ignore` read public models from the folder that `NINEFOLD_DATA` names. `tests/run` includes
+//! Tests marked `ignore` read public models from the folder that `NINEFOLD_DATA` names, or run SCRAM. `tests/run` includes
 //! them whenever it is set.
 
 mod support;
 
 mod aralia;
+mod bounds;
+mod budgets;
 mod command_line;
+mod curves;
+mod event_trees;
+mod exact;
+mod importance;
 mod intervals;
 mod large_models;
+mod laws;
+mod minimal_sets;
+mod open_psa;
+mod reactor;
 mod readers;
 mod registry;
+mod reported_faults;
 mod reproducibility;
 mod sampling;
+mod scram;
 mod streaming;
 mod wrong_requests;

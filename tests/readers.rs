@@ -32,7 +32,7 @@ fn id(source: ModelSource) -> String {
 
 #[test]
 fn toml_json_and_a_message_are_one_model() {
-    let rates = Repairable { failure_rate: Some(1.0 / 96.0), repair_rate: Some(2.0) };
+    let rates = Repairable { failure_rate: Some(1.0 / 96.0), repair_rate: Some(2.0), on_demand: 0.0 };
     let component = |name: &str, label: &str, law| Component { name: name.into(), label: label.into(), law };
     let series = block::Logic::Series(Names { names: vec!["pump".into(), "valve".into()] });
     let model = Model {
@@ -121,7 +121,6 @@ fn open_psa_mistakes_name_their_line_and_cause() {
     for (right, wrong, line, cause) in [
         ("0.1", "80085", 5, "between 0 and 1"),
         ("value=", "unit=\"h\" value=", 5, "no attribute `unit`"),
-        ("<float value=\"0.1\"/>", "", 5, "no probability"),
         ("or>", "orr>", 4, "did you mean `or`?"),
         ("<basic-event", "<gate", 4, "is a basic-event"),
         ("<basic-event name=\"pump\"", "<gate name=\"top\"", 4, "cycle"),

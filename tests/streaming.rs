@@ -100,22 +100,6 @@ async fn wait_for_a_job(client: &mut Client) {
     panic!("the job was never given up");
 }
 
-/// Waits for the server's processor time to stand still, which it never does while a run goes on.
-async fn assert_falls_idle(server: &Server) {
-    let ticks = || {
-        let stat = std::fs::read_to_string(format!("/proc/{}/stat", server.process.id())).unwrap();
-        stat.split(' ').nth(13).unwrap().to_owned()
-    };
-    for _ in 0..20 {
-        let before = ticks();
-        tokio::time::sleep(Duration::from_millis(500)).await;
-        if !cfg!(target_os = "linux") || ticks() == before {
-            return;
-        }
-    }
-    panic!("the server is still computing");
-}
-
 #[tokio::test]
 async fn a_dropped_call_stops_working() {
     let server = Server::start("--max-jobs 1");
@@ -125,7 +109,7 @@ async fn a_dropped_call_stops_working() {
     assert_refusal(&client.estimate(long_run()).await.unwrap_err(), Code::ResourceExhausted, "BUSY", "retry");
     drop(stream);
     wait_for_a_job(&mut client).await;
-    assert_falls_idle(&server).await;
+    server.assert_falls_idle().await;
 }
 
 #[tokio::test]
@@ -135,7 +119,7 @@ async fn a_deadline_ends_the_stream_and_the_work() {
     request.set_timeout(Duration::from_secs(1));
     let stream = server.client().await.estimate(request).await.unwrap().into_inner();
     assert_refusal(&all(stream).await.unwrap_err(), Code::DeadlineExceeded, "DEADLINE_EXCEEDED", "deadline");
-    assert_falls_idle(&server).await;
+    server.assert_falls_idle().await;
 }
 
 #[tokio::test]

@@ -11,6 +11,8 @@ use tokio_stream::{Stream, StreamExt};
 use tonic::{Code, Request, Response, Status};
 use tonic_types::StatusExt;
 
+use super::models;
+
 static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| Runtime::new().unwrap());
 pub(crate) static ENGINE: LazyLock<Engine> = LazyLock::new(|| engine(2, VectorPath::widest()));
 
@@ -65,4 +67,54 @@ pub(crate) fn assert_refusal(status: &Status, code: Code, reason: &str, cause: &
     let info = status.get_details_error_info().unwrap_or_else(|| panic!("no reason in {status:?}"));
     assert_eq!((status.code(), info.reason.as_str()), (code, reason), "{}", status.message());
     assert!(status.message().contains(cause), "{:?} lacks {cause:?}", status.message());
+}
+
+/// The exact unavailability of a model's only output, at its mission time or at `hours`.
+#[track_caller]
+pub(crate) fn exact(model: &ModelSource, hours: impl Into<Option<f64>>) -> f64 {
+    let estimate =
+        estimate(EstimateRequest { time_hours: hours.into(), ..models::request(model, "exact", 0) });
+    assert!(estimate.exact);
+    estimate.unavailability
+}
+
+pub(crate) fn minimal_sets(request: MinimalSetsRequest) -> Result<Vec<MinimalSetsResponse>, Status> {
+    streamed(ENGINE.minimal_sets(Request::new(request)))
+}
+
+pub(crate) fn bounds(request: BoundsRequest) -> Result<Vec<BoundsResponse>, Status> {
+    streamed(ENGINE.bounds(Request::new(request)))
+}
+
+/// Each output's final ranking, whole.
+pub(crate) fn rankings(
+    request: ImportanceRequest,
+) -> Result<Vec<(Estimate, Vec<ComponentImportance>)>, Status> {
+    let mut rankings = Vec::new();
+    for reply in streamed(ENGINE.importance(Request::new(request)))? {
+        match reply.estimate.filter(|estimate| estimate.r#final) {
+            Some(estimate) if reply.offset == 0 => rankings.push((estimate, reply.components)),
+            Some(_) => rankings.last_mut().unwrap().1.extend(reply.components),
+            None => {}
+        }
+    }
+    Ok(rankings)
+}
+
+#[track_caller]
+pub(crate) fn ranking(model: &ModelSource) -> Vec<ComponentImportance> {
+    rankings(ImportanceRequest { model: models::sent(model), ..ImportanceRequest::default() })
+        .unwrap()
+        .remove(0)
+        .1
+}
+
+/// Of the last output.
+pub(crate) fn curve(request: CurveRequest) -> Result<(Vec<CurvePoint>, CurveSummary), Status> {
+    let mut replies = streamed(ENGINE.curve(Request::new(request)))?;
+    let summary = replies.pop().unwrap().summary.unwrap();
+    Ok((
+        replies.into_iter().flat_map(|reply| reply.points).filter(|it| it.output == summary.output).collect(),
+        summary,
+    ))
 }

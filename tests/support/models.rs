@@ -5,6 +5,8 @@ use std::path::Path;
 use ninefold_server::proto::model_choice::Choice;
 use ninefold_server::proto::model_source::Source;
 use ninefold_server::proto::*;
+use rand::SeedableRng;
+use rand_pcg::Pcg64Dxsm;
 
 use super::data;
 
@@ -72,4 +74,38 @@ pub(crate) fn request(source: &ModelSource, method: &str, trials: u64) -> Estima
         seed: Some(1),
         ..EstimateRequest::default()
     }
+}
+
+/// A component with this law, as the only argument of the output.
+pub(crate) fn one_component(law: &str) -> ModelSource {
+    toml(&format!("components.a = {{ {law} }}\nfaults.top.any_failed = ['a']"))
+}
+
+/// Likewise, with the expression on line 2.
+pub(crate) fn one_event(expression: &str, definitions: &str) -> ModelSource {
+    xml(&format!(
+        "<define-basic-event name='a'>{expression}</define-basic-event>
+         <define-gate name='top'><event name='a'/></define-gate>{definitions}"
+    ))
+}
+
+/// An Open-PSA operator over numbers, in which `t` is the mission time.
+pub(crate) fn applied(operator: &str, arguments: &str) -> String {
+    let argument =
+        |it| if it == "t" { "<system-mission-time/>".into() } else { format!("<float value='{it}'/>") };
+    format!("<{operator}>{}</{operator}>", arguments.split_whitespace().map(argument).collect::<String>())
+}
+
+/// `gates` and gates of three, under an or, over `components` with one law. No order keeps its diagram small.
+/// Its name is `tangle`.
+pub(crate) fn tangle(components: usize, gates: usize, law: &str) -> String {
+    let rng = &mut Pcg64Dxsm::seed_from_u64(1);
+    let mut cut = |_| {
+        let members: Vec<_> =
+            rand::seq::index::sample(rng, components, 3).iter().map(|it| format!("t{it}")).collect();
+        format!("{{ all_failed = {members:?} }}")
+    };
+    let cuts: Vec<String> = (0..gates).map(&mut cut).collect();
+    let laws: String = (0..components).map(|index| format!("components.t{index} = {{ {law} }}\n")).collect();
+    format!("{laws}faults.tangle.any_failed = [{}]\n", cuts.join(", "))
 }

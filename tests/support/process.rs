@@ -50,6 +50,22 @@ impl Server {
         Self { process, address: line.strip_prefix("listening on ").unwrap().to_owned() }
     }
 
+    /// Waits for the server's processor time to stand still, which it never does while a run goes on.
+    pub(crate) async fn assert_falls_idle(&self) {
+        let ticks = || {
+            let stat = std::fs::read_to_string(format!("/proc/{}/stat", self.process.id())).unwrap();
+            stat.split(' ').nth(13).unwrap().to_owned()
+        };
+        for _ in 0..20 {
+            let before = cfg!(target_os = "linux").then(ticks);
+            tokio::time::sleep(std::time::Duration::from_millis(500)).await;
+            if before.is_none_or(|before| ticks() == before) {
+                return;
+            }
+        }
+        panic!("the server is still computing");
+    }
+
     pub(crate) fn endpoint(&self) -> Endpoint {
         Endpoint::from_shared(format!("http://{}", self.address)).unwrap()
     }

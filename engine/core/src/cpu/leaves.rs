@@ -49,7 +49,9 @@ impl Leaves {
                     self.probability[*first] = -libm::expm1(-*total);
                     self.probability[input] = 0.0;
                 }
-                _ => drop(pools.insert(class, (input, hazard))),
+                _ => {
+                    pools.insert(class, (input, hazard));
+                }
             }
         }
     }

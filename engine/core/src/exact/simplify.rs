@@ -70,7 +70,9 @@ fn absorb(circuit: &Circuit) -> Option<Circuit> {
         for argument in circuit.arguments(gate) {
             match values[argument.node()] {
                 Some((fixer, _)) if fixer == gate => values[argument.node()] = None,
-                Some((_, value)) if is_entering => drop(folded.insert((gate, argument.node()), value)),
+                Some((_, value)) if is_entering => {
+                    folded.insert((gate, argument.node()), value);
+                }
                 None if is_entering && circuit.node(gate) == Node::Or => {
                     values[argument.node()] = Some((gate, argument.is_negated()));
                 }

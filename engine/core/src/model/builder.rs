@@ -163,9 +163,8 @@ impl ModelBuilder {
         self.slots[id.index()].label = words.collect::<Vec<_>>().join(" ").into();
     }
 
-    /// Whether the name is declared or mentioned.
-    pub fn knows(&self, name: &str) -> bool {
-        self.names.find(name).is_some()
+    pub fn is_declared(&self, name: &str) -> bool {
+        self.names.find(name).is_some_and(|id| self.slots[id.index()].declared)
     }
 
     /// Whether the element is a component whose law is known, and is not this one.

@@ -198,9 +198,11 @@ impl<'a> Reader<'a, '_> {
             "define-CCF-group" => self.groups.push((element, scope)),
             "define-event-tree" => self.trees.declare(element)?,
             "define-initiating-event" => {
-                drop(self.trees.initiators.add(None, element.leaf(&["name", "event-tree"])?)?)
+                self.trees.initiators.add(None, element.leaf(&["name", "event-tree"])?)?;
             }
-            "define-rule" => drop(self.trees.rules.add(None, element.allow(&["name"])?)?),
+            "define-rule" => {
+                self.trees.rules.add(None, element.allow(&["name"])?)?;
+            }
             "include" if self.included.len() > MOST_INCLUDES => {
                 return element.wrong(format!("a model may have at most {MOST_INCLUDES} includes"));
             }

@@ -109,7 +109,7 @@ impl<'r, 'a, 'b> Walker<'r, 'a, 'b> {
         for (initiator, sequence, paths) in self.ends {
             let definition = trees.sequences.all[sequence];
             let name = definition.required("name")?;
-            let is_unique = counts[name] == 1 && !builder.knows(name);
+            let is_unique = counts[name] == 1 && !builder.is_declared(name);
             let id = builder.declare(
                 &if is_unique { name.to_owned() } else { format!("{initiator}.{name}") },
                 definition.at(),
@@ -228,7 +228,7 @@ impl<'r, 'a, 'b> Walker<'r, 'a, 'b> {
                     waiting.extend(parts.get(if is_true { 1 } else { 2 }).map(|&chosen| (chosen, depth)));
                 }
                 "set-house-event" => {
-                    drop(path.houses.insert(self.house(step)?, state(step.only_child("constant")?)?))
+                    path.houses.insert(self.house(step)?, state(step.only_child("constant")?)?);
                 }
                 "collect-formula" => {
                     let formula = self.formula(step.allow(&[])?.only_child("formula")?, &path.houses)?;
