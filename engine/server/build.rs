@@ -10,6 +10,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let descriptors = protox::compile(["ninefold/v1/engine.proto"], ["../../proto"])?;
     let out = PathBuf::from(std::env::var("OUT_DIR")?);
     std::fs::write(out.join("descriptors.bin"), descriptors.encode_to_vec())?;
+    let mut bare = descriptors.clone();
+    bare.file.iter_mut().for_each(|file| file.source_code_info = None);
+    std::fs::write(out.join("bare.bin"), bare.encode_to_vec())?;
     let mut config = tonic_prost_build::Config::new();
     config.enable_type_names().bytes([".ninefold.v1.File.content"]);
     // The proto's comments are its reference, and rustdoc would run their indented tables as code.

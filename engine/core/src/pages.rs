@@ -3,13 +3,12 @@
 use std::ops::{Deref, DerefMut};
 
 use bytemuck::Pod;
-use memmap2::MmapMut;
+use memmap2::{MmapMut, MmapOptions};
 
 use crate::budget::{Halt, Metered};
 
 /// A mapping costs two system calls, which a small array does not repay.
 const LEAST_MAPPED_BYTES: usize = 256 << 10;
-#[cfg(target_os = "linux")]
 const HUGE_PAGE_BYTES: usize = 2 << 20;
 
 #[derive(Debug)]
@@ -24,7 +23,12 @@ impl<T: Pod> Pages<T> {
         if bytes < LEAST_MAPPED_BYTES {
             return Ok(Self::Heap(vec![T::zeroed(); length]));
         }
-        let map = MmapMut::map_anon(bytes).map_err(|_| Halt::Memory)?;
+        let mut options = MmapOptions::new();
+        if bytes < HUGE_PAGE_BYTES {
+            // One call in place of a fault for each page.
+            options.populate();
+        }
+        let map = options.len(bytes).map_anon().map_err(|_| Halt::Memory)?;
         // Hash tables are read at random, so small pages would miss the TLB on nearly every step.
         #[cfg(target_os = "linux")]
         if bytes >= HUGE_PAGE_BYTES {

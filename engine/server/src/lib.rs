@@ -18,6 +18,8 @@ pub use service::{Config, Engine, Limits};
 pub mod proto {
     tonic::include_proto!("ninefold.v1");
 
-    /// The encoded `FileDescriptorSet`, for reflection and for JSON.
+    /// The encoded `FileDescriptorSet`, with the comments, for reflection.
     pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
+    /// The same without the comments, which take a command several milliseconds to decode.
+    pub const BARE_DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/bare.bin"));
 }

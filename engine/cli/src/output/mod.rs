@@ -20,7 +20,8 @@ use prost_reflect::{DescriptorPool, DynamicMessage, SerializeOptions};
 use crate::failure::Result;
 
 static DESCRIPTORS: LazyLock<DescriptorPool> = LazyLock::new(|| {
-    DescriptorPool::decode(ninefold_server::proto::DESCRIPTORS).expect("the build wrote these descriptors")
+    DescriptorPool::decode(ninefold_server::proto::BARE_DESCRIPTORS)
+        .expect("the build wrote these descriptors")
 });
 
 pub(crate) fn text(text: &str) -> Result<()> {

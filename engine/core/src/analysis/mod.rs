@@ -4,15 +4,11 @@ mod bounds;
 mod curve;
 mod importance;
 mod minimal_sets;
-mod quadrature;
-mod sampled_importance;
-mod summary;
 
 pub use bounds::{Bound, Bounds, BoundsQuestion, Direction, Rule};
-pub use curve::{Curve, CurveQuestion, Point};
+pub use curve::{Curve, CurveQuestion, Point, Summary};
 pub use importance::{Importance, ImportanceQuestion, Measure, Ranking};
 pub use minimal_sets::{MinimalSet, MinimalSets, SetKind, SetQuestion, Truncation};
-pub use summary::Summary;
 
 use crate::estimators::Approach;
 use crate::{Error, Method, Result};

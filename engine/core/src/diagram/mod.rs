@@ -53,6 +53,7 @@ pub(crate) struct Store {
     /// that a miss reads no node.
     unique: Pages<u32>,
     memos: Pages<Memo>,
+    most_memos: usize,
     frames: Vec<Frame>,
 }
 
@@ -65,8 +66,10 @@ fn hash(a: u32, b: Literal, c: Literal) -> u64 {
 }
 
 impl Store {
-    pub(crate) fn new(meter: &mut Meter) -> Metered<Self> {
-        let mut store = Self::default();
+    /// `is_swept` says that the large operations will be sweeps, which need no memos.
+    pub(crate) fn new(is_swept: bool, meter: &mut Meter) -> Metered<Self> {
+        let mut store =
+            Self { most_memos: if is_swept { MOST_MEMOS >> 6 } else { MOST_MEMOS }, ..Self::default() };
         store.grow(meter)?;
         store.nodes[0] = Decision { level: u32::MAX, low: Literal::FALSE, high: Literal::FALSE };
         store.len = 1;
@@ -167,7 +170,7 @@ impl Store {
     fn index(&mut self, meter: &Meter) -> Metered<()> {
         let slots = (2 * self.nodes.len()).next_power_of_two();
         (self.unique, self.memos) = Default::default();
-        (self.unique, self.memos) = (Pages::zeroed(slots)?, Pages::zeroed((slots / 4).min(MOST_MEMOS))?);
+        (self.unique, self.memos) = (Pages::zeroed(slots)?, Pages::zeroed((slots / 4).min(self.most_memos))?);
         for start in (1..self.len).step_by(256) {
             meter.heed()?;
             let nodes = &self.nodes[start..self.len.min(start + 256)];

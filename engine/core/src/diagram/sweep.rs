@@ -55,6 +55,13 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
+    /// Forgets an `or` that was halted.
+    pub(crate) fn abandon(&mut self) {
+        if !self.links.is_empty() {
+            *self = Self::default();
+        }
+    }
+
     /// After a halt for steps, call it again with the same operands.
     pub(crate) fn or(
         &mut self,

@@ -39,20 +39,20 @@ fn read(values: &Values<1>, root: Literal) -> Estimate {
 
 pub(super) fn start_auto(mut start: Start<'_>) -> Result<()> {
     let budget = start.budget().quick();
-    let solution =
-        match start.problem.structure.solved(&budget).map_or_else(|| solve_aloud(&start, &budget), Ok) {
-            Ok(solution) => solution,
-            Err((Halt::Time, Some(newest))) => {
-                (start.observer)(Ok(Update {
-                    elapsed: start.started.elapsed(),
-                    stop: Some(StopReason::Time),
-                    ..newest
-                }));
-                return Ok(());
-            }
-            Err((Halt::Time, None)) => return direct::start(start),
-            Err((halt, _)) => return Err(halt.explain(&budget, "the exact solution", "try --method sample")),
-        };
+    let kept = start.problem.structure.solved(&budget);
+    let solution = match kept.map_or_else(|| solve_aloud(&start, &budget), |solution| (Ok(solution), None)) {
+        (Ok(solution), _) => solution,
+        (Err(Halt::Time), Some(newest)) => {
+            (start.observer)(Ok(Update {
+                elapsed: start.started.elapsed(),
+                stop: Some(StopReason::Time),
+                ..newest
+            }));
+            return Ok(());
+        }
+        (Err(Halt::Time), None) => return direct::start(start),
+        (Err(halt), _) => return Err(halt.explain(&budget, "the exact solution", "try --method sample")),
+    };
     let values = solution.tape.evaluate(start.probabilities).map_err(|halt| explain(halt, &budget))?;
     let given_pivot = solution.rest.as_ref().and_then(|rest| rest.given_pivot.as_ref());
     let mut sampled = 0;
@@ -81,11 +81,8 @@ pub(super) fn start_auto(mut start: Start<'_>) -> Result<()> {
     direct::start(Start { circuit: Arc::new(circuit), probabilities: &probabilities, note, ..start })
 }
 
-/// The clock decides only whether there are updates in the meantime. A halt comes with the newest of them.
-fn solve_aloud(
-    start: &Start<'_>,
-    budget: &Budget,
-) -> std::result::Result<Arc<Solution>, (Halt, Option<Update>)> {
+/// The clock decides only whether there are updates in the meantime. The newest of them is returned too.
+fn solve_aloud(start: &Start<'_>, budget: &Budget) -> (Metered<Arc<Solution>>, Option<Update>) {
     let newest = Arc::new(Mutex::new(None));
     let mut meanwhile = Start { cancel: start.cancel.child(), ..start.clone() };
     meanwhile.note = "sampled while the exact solution is tried".into();
@@ -115,5 +112,5 @@ fn solve_aloud(
     });
     // The lock also waits out an update that is on its way.
     let newest = newest.lock().take();
-    outcome.map_err(|halt| (halt, newest))
+    (outcome, newest)
 }

@@ -25,6 +25,8 @@ pub(super) struct Build<'a> {
     /// The steps that this build has taken, in all and up to the end of each node that is built.
     pub(super) spent: u64,
     pub(super) costs: Vec<u64>,
+    /// The steps that the last halt threw away.
+    pub(super) lost: u64,
     collect_at: usize,
     most_failures: Option<usize>,
 }
@@ -36,7 +38,8 @@ impl<'a> Build<'a> {
         most_failures: Option<usize>,
         meter: &mut Meter,
     ) -> Metered<Self> {
-        let mut store = Store::new(meter)?;
+        let is_swept = |node| !matches!(circuit.node(node), Node::Xor | Node::Disconnected(_));
+        let mut store = Store::new(most_failures.is_none() && (0..circuit.len()).all(is_swept), meter)?;
         let mut functions = vec![Literal::FALSE; circuit.len()];
         for (level, &node) in order.iter().enumerate() {
             functions[node] = store.branch(level as u32, Literal::FALSE, Literal::TRUE, meter)?;
@@ -49,6 +52,7 @@ impl<'a> Build<'a> {
             functions,
             uses: circuit.uses(&circuit.outputs),
             spent: 0,
+            lost: 0,
             costs: Vec::with_capacity(circuit.len()),
             collect_at: LEAST_COLLECTED,
             most_failures,
@@ -67,6 +71,8 @@ impl<'a> Build<'a> {
                 let before = meter.steps;
                 let function = self.gate(node, meter);
                 self.spent += meter.steps - before;
+                let starts_again = function.is_err() && self.functions.len() == self.circuit.len();
+                self.lost = if starts_again { meter.steps - before } else { 0 };
                 self.functions[node] = function?;
                 for argument in arguments {
                     self.uses[argument.node()] -= 1;
@@ -84,6 +90,7 @@ impl<'a> Build<'a> {
     fn gate(&mut self, node: usize, meter: &mut Meter) -> Metered<Literal> {
         let kind = self.circuit.node(node);
         if self.functions.len() == self.circuit.len() {
+            self.sweep.abandon();
             self.collect(meter)?;
             let mut arguments: Vec<Literal> =
                 self.circuit.arguments(node).iter().map(|it| it.under(&self.functions)).collect();
@@ -100,8 +107,7 @@ impl<'a> Build<'a> {
         while let [.., a, b] = self.functions[self.circuit.len()..] {
             let function = match kind {
                 Node::Xor => self.store.xor(a, b, meter)?,
-                _ if self.store.len() < LEAST_SWEPT => self.store.or(a, b, meter)?,
-                _ => self.sweep.or(&mut self.store, [a, b], meter)?,
+                _ => self.or(a, b, meter)?,
             };
             let function = self.truncated(function, meter)?;
             self.functions.splice(self.functions.len() - 2.., [function]);
@@ -110,6 +116,14 @@ impl<'a> Build<'a> {
             }
         }
         Ok(self.functions.swap_remove(self.circuit.len()))
+    }
+
+    fn or(&mut self, a: Literal, b: Literal, meter: &mut Meter) -> Metered<Literal> {
+        if self.store.len() < LEAST_SWEPT {
+            self.store.or(a, b, meter)
+        } else {
+            self.sweep.or(&mut self.store, [a, b], meter)
+        }
     }
 
     fn collect(&mut self, meter: &Meter) -> Metered<()> {
@@ -143,8 +157,8 @@ impl<'a> Build<'a> {
                         [node.low, node.high].map(|it| counts[j - usize::from(it.is_negated())]);
                     self.store.branch(node.level, low, high, meter)?
                 } else {
-                    let with = self.store.and(argument, counts[j - 1], meter)?;
-                    self.store.or(with, counts[j], meter)?
+                    let with = !self.or(!argument, !counts[j - 1], meter)?;
+                    self.or(with, counts[j], meter)?
                 };
                 counts[j] = self.truncated(count, meter)?;
             }

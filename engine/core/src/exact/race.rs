@@ -35,8 +35,10 @@ pub(super) fn race<'a>(
             }
         }
         let due = if turn == leader { allowance } else { first_steps.max(allowance / LEAD) };
-        if builds[turn].spent < due {
-            meter.pause_after(due - builds[turn].spent);
+        // A gate that must start again waits until it can go twice as far.
+        if builds[turn].spent + 2 * builds[turn].lost < due {
+            let is_alone = builds.len() == 1 && allowance > first_steps;
+            meter.pause_after(if is_alone { u64::MAX } else { due - builds[turn].spent });
             let outcome = builds[turn].run(meter);
             meter.pause_after(u64::MAX);
             match outcome {

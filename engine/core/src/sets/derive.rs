@@ -110,7 +110,7 @@ impl Family {
 
 impl<'a> Deriver<'a> {
     fn new(tape: &Tape, kind: Kind, is_monotone: bool, meter: &'a mut Meter) -> Metered<Self> {
-        let (mut store, mut functions) = (Store::new(meter)?, Pages::zeroed(tape.slots())?);
+        let (mut store, mut functions) = (Store::new(false, meter)?, Pages::zeroed(tape.slots())?);
         let mut at_start = vec![kind == Kind::Survivals; tape.slots()];
         at_start[0] = false;
         let mut conditions = vec![(Literal::FALSE, false); tape.levels().count()];

@@ -1,7 +1,8 @@
 //! What a curve comes to: its mean, its steady state, and the mean time to failure.
 
-use super::curve::{Curve, Point, instants};
 use super::quadrature::integrate;
+use super::times::instants;
+use super::{Curve, Point};
 use crate::compiled::Structure;
 use crate::model::{ElementId, Law};
 use crate::text::quote;
@@ -116,7 +117,7 @@ impl Summary {
     }
 
     fn attempt<T>(&mut self, what: &str, outcome: Result<T>) -> Result<Option<T>> {
-        super::optional(outcome, |cause| self.omissions.push(format!("no {what}: {cause}")))
+        crate::analysis::optional(outcome, |cause| self.omissions.push(format!("no {what}: {cause}")))
     }
 }
 

@@ -7,7 +7,7 @@
 
 use std::sync::Arc;
 
-use super::importance::{Importance, Influence, Measure, Ranking};
+use super::measures::{Importance, Influence, Measure, Ranking};
 use crate::circuit::Literal;
 use crate::model::ElementId;
 use crate::run::{Answer, Start};
@@ -42,10 +42,10 @@ pub(super) fn start(
                     }
                     Err(_) => Influence::none(total).measures(id, own.failed, total),
                 });
-            let measured = measured.collect();
+            let measured: Vec<Importance> = measured.collect();
             update.estimates.truncate(1);
             update.precise.truncate(1);
-            Ranking::new(update, hours, measured)
+            Ranking::new(update, hours, &measured)
         }));
     });
     match start.known() {

@@ -1,8 +1,14 @@
 //! An output's unavailability over time.
 
+mod quadrature;
+mod summary;
+mod times;
+
 use std::sync::Arc;
 
-use super::summary::Summary;
+pub use summary::Summary;
+pub use times::CurveQuestion;
+
 use super::{refuse_method, tape_budget};
 use crate::budget::Halt;
 use crate::circuit::Literal;
@@ -11,28 +17,13 @@ use crate::estimators::Approach;
 use crate::estimators::exact::explain;
 use crate::exact::{Goal, Solution, Values};
 use crate::model::{ElementId, Law};
-use crate::{Budget, Cancel, CompiledModel, Error, Estimate, Method, Pool, Probability, Result, Settings};
+use crate::{Budget, Cancel, CompiledModel, Estimate, Method, Pool, Probability, Result, Settings};
 
 /// Times that one pass over the tape evaluates.
 const LANES: usize = 4;
-const USUAL_POINTS: usize = 101;
-const MOST_POINTS: usize = 100_000;
-/// With more tests than this in the period, the usual points do not show each.
-const MOST_SHOWN_INSTANTS: usize = 500;
 /// Slots evaluated for one batch of points, which is a few milliseconds.
 const BATCH_SLOTS: usize = 1 << 21;
 const MOST_BATCH_POINTS: usize = 1000;
-
-#[derive(Clone, Debug, Default)]
-pub struct CurveQuestion {
-    pub from: f64,
-    /// None for the mission time, or failing that the time in which the laws settle.
-    pub to: Option<f64>,
-    /// Evenly spaced, both ends included. None also adds a point on each side of every test.
-    pub points: Option<usize>,
-    /// In place of all the above.
-    pub times: Vec<f64>,
-}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Point {
@@ -44,45 +35,41 @@ pub struct Point {
 }
 
 impl Point {
-    pub(super) fn exact(
-        hours: f64,
-        (probability, frequency): (Probability, f64),
-        has_frequency: bool,
-    ) -> Self {
+    fn exact(hours: f64, (probability, frequency): (Probability, f64), has_frequency: bool) -> Self {
         let frequency = Some(frequency).filter(|it| has_frequency && !it.is_nan());
         Self { hours, estimate: Estimate::exact(probability), trials: 0, frequency }
     }
 }
 
 /// The exact solution, ready for any time.
-pub(super) struct Evaluator {
+struct Evaluator {
     solution: Arc<Solution>,
     root: Literal,
     values: Values<LANES>,
     /// Why there is no failure frequency, if there is none.
-    pub(super) no_frequency: Option<String>,
+    no_frequency: Option<String>,
 }
 
 pub struct Curve {
-    pub(super) output: ElementId,
-    pub(super) structure: Arc<Structure>,
-    pub(super) times: Vec<f64>,
-    pub(super) evaluator: Option<Evaluator>,
+    output: ElementId,
+    structure: Arc<Structure>,
+    times: Vec<f64>,
+    evaluator: Option<Evaluator>,
     /// Those that were sampled so far.
-    pub(super) sampled: Vec<Point>,
+    sampled: Vec<Point>,
     done: usize,
     settings: Settings,
-    pub(super) budget: Budget,
+    budget: Budget,
 }
 
 impl Evaluator {
-    pub(super) fn slots(&self) -> usize {
+    fn slots(&self) -> usize {
         self.solution.tape.slots()
     }
 
     /// The probability at each time, and the failure frequency if `with_frequency`: the sum over the components
     /// of how often each fails, times the probability that it is then critical.
-    pub(super) fn at(
+    fn at(
         &mut self,
         compiled: &CompiledModel,
         components: &[ElementId],
@@ -127,7 +114,7 @@ impl Curve {
         let structure = compiled.structure(&[output], fixed, &budget.cancel)?;
         let laws = || structure.components.iter().map(|&id| compiled.law(id));
         let (times, approach) =
-            (times(question, compiled.model().mission_time, laws)?, settings.method.approach);
+            (times::times(question, compiled.model().mission_time, laws)?, settings.method.approach);
         let goal = if approach == Approach::Tape { Goal::Whole } else { Goal::Parts };
         if settings.method.name() == "inclusion-exclusion" {
             return refuse_method(settings.method, "curve", "exact, or a sampling method");
@@ -135,7 +122,7 @@ impl Curve {
         let mut evaluator = None;
         if let Some(budget) = tape_budget(approach, &budget) {
             let solved = structure.solve(goal, &budget).and_then(|solution| {
-                let no_frequency = super::summary::no_frequency(compiled, &structure);
+                let no_frequency = summary::no_frequency(compiled, &structure);
                 Ok(Evaluator {
                     root: solution.roots()?[0],
                     values: solution.tape.values()?,
@@ -181,13 +168,7 @@ impl Curve {
     }
 
     /// Each point has a seed of its own, so that their errors are independent.
-    pub(super) fn sample(
-        &self,
-        compiled: &CompiledModel,
-        pool: &Pool,
-        hours: f64,
-        cancel: &Cancel,
-    ) -> Result<Point> {
+    fn sample(&self, compiled: &CompiledModel, pool: &Pool, hours: f64, cancel: &Cancel) -> Result<Point> {
         // The curve's own structure has the solved modules, and serves whenever no law makes a component certain.
         let mut problem = compiled.problem(&[self.output], Some(hours), self.structure.clone())?;
         let mut settings = Settings { seed: self.settings.seed ^ (self.done as u64) << 40, ..self.settings };
@@ -205,75 +186,4 @@ impl Curve {
     pub fn summary(&mut self, compiled: &CompiledModel, pool: &Pool) -> Result<Summary> {
         Summary::new(self, compiled, pool)
     }
-}
-
-/// The times within a range at which some law has a corner or a jump, in order. None if they are more than `most`.
-pub(super) fn instants<'a>(
-    laws: impl Iterator<Item = &'a Law>,
-    [from, to]: [f64; 2],
-    most: usize,
-) -> Option<Vec<f64>> {
-    let (mut instants, mut previous) = (Vec::new(), None);
-    for law in laws.filter(|&law| previous.replace(law) != Some(law)) {
-        law.instants(from, to, 2 * most + 2, &mut instants);
-        if instants.len() > 2 * most {
-            instants.sort_by(f64::total_cmp);
-            instants.dedup();
-            if instants.len() > most {
-                return None;
-            }
-        }
-    }
-    instants.sort_by(f64::total_cmp);
-    instants.dedup();
-    Some(instants).filter(|it| it.len() <= most)
-}
-
-fn times<'a, L: Iterator<Item = &'a Law>>(
-    question: &CurveQuestion,
-    mission_time: Option<f64>,
-    laws: impl Fn() -> L,
-) -> Result<Vec<f64>> {
-    let refuse = |cause: String| Err(Error::InvalidRequest(cause));
-    let count = question.points.unwrap_or(USUAL_POINTS);
-    if !(2..=MOST_POINTS).contains(&count) || question.times.len() > MOST_POINTS {
-        return refuse(format!("a curve has from 2 to {MOST_POINTS} points"));
-    }
-    let mut times = question.times.clone();
-    if let Some(hours) =
-        times.iter().chain([&question.from]).chain(&question.to).find(|it| !(it.is_finite() && **it >= 0.0))
-    {
-        return refuse(format!("a curve's times must be finite, and zero or more hours, not {hours}"));
-    }
-    if times.is_empty() {
-        let settled = || {
-            let slowest = laws().filter_map(Law::time_scale).reduce(f64::max).map_or(8760.0, |it| 5.0 * it);
-            let unit = 10f64.powf(slowest.log10().floor());
-            laws()
-                .all(Law::has_steady_state)
-                .then(|| (slowest / unit).ceil() * unit)
-                .filter(|it| it.is_finite())
-        };
-        let (from, Some(to)) = (question.from, question.to.or(mission_time).or_else(settled)) else {
-            return refuse(
-                "the model has no mission time and no steady state, so say where the curve ends, with --to"
-                    .into(),
-            );
-        };
-        if to <= from {
-            return refuse(format!("the curve must end after its start at {from} h, not at {to} h"));
-        }
-        times.extend(
-            (0..count - 1).map(|index| from + (to - from) * index as f64 / (count - 1) as f64).chain([to]),
-        );
-        let shown =
-            question.points.is_none().then(|| instants(laws(), [from, to], MOST_SHOWN_INSTANTS)).flatten();
-        let moment = 10f64.powf((to - from).log10().floor() - 5.0);
-        times.extend(
-            shown.unwrap_or_default().into_iter().flat_map(|instant| [instant, (instant + moment).min(to)]),
-        );
-    }
-    times.sort_by(f64::total_cmp);
-    times.dedup();
-    Ok(times)
 }

@@ -1,0 +1,56 @@
+//! Bounds from only the short or the probable cuts.
+
+use super::{Bounder, Direction, Rule};
+use crate::Probability;
+use crate::budget::{Meter, Metered};
+use crate::circuit::CircuitBuilder;
+use crate::exact::{Goal, Solution};
+use crate::sets::{Family, Limits};
+
+const MOST_KEPT: usize = 200_000;
+
+impl Bounder<'_> {
+    pub(super) fn truncate(&mut self, cuts: &Family, limits: Limits, meter: &mut Meter) -> Metered<()> {
+        let (mut walk, mut builder) = (self.walk(cuts, limits, false)?, CircuitBuilder::new());
+        let inputs: Vec<_> =
+            (0..self.problem.probabilities.len()).map(|it| builder.input(it as u32)).collect();
+        let (mut kept, mut count, mut sum) = (Vec::new(), 0, 0.0);
+        while let Some((members, probability)) = walk.next(cuts, meter)? {
+            (count, sum) = (count + 1, sum + probability);
+            if count <= MOST_KEPT {
+                kept.push(builder.and(members.iter().map(|it| inputs[it.variable()] ^ it.works()).collect()));
+            }
+        }
+        // Where the long cuts were never found, each of them needs that many failures.
+        let unfound =
+            limits.order.filter(|_| self.found.cuts.is_none()).map_or(0.0, |it| self.more_failures_than(it));
+        let error = (walk.dropped + unfound).min(1.0);
+        (self.found.kept, self.found.truncation_error) = (Some(count as f64), Some(error));
+        self.add(Rule::TruncatedRareEvent, Direction::Either, sum);
+        if count > MOST_KEPT {
+            self.found
+                .omissions
+                .push(format!("the lower bound from truncation takes at most {MOST_KEPT} cuts; keep fewer"));
+            return Ok(());
+        }
+        let any = builder.or(kept);
+        let solution = Solution::new(&builder.finish(vec![any]), Goal::Whole, &self.budget)?;
+        let lower = solution.tape.evaluate(&self.problem.probabilities)?.get(solution.roots()?[0], 0).failed;
+        self.add(Rule::Truncation, Direction::Lower, lower);
+        self.add(Rule::TruncationWithError, Direction::Upper, lower + error);
+        Ok(())
+    }
+
+    fn more_failures_than(&self, most: usize) -> f64 {
+        let probabilities = &self.problem.probabilities;
+        // Entry k: at least k have failed.
+        let mut at_least = vec![0.0; most.min(probabilities.len()).min(1000) + 2];
+        at_least[0] = 1.0;
+        for Probability { failed, working } in probabilities {
+            (1..at_least.len())
+                .rev()
+                .for_each(|k| at_least[k] = failed * at_least[k - 1] + working * at_least[k]);
+        }
+        at_least[at_least.len() - 1]
+    }
+}

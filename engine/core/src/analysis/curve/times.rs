@@ -1,0 +1,91 @@
+//! The times at which a curve is evaluated.
+
+use crate::model::Law;
+use crate::{Error, Result};
+
+const USUAL_POINTS: usize = 101;
+const MOST_POINTS: usize = 100_000;
+/// With more tests than this in the period, the usual points do not show each.
+const MOST_SHOWN_INSTANTS: usize = 500;
+
+#[derive(Clone, Debug, Default)]
+pub struct CurveQuestion {
+    pub from: f64,
+    /// None for the mission time, or failing that the time in which the laws settle.
+    pub to: Option<f64>,
+    /// Evenly spaced, both ends included. None also adds a point on each side of every test.
+    pub points: Option<usize>,
+    /// In place of all the above.
+    pub times: Vec<f64>,
+}
+
+/// The times within a range at which some law has a corner or a jump, in order. None if they are more than `most`.
+pub(super) fn instants<'a>(
+    laws: impl Iterator<Item = &'a Law>,
+    [from, to]: [f64; 2],
+    most: usize,
+) -> Option<Vec<f64>> {
+    let (mut instants, mut previous) = (Vec::new(), None);
+    for law in laws.filter(|&law| previous.replace(law) != Some(law)) {
+        law.instants(from, to, 2 * most + 2, &mut instants);
+        if instants.len() > 2 * most {
+            instants.sort_by(f64::total_cmp);
+            instants.dedup();
+            if instants.len() > most {
+                return None;
+            }
+        }
+    }
+    instants.sort_by(f64::total_cmp);
+    instants.dedup();
+    Some(instants).filter(|it| it.len() <= most)
+}
+
+pub(super) fn times<'a, L: Iterator<Item = &'a Law>>(
+    question: &CurveQuestion,
+    mission_time: Option<f64>,
+    laws: impl Fn() -> L,
+) -> Result<Vec<f64>> {
+    let refuse = |cause: String| Err(Error::InvalidRequest(cause));
+    let count = question.points.unwrap_or(USUAL_POINTS);
+    if !(2..=MOST_POINTS).contains(&count) || question.times.len() > MOST_POINTS {
+        return refuse(format!("a curve has from 2 to {MOST_POINTS} points"));
+    }
+    let mut times = question.times.clone();
+    if let Some(hours) =
+        times.iter().chain([&question.from]).chain(&question.to).find(|it| !(it.is_finite() && **it >= 0.0))
+    {
+        return refuse(format!("a curve's times must be finite, and zero or more hours, not {hours}"));
+    }
+    if times.is_empty() {
+        let settled = || {
+            let slowest = laws().filter_map(Law::time_scale).reduce(f64::max).map_or(8760.0, |it| 5.0 * it);
+            let unit = 10f64.powf(slowest.log10().floor());
+            laws()
+                .all(Law::has_steady_state)
+                .then(|| (slowest / unit).ceil() * unit)
+                .filter(|it| it.is_finite())
+        };
+        let (from, Some(to)) = (question.from, question.to.or(mission_time).or_else(settled)) else {
+            return refuse(
+                "the model has no mission time and no steady state, so say where the curve ends, with --to"
+                    .into(),
+            );
+        };
+        if to <= from {
+            return refuse(format!("the curve must end after its start at {from} h, not at {to} h"));
+        }
+        times.extend(
+            (0..count - 1).map(|index| from + (to - from) * index as f64 / (count - 1) as f64).chain([to]),
+        );
+        let shown =
+            question.points.is_none().then(|| instants(laws(), [from, to], MOST_SHOWN_INSTANTS)).flatten();
+        let moment = 10f64.powf((to - from).log10().floor() - 5.0);
+        times.extend(
+            shown.unwrap_or_default().into_iter().flat_map(|instant| [instant, (instant + moment).min(to)]),
+        );
+    }
+    times.sort_by(f64::total_cmp);
+    times.dedup();
+    Ok(times)
+}

@@ -1,0 +1,154 @@
+//! Importance from the tape. One backward pass gives Q1 − Q0 for every component.
+
+use super::measures::Influence;
+use crate::analysis::minimal_sets::{SetKind, family};
+use crate::budget::Metered;
+use crate::circuit::{CircuitBuilder, Literal};
+use crate::exact::{Goal, Solution};
+use crate::model::ElementId;
+use crate::{Budget, CompiledModel, Estimate, Probability, Problem, Result};
+
+/// Q1 or Q0 below this share of Q has lost digits in the subtraction, and is evaluated on its own.
+const CANCELLATION: f64 = 1e-5;
+/// Leaving certain components in the diagram is the quicker way while that takes no more nodes than this.
+const NODES_WITH_CERTAIN: usize = 1 << 19;
+
+/// A problem's probability, the influence of each variable, and the work that its solution took, in nodes.
+fn influences(problem: &Problem, goal: Goal, budget: &Budget) -> Metered<(Estimate, Vec<Influence>, usize)> {
+    let solution = problem.structure.solve(goal, budget)?;
+    let (tape, root) = (&solution.tape, solution.roots()?[0]);
+    let mut values = tape.evaluate(&problem.probabilities)?;
+    let (probability, slopes) = (values.get(root, 0), tape.backward(&values, root)?);
+    let is_uncertain = root.node() != 0 && problem.probabilities.iter().all(|it| it.as_certain().is_none());
+    let estimate =
+        if is_uncertain { Estimate::uncertain("exact", probability) } else { Estimate::exact(probability) };
+
+    let (total, first_uses, meter) = (probability.failed, tape.first_uses(), budget.meter());
+    // The values are right for the levels before this one.
+    let mut stale_from = usize::MAX;
+    let mut influences = Vec::with_capacity(slopes.len());
+    for (variable, (&own, [slope])) in problem.probabilities.iter().zip(slopes).enumerate() {
+        let mut given = |state: Probability, linear: f64| {
+            if linear >= CANCELLATION * total {
+                return Ok(linear.min(1.0));
+            }
+            meter.heed()?;
+            values.set(variable, 0, state);
+            tape.forward(&mut values, stale_from.min(first_uses[variable]));
+            let given = values.get(root, 0).failed;
+            values.set(variable, 0, own);
+            stale_from = first_uses[variable];
+            Ok(given)
+        };
+        let if_failed = given(Probability::FAILED, total + own.working * slope)?;
+        influences.push(Influence {
+            slope,
+            if_failed,
+            if_working: given(Probability::WORKING, total - own.failed * slope)?,
+        });
+    }
+    Ok((estimate, influences, solution.work()))
+}
+
+pub(super) struct Ranker<'a> {
+    pub(super) compiled: &'a CompiledModel,
+    /// With every certain component fixed.
+    pub(super) problem: &'a Problem,
+    pub(super) components: &'a [(ElementId, Probability)],
+    pub(super) goal: Goal,
+    pub(super) budget: &'a Budget,
+}
+
+type Found = (Estimate, Vec<Influence>, String);
+
+impl Ranker<'_> {
+    /// The problem in which the certain components that `is_free` accepts are variables too.
+    fn freed(&self, is_free: impl Fn(ElementId) -> bool) -> Result<Problem> {
+        let Problem { outputs, hours, .. } = self.problem;
+        let state = |id| Ok(self.compiled.probability(id, *hours)?.as_certain().filter(|_| !is_free(id)));
+        self.compiled.problem(outputs, *hours, self.compiled.structure(outputs, state, &self.budget.cancel)?)
+    }
+
+    /// By component, from the influences of a problem's variables.
+    fn spread(&self, problem: &Problem, of_variables: &[Influence], total: f64) -> Vec<Influence> {
+        let of = |id| {
+            problem
+                .structure
+                .components
+                .binary_search(id)
+                .map_or(Influence::none(total), |it| of_variables[it])
+        };
+        self.components.iter().map(|(id, _)| of(id)).collect()
+    }
+
+    /// A certain component still has an importance, but a model may use hundreds as switches, and be solvable
+    /// only with them fixed. Each is then freed on its own.
+    pub(super) fn exact(&self) -> Result<Metered<Found>> {
+        let certain: Vec<usize> =
+            (0..self.components.len()).filter(|&it| self.components[it].1.as_certain().is_some()).collect();
+        if !certain.is_empty() {
+            let (whole, budget) = (self.freed(|_| true)?, self.budget.at_most(NODES_WITH_CERTAIN));
+            if let Ok((estimate, found, _)) = influences(&whole, Goal::Whole, &budget) {
+                return Ok(Ok((
+                    estimate,
+                    self.spread(&whole, &found, estimate.probability.failed),
+                    String::new(),
+                )));
+            }
+        }
+        let (estimate, found, _) = match influences(self.problem, self.goal, self.budget) {
+            Ok(solved) => solved,
+            Err(halt) => return Ok(Err(halt)),
+        };
+        let total = estimate.probability.failed;
+        let (mut all, mut spent, mut missing) = (self.spread(self.problem, &found, total), 0, 0);
+        for index in certain {
+            all[index] = Influence::UNKNOWN;
+            missing += 1;
+            if spent < self.budget.nodes {
+                let id = self.components[index].0;
+                let alone = self.freed(|other| other == id)?;
+                let Ok((_, found, work)) = influences(&alone, Goal::Whole, self.budget) else {
+                    spent = self.budget.nodes;
+                    continue;
+                };
+                all[index] = self.spread(&alone, &found, total)[index];
+                (spent, missing) = (spent + work + self.compiled.size() / 4, missing - 1);
+            }
+        }
+        self.budget.cancel.check()?;
+        let note = format!(
+            "{missing} components with a probability of 0 or 1 are undefined, as the budget of {} nodes is spent",
+            self.budget.nodes
+        );
+        Ok(Ok((estimate, all, if missing > 0 { note } else { String::new() })))
+    }
+
+    /// For each variable, the probability that a minimal cut with it has occurred.
+    pub(super) fn through_cuts(&self) -> Metered<Vec<f64>> {
+        let Problem { structure, probabilities, .. } = self.problem;
+        let (cuts, mut meter) = (family(structure, SetKind::Cuts, None, self.budget)?, self.budget.meter());
+        let mut through = |variable: usize| {
+            let mut builder = CircuitBuilder::new();
+            let inputs: Vec<Literal> = (0..probabilities.len()).map(|it| builder.input(it as u32)).collect();
+            // For each part: that one of its sets has occurred, and that one with the variable has.
+            let [_, with] = cuts.fold(
+                [[Literal::FALSE; 2], [Literal::TRUE, Literal::FALSE]],
+                |it| {
+                    [
+                        inputs[it.variable()],
+                        if it.variable() == variable { inputs[variable] } else { Literal::FALSE },
+                    ]
+                },
+                |factor, high, low| {
+                    let pairs = [(0, 0), (1, 0), (0, 1)].map(|(a, b)| builder.and(vec![factor[a], high[b]]));
+                    [builder.or(vec![pairs[0], low[0]]), builder.or(vec![pairs[1], pairs[2], low[1]])]
+                },
+            )?;
+            let solution = Solution::new(&builder.finish(vec![with]), Goal::Whole, self.budget)?;
+            meter.spend(solution.work() + 8 * cuts.size())?;
+            Ok(solution.tape.evaluate(probabilities)?.get(solution.roots()?[0], 0).failed)
+        };
+        (0..probabilities.len()).map(&mut through).collect()
+    }
+}

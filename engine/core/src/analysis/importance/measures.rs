@@ -1,0 +1,88 @@
+//! The measures. With Q1 and Q0 the output's unavailability given that a component has failed and that it works,
+//! all follow from those two.
+
+use std::sync::Arc;
+
+use crate::model::ElementId;
+use crate::{Interval, Update};
+
+/// NaN where it is undefined.
+#[derive(Clone, Copy, Debug)]
+pub struct Measure {
+    pub value: f64,
+    /// If it was sampled.
+    pub interval: Option<Interval>,
+}
+
+impl From<f64> for Measure {
+    fn from(value: f64) -> Self {
+        // Adding zero takes the sign off a zero.
+        Self { value: value + 0.0, interval: None }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Importance {
+    pub component: ElementId,
+    pub unavailability: f64,
+    /// Q1 − Q0.
+    pub birnbaum: Measure,
+    /// (Q1 − Q0)·q / Q, which is also (Q − Q0) / Q.
+    pub criticality: Measure,
+    /// q·Q1 / Q.
+    pub diagnostic: Measure,
+    /// Q1 / Q.
+    pub achievement: Measure,
+    /// Q / Q0.
+    pub reduction: Measure,
+    /// The probability that a minimal cut with the component has occurred, over Q.
+    pub by_cuts: Option<f64>,
+}
+
+/// How a component bears on the output.
+#[derive(Clone, Copy)]
+pub(super) struct Influence {
+    pub(super) slope: f64,
+    pub(super) if_failed: f64,
+    pub(super) if_working: f64,
+}
+
+impl Influence {
+    pub(super) const UNKNOWN: Self = Self { slope: f64::NAN, if_failed: f64::NAN, if_working: f64::NAN };
+
+    pub(super) fn none(total: f64) -> Self {
+        Self { slope: 0.0, if_failed: total, if_working: total }
+    }
+
+    pub(super) fn measures(self, component: ElementId, q: f64, total: f64) -> Importance {
+        Importance {
+            component,
+            unavailability: q,
+            birnbaum: self.slope.into(),
+            criticality: (self.slope * q / total).into(),
+            diagnostic: (self.if_failed * q / total).min(if total > 0.0 { 1.0 } else { f64::NAN }).into(),
+            achievement: (self.if_failed / total).into(),
+            reduction: (total / self.if_working).into(),
+            by_cuts: None,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Ranking {
+    /// Of the output alone.
+    pub update: Update,
+    pub hours: Option<f64>,
+    /// By criticality, then by Birnbaum's measure.
+    pub components: Arc<[Importance]>,
+}
+
+impl Ranking {
+    pub(super) fn new(update: Update, hours: Option<f64>, components: &[Importance]) -> Self {
+        let key = |it: Measure| if it.value.is_nan() { f64::NEG_INFINITY } else { it.value };
+        let mut order: Vec<_> =
+            components.iter().map(|it| (key(it.criticality), key(it.birnbaum), it)).collect();
+        order.sort_by(|a, b| b.0.total_cmp(&a.0).then(b.1.total_cmp(&a.1)));
+        Self { update, hours, components: order.into_iter().map(|it| *it.2).collect() }
+    }
+}

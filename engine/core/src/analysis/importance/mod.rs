@@ -1,0 +1,99 @@
+//! Which components matter most to an output.
+
+mod exact;
+mod measures;
+mod sampled;
+
+use std::sync::Arc;
+
+pub use measures::{Importance, Measure, Ranking};
+
+use super::{refuse_method, tape_budget};
+use crate::budget::Halt;
+use crate::estimators::Approach;
+use crate::exact::Goal;
+use crate::model::ElementId;
+use crate::run::Start;
+use crate::{Cancel, CompiledModel, Error, Pool, Result, Settings, StopReason, Update};
+use exact::Ranker;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ImportanceQuestion {
+    pub hours: Option<f64>,
+    /// Whether to work out Fussell and Vesely's measure from the cut sets too.
+    pub by_cuts: bool,
+}
+
+impl Pool {
+    /// Like [`estimate`](Self::estimate), for the components under one output.
+    pub fn importance(
+        &self,
+        compiled: &CompiledModel,
+        output: ElementId,
+        question: ImportanceQuestion,
+        settings: Settings,
+        cancel: &Cancel,
+        observer: impl Fn(Result<Ranking>) + Send + Sync + 'static,
+    ) -> Result<()> {
+        let approach = settings.method.approach;
+        if approach == Approach::Other {
+            return refuse_method(settings.method, "importance", "auto, exact or direct");
+        }
+        let problem = compiled.pose_at(&[output], compiled.hours(&[output], question.hours)?, cancel)?;
+        let components = compiled
+            .components(&problem.outputs)
+            .map(|id| Ok((id, compiled.probability(id, problem.hours)?)));
+        let components = components.collect::<Result<Vec<_>>>()?;
+        if question.by_cuts
+            && (approach == Approach::Independent || !problem.structure.circuit.coherent_outputs()[0])
+        {
+            return Err(Error::Inapplicable(
+                "the measure by cut sets needs an exact solution, and logic that does not negate".into(),
+            ));
+        }
+        let approach = if question.by_cuts { Approach::Tape } else { approach };
+        let mut start = Start::new(self, &problem, settings, cancel, Arc::new(drop));
+        let Some(budget) = tape_budget(approach, &start.budget()) else {
+            return sampled::start(start, components, observer);
+        };
+        let goal = if approach == Approach::Tape { Goal::Whole } else { Goal::Parts };
+        let ranker = Ranker { compiled, problem: &problem, components: &components, goal, budget: &budget };
+        let (estimate, influences, note) = match ranker.exact()? {
+            Ok(found) => found,
+            Err(Halt::Nodes | Halt::Steps | Halt::Time) if approach == Approach::Either => {
+                start.note = format!(
+                    "sampled, as the exact solution needs more than {} nodes or more time",
+                    budget.nodes
+                );
+                return sampled::start(start, components, observer);
+            }
+            Err(halt) => return Err(crate::estimators::exact::explain(halt, &budget)),
+        };
+        let total = estimate.probability.failed;
+        let measured =
+            components.iter().zip(influences).map(|(&(id, own), it)| it.measures(id, own.failed, total));
+        let mut ranked: Vec<Importance> = measured.collect();
+        if question.by_cuts {
+            let through = ranker
+                .through_cuts()
+                .map_err(|halt| halt.explain(&budget, "the measure by cut sets", "leave out --by-cuts"))?;
+            for it in &mut ranked {
+                let variable = problem.structure.components.binary_search(&it.component);
+                it.by_cuts =
+                    (it.unavailability < 1.0).then(|| variable.map_or(0.0, |index| through[index]) / total);
+            }
+        }
+        let (precise, elapsed) = (vec![settings.stopping.is_met_by(&estimate)], start.started.elapsed());
+        let update = Update {
+            estimates: vec![estimate],
+            precise,
+            polynomials: Vec::new(),
+            note,
+            trials: 0,
+            elapsed,
+            stop: Some(StopReason::Exact),
+        };
+        observer(Ok(Ranking::new(update, problem.hours, &ranked)));
+        Ok(())
+    }
+}
