@@ -63,8 +63,8 @@ fn cut_sets_have_their_published_counts() {
             replies.iter().flat_map(|it| &it.sets).map(|set| &set.failed).collect();
         assert_eq!((replies[0].count, sets.len() as u64), (row[3].parse().ok(), row[3].parse().unwrap()));
         // These come from a diagram of the states with few failures, which is another way to the same sets.
-        let truncation = Some(Truncation { max_order: Some(4), min_probability: None });
+        let truncation = Some(Truncation { max_order: Some(3), min_probability: None });
         let short = minimal_sets(MinimalSetsRequest { truncation, ..all }).unwrap();
-        assert_eq!(short[0].count, Some(sets.iter().filter(|set| set.len() <= 4).count() as u64));
+        assert_eq!(short[0].count, Some(sets.iter().filter(|set| set.len() <= 3).count() as u64));
     }
 }

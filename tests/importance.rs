@@ -72,6 +72,31 @@ fn every_measure_follows_its_formula_on_random_models() {
 }
 
 #[test]
+fn the_measure_by_cuts_follows_its_definition_on_random_models() {
+    for seed in (0..1000).step_by(2) {
+        let mut model = RandomModel::new(seed, 9);
+        model.unavailabilities.iter_mut().for_each(|q| *q = q.clamp(0.01, 0.99));
+        let all = rankings(ImportanceRequest { by_cuts: true, ..by(&model.source(), "") }).unwrap();
+        for ((estimate, ranked), table) in all.iter().zip(model.truth_tables()) {
+            let is_minimal =
+                |&cut: &usize| table[cut] && (0..9).all(|it| cut >> it & 1 == 0 || !table[cut ^ 1 << it]);
+            let cuts: Vec<usize> = (0..table.len()).filter(is_minimal).collect();
+            for it in ranked.iter().filter(|_| estimate.unavailability > 0.0) {
+                let own = 1 << number(&it.component);
+                let through: Vec<bool> = (0..table.len())
+                    .map(|state| cuts.iter().any(|cut| cut & own != 0 && cut & !state == 0))
+                    .collect();
+                assert_close(
+                    it.fussell_vesely_by_cuts(),
+                    probability(&through, &model.unavailabilities) / estimate.unavailability,
+                    1e-11,
+                );
+            }
+        }
+    }
+}
+
+#[test]
 fn a_component_that_dominates_leaves_the_others_their_digits() {
     let ranked = ranking(&toml(
         "components = { a.unavailability = 0.1, b.unavailability = 1e-15, c.unavailability = 1e-12 }

@@ -112,6 +112,8 @@ fn native_mistakes_name_their_line_and_cause() {
     assert_mistake(json("0.005", "1.005"), 2, "between 0 and 1");
     assert_mistake(json("96,", "96, \"mttf\": 9,"), 3, "given twice");
     assert_mistake(json("96,", "96"), 3, "JSON");
+    // The second byte of this Shift JIS character is a backslash.
+    assert_mistake(files(&[("model.toml", b"name = \"\x95\x5cx\"")]), 1, "save it as UTF-8");
     assert_mistake(toml(" \n"), 1, "empty");
     assert_mistake(files(&[("model.xlsx", b"PK\x03\x04")]), 1, "zip archive");
 }

@@ -43,7 +43,10 @@ pub fn read(files: &[File<'_>], cancel: &Cancel) -> Result<Model> {
     let mut outcome = read_sources(&sources, builder);
     match &mut outcome {
         Ok(model) => source::add_excerpts(&sources, &mut model.warnings),
-        Err(Error::InvalidModel(errors)) => source::add_excerpts(&sources, errors),
+        Err(Error::InvalidModel(errors)) => {
+            source::add_excerpts(&sources, errors);
+            source::add_guesses(&sources, errors);
+        }
         Err(_) => {}
     }
     outcome

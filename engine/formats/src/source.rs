@@ -16,6 +16,8 @@ pub(crate) struct Source<'a> {
     pub(crate) name: String,
     pub(crate) text: Cow<'a, str>,
     pub(crate) format: Format,
+    /// Whether its code page had to be guessed.
+    is_guessed: bool,
     file: u32,
     line_starts: Vec<u32>,
 }
@@ -38,7 +40,7 @@ impl<'a> Source<'a> {
         let line_starts =
             [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
         let format = file.format.unwrap_or_else(|| detect(file.name, &text));
-        Some(Self { name, text, format, file: number, line_starts })
+        Some(Self { name, text, format, is_guessed: decoded.guessed_at.is_some(), file: number, line_starts })
     }
 
     pub(crate) fn position(&self, offset: usize) -> Position {
@@ -76,6 +78,16 @@ pub(crate) fn add_excerpts(sources: &[Source], diagnostics: &mut [Diagnostic]) {
         let mut named = sources.iter().filter(|source| source.name == diagnostic.file);
         if let (Some(source), None) = (named.next(), named.next()) {
             source.add_excerpt(diagnostic);
+        }
+    }
+}
+
+/// A wrong guess at a code page can be the real cause of any mistake, and warnings are lost with the model.
+pub(crate) fn add_guesses(sources: &[Source], errors: &mut [Diagnostic]) {
+    for source in sources.iter().filter(|source| source.is_guessed) {
+        if let Some(first) = errors.iter_mut().find(|error| error.file == source.name) {
+            first.message +=
+                " (the file is not UTF-8, and was read as Windows-1252; if that is wrong, save it as UTF-8)";
         }
     }
 }

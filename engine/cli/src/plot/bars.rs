@@ -21,9 +21,12 @@ pub(crate) fn importance(rankings: &[ImportanceResponse], path: &Path) -> Result
 
 fn draw(panel: &Panel, ranking: &ImportanceResponse) -> Drawn {
     let bars = leading(ranking);
-    let interval =
-        |it: &ComponentImportance| it.intervals.and_then(|all| all.criticality).map(|it| [it.low, it.high]);
-    let ends = bars.iter().flat_map(|it| interval(it).unwrap_or([it.criticality; 2]));
+    // Criticality is at most 1, but has no lower limit.
+    let shown = |value: f64| value.clamp(-1.0, 1.0);
+    let interval = |it: &ComponentImportance| {
+        it.intervals.and_then(|all| all.criticality).map(|it| [it.low, it.high].map(shown))
+    };
+    let ends = bars.iter().flat_map(|it| interval(it).unwrap_or([shown(it.criticality); 2]));
     let [left, right] =
         ends.fold([0.0f64, 1e-12], |[low, high], it| [low.min(it), high.max(it)]).map(|it| 1.05 * it);
     let output = ranking.estimate.as_ref().map_or("", |estimate| &estimate.output);
@@ -52,7 +55,10 @@ fn draw(panel: &Panel, ranking: &ImportanceResponse) -> Drawn {
         } else {
             format!("{} ({})", bar.component, bar.label)
         };
-        chart.draw_series([Rectangle::new([(0.0, y + 0.35), (bar.criticality, y - 0.35)], INK.filled())])?;
+        chart.draw_series([Rectangle::new(
+            [(0.0, y + 0.35), (shown(bar.criticality), y - 0.35)],
+            INK.filled(),
+        )])?;
         chart.draw_series(
             interval(bar).map(|ends| PathElement::new(ends.map(|x| (x, y)), ACCENT.stroke_width(3))),
         )?;

@@ -10,6 +10,8 @@ use crate::model::{ElementId, Law};
 use crate::sets::{Expansion, Family, Kind, Limits, Member, Walk};
 use crate::{Budget, CompiledModel, Error, Polynomial, Probability, Result};
 
+/// Up to this order, leaving out the states with more failures costs less than it saves.
+const SHORT: usize = 3;
 /// Sums of doubles count exactly below this.
 const EXACT_COUNT: f64 = (1u64 << 53) as f64;
 
@@ -104,22 +106,19 @@ pub(super) fn family(
     most: Option<usize>,
     budget: &Budget,
 ) -> Metered<Family> {
-    let is_coherent = structure.circuit.coherent_outputs()[0];
+    let whole =
+        |budget: &Budget| structure.solve(Goal::Whole, budget).and_then(|it| it.roots().map(|_| (it, true)));
     // Short cuts need only the states with few failures, which even a model with no exact solution affords.
-    let few = most.filter(|_| kind == SetKind::Cuts);
-    let whole = match few {
-        None => Some(structure.solve(Goal::Whole, budget)?),
-        Some(_) => structure.solved(budget).filter(|solution| solution.rest.is_none()),
+    let few = |most: usize| {
+        let goal = Goal::FewFailures(most.clamp(1, structure.components.len() + 1));
+        Ok((Arc::new(Solution::new(&structure.circuit, goal, budget)?), false))
     };
-    let is_monotone = is_coherent && whole.is_some();
-    let solution = match whole {
-        Some(solution) => solution,
-        None => Arc::new(Solution::new(
-            &structure.circuit,
-            Goal::FewFailures(few.unwrap_or(0).clamp(1, 1 << 20)),
-            budget,
-        )?),
+    let (solution, is_whole) = match most.filter(|_| kind == SetKind::Cuts) {
+        None => whole(budget)?,
+        Some(most @ ..=SHORT) => few(most)?,
+        Some(most) => whole(&budget.quick()).or_else(|_| few(most))?,
     };
+    let is_monotone = is_whole && structure.circuit.coherent_outputs()[0];
     let (root, derived) = match (solution.roots()?[0], kind) {
         (root, SetKind::Cuts) => (root, Kind::Failures),
         (root, SetKind::Paths) => (!root, Kind::Survivals),

@@ -6,6 +6,8 @@
 
 use std::ops::Range;
 
+use foldhash::HashMap;
+
 use crate::Probability;
 use crate::budget::Metered;
 use crate::circuit::Literal;
@@ -38,7 +40,7 @@ impl<const N: usize> Values<N> {
 }
 
 impl Tape {
-    pub(super) fn new(variables: usize) -> Self {
+    pub(crate) fn new(variables: usize) -> Self {
         Self { variables, levels: Vec::new(), operations: List::default() }
     }
 
@@ -64,7 +66,7 @@ impl Tape {
     }
 
     /// Adds the nodes under `roots`, and returns the roots' places. `conditions` is by level.
-    pub(super) fn append(
+    pub(crate) fn append(
         &mut self,
         store: &Store,
         conditions: &[Literal],
@@ -92,6 +94,26 @@ impl Tape {
             }
         }
         Ok(roots.iter().map(|root| root.under(places)).collect())
+    }
+
+    /// The variables under `root` in the order of its levels, with each module's own in the module's place.
+    pub(crate) fn order(&self, root: Literal) -> Vec<usize> {
+        // For each slot that is reached, the root of its module. For each such root, its conditions from the top.
+        let mut modules = vec![None; self.slots()];
+        let mut conditions: HashMap<usize, Vec<usize>> = HashMap::default();
+        modules[root.node()] = Some(root.node());
+        for (condition, slots, operations) in self.levels().rev() {
+            let Some(module) = slots.clone().find_map(|slot| modules[slot]) else { continue };
+            operations.iter().flatten().for_each(|child| modules[child.node()] = Some(module));
+            modules[condition.node()] = Some(condition.node());
+            conditions.entry(module).or_default().push(condition.node());
+        }
+        let (mut order, mut waiting) = (Vec::new(), vec![root.node()]);
+        while let Some(slot) = waiting.pop() {
+            order.extend(slot.checked_sub(1).filter(|&variable| variable < self.variables));
+            waiting.extend(conditions.remove(&slot).into_iter().flatten().rev());
+        }
+        order
     }
 
     /// With every variable still to be set.

@@ -114,10 +114,7 @@ impl<'a> Start<'a> {
     }
 
     pub(crate) fn budget(&self) -> Budget {
-        let mut budget = self.pool.budget(self.settings.nodes, &self.cancel);
-        budget.deadline =
-            self.settings.stopping.stated_time_limit.and_then(|it| self.started.checked_add(it));
-        budget
+        self.settings.stopping.limit(self.pool.budget(self.settings.nodes, &self.cancel), self.started)
     }
 
     /// Every result, if none needs sampling.

@@ -1,8 +1,8 @@
 //! When a run stops.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use crate::{Error, Estimate, Result};
+use crate::{Budget, Error, Estimate, Result};
 
 const DEFAULT_CONFIDENCE: f64 = 0.95;
 const DEFAULT_RELATIVE_ERROR: f64 = 0.01;
@@ -76,6 +76,12 @@ impl Stopping {
 
     pub(crate) fn is_met_by(&self, estimate: &Estimate) -> bool {
         estimate.relative_error().zip(self.relative_error).is_some_and(|(error, target)| error <= target)
+    }
+
+    /// Makes exact work heed a time limit that was asked for.
+    pub(crate) fn limit(&self, mut budget: Budget, started: Instant) -> Budget {
+        budget.deadline = self.stated_time_limit.and_then(|limit| started.checked_add(limit));
+        budget
     }
 
     /// For one of `runs` that share the time limit.

@@ -3,6 +3,7 @@
 
 mod derive;
 mod polynomial;
+mod through;
 mod walk;
 
 use bytemuck::{Pod, Zeroable};

@@ -13,6 +13,8 @@ use crate::proto::{self, Estimate, EstimateKind, EstimateResponse};
 use crate::registry::Loaded;
 
 const DEFAULT_UPDATE_SECONDS: f64 = 0.1;
+/// With thousands of outputs, an update would otherwise pass the 4 MiB that clients take by default.
+const ALL_LABEL_BYTES: usize = 1 << 20;
 /// A drawn seed survives a reader whose JSON numbers are doubles.
 const SEED_BITS: u32 = 53;
 
@@ -94,7 +96,7 @@ impl Reporter {
         let model = loaded.compiled.model();
         let blank = |&output| Estimate {
             output: model.name_of(output).into(),
-            label: super::label(model, output),
+            label: super::shortened(&super::label(model, output), ALL_LABEL_BYTES / outputs.len()),
             confidence: settings.stopping.confidence(),
             executor: super::EXECUTOR.into(),
             seed: settings.seed,

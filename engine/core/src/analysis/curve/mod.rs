@@ -5,6 +5,7 @@ mod summary;
 mod times;
 
 use std::sync::Arc;
+use std::time::Instant;
 
 pub use summary::Summary;
 pub use times::CurveQuestion;
@@ -120,7 +121,8 @@ impl Curve {
             return refuse_method(settings.method, "curve", "exact, or a sampling method");
         }
         let mut evaluator = None;
-        if let Some(budget) = tape_budget(approach, &budget) {
+        if let Some(budget) = tape_budget(approach, &settings.stopping.limit(budget.clone(), Instant::now()))
+        {
             let solved = structure.solve(goal, &budget).and_then(|solution| {
                 let no_frequency = summary::no_frequency(compiled, &structure);
                 Ok(Evaluator {
@@ -133,6 +135,7 @@ impl Curve {
             match solved {
                 Ok(solved) => evaluator = Some(solved),
                 Err(Halt::Nodes | Halt::Steps) if approach == Approach::Either => {}
+                Err(Halt::Time) if approach == Approach::Either => settings.method = Method::direct(),
                 Err(halt) => return Err(explain(halt, &budget)),
             }
         }

@@ -3,8 +3,7 @@
 use super::measures::Influence;
 use crate::analysis::minimal_sets::{SetKind, family};
 use crate::budget::Metered;
-use crate::circuit::{CircuitBuilder, Literal};
-use crate::exact::{Goal, Solution};
+use crate::exact::Goal;
 use crate::model::ElementId;
 use crate::{Budget, CompiledModel, Estimate, Probability, Problem, Result};
 
@@ -127,28 +126,9 @@ impl Ranker<'_> {
     /// For each variable, the probability that a minimal cut with it has occurred.
     pub(super) fn through_cuts(&self) -> Metered<Vec<f64>> {
         let Problem { structure, probabilities, .. } = self.problem;
-        let (cuts, mut meter) = (family(structure, SetKind::Cuts, None, self.budget)?, self.budget.meter());
-        let mut through = |variable: usize| {
-            let mut builder = CircuitBuilder::new();
-            let inputs: Vec<Literal> = (0..probabilities.len()).map(|it| builder.input(it as u32)).collect();
-            // For each part: that one of its sets has occurred, and that one with the variable has.
-            let [_, with] = cuts.fold(
-                [[Literal::FALSE; 2], [Literal::TRUE, Literal::FALSE]],
-                |it| {
-                    [
-                        inputs[it.variable()],
-                        if it.variable() == variable { inputs[variable] } else { Literal::FALSE },
-                    ]
-                },
-                |factor, high, low| {
-                    let pairs = [(0, 0), (1, 0), (0, 1)].map(|(a, b)| builder.and(vec![factor[a], high[b]]));
-                    [builder.or(vec![pairs[0], low[0]]), builder.or(vec![pairs[1], pairs[2], low[1]])]
-                },
-            )?;
-            let solution = Solution::new(&builder.finish(vec![with]), Goal::Whole, self.budget)?;
-            meter.spend(solution.work() + 8 * cuts.size())?;
-            Ok(solution.tape.evaluate(probabilities)?.get(solution.roots()?[0], 0).failed)
-        };
-        (0..probabilities.len()).map(&mut through).collect()
+        let solution = structure.solve(Goal::Whole, self.budget)?;
+        let (order, cuts) =
+            (solution.tape.order(solution.roots()?[0]), family(structure, SetKind::Cuts, None, self.budget)?);
+        cuts.through_each(&order, probabilities, &mut self.budget.meter())
     }
 }

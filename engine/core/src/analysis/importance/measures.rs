@@ -79,7 +79,8 @@ pub struct Ranking {
 
 impl Ranking {
     pub(super) fn new(update: Update, hours: Option<f64>, components: &[Importance]) -> Self {
-        let key = |it: Measure| if it.value.is_nan() { f64::NEG_INFINITY } else { it.value };
+        // By the lower end, so that noise does not put a component first.
+        let key = |it: Measure| it.interval.map_or(it.value, |interval| interval.low).max(f64::NEG_INFINITY);
         let mut order: Vec<_> =
             components.iter().map(|it| (key(it.criticality), key(it.birnbaum), it)).collect();
         order.sort_by(|a, b| b.0.total_cmp(&a.0).then(b.1.total_cmp(&a.1)));
