@@ -17,6 +17,8 @@ mod intervals;
 mod large_models;
 mod laws;
 mod minimal_sets;
+mod network_files;
+mod networks;
 mod open_psa;
 mod reactor;
 mod readers;

@@ -25,7 +25,9 @@ pub(crate) fn files(files: &[(&str, &[u8])]) -> ModelSource {
         content: content.to_vec().into(),
         ..File::default()
     };
-    ModelSource { source: Some(Source::Files(Files { files: files.iter().map(file).collect() })) }
+    ModelSource {
+        source: Some(Source::Files(Files { files: files.iter().map(file).collect(), network: None })),
+    }
 }
 
 pub(crate) fn toml(text: &str) -> ModelSource {
@@ -108,4 +110,21 @@ pub(crate) fn tangle(components: usize, gates: usize, law: &str) -> String {
     let cuts: Vec<String> = (0..gates).map(&mut cut).collect();
     let laws: String = (0..components).map(|index| format!("components.t{index} = {{ {law} }}\n")).collect();
     format!("{laws}faults.tangle.any_failed = [{}]\n", cuts.join(", "))
+}
+
+/// Files, with `terminals` as on the command line.
+pub(crate) fn as_network(
+    mut source: ModelSource,
+    terminals: &str,
+    link_unavailability: impl Into<Option<f64>>,
+) -> ModelSource {
+    let choice = match terminals {
+        "all" => terminals::Choice::All(true),
+        names => terminals::Choice::Nodes(Names { names: names.split(',').map(String::from).collect() }),
+    };
+    let (terminals, link_unavailability) =
+        (Some(Terminals { choice: Some(choice) }), link_unavailability.into());
+    let Some(Source::Files(files)) = &mut source.source else { panic!("a message has no network options") };
+    files.network = Some(NetworkOptions { terminals, link_unavailability, ..NetworkOptions::default() });
+    source
 }

@@ -8,19 +8,61 @@ use clap::Args;
 use ninefold_server::MAX_BYTES;
 use ninefold_server::proto::model_choice::Choice;
 use ninefold_server::proto::model_source::Source;
-use ninefold_server::proto::{File, Files, ModelChoice, ModelSource};
+use ninefold_server::proto::{
+    File, Files, ModelChoice, ModelSource, Names, NetworkOptions, Terminals, terminals,
+};
 
 use crate::failure::{Failure, Result};
+use crate::values;
 
 /// The model that a question is about.
 #[derive(Args)]
 pub(crate) struct ModelArguments {
-    /// The model's files (TOML, JSON or Open-PSA XML), or - for standard input
+    /// The model's files (TOML, JSON, Open-PSA XML, GraphML or CSV), or - for standard input
     #[arg(value_name = "FILE", required_unless_present = "model")]
     files: Vec<PathBuf>,
     /// A model that is loaded in the engine at --server, by name or id
     #[arg(long, value_name = "NAME", conflicts_with = "files", requires = "server")]
     model: Option<String>,
+    #[command(flatten)]
+    network: NetworkArguments,
+}
+
+#[derive(Args)]
+pub(crate) struct NetworkArguments {
+    /// The nodes of a network file that must stay connected, by id or label, or all
+    #[arg(long, value_name = "A,B,...", value_delimiter = ',', help_heading = "Networks")]
+    terminals: Vec<String>,
+    /// For the links that have no law of their own
+    #[arg(long, value_name = "Q", value_parser = values::fraction, help_heading = "Networks")]
+    link_unavailability: Option<f64>,
+    /// For the nodes that have no law of their own [default: they never fail]
+    #[arg(long, value_name = "Q", value_parser = values::fraction, help_heading = "Networks")]
+    node_unavailability: Option<f64>,
+    /// Take the links as one-way, from source to target or from row to column
+    #[arg(long, conflicts_with = "undirected", help_heading = "Networks")]
+    directed: bool,
+    /// Take the links as two-way
+    #[arg(long, help_heading = "Networks")]
+    undirected: bool,
+}
+
+impl NetworkArguments {
+    fn options(&self) -> NetworkOptions {
+        let choice = match &self.terminals[..] {
+            [] => None,
+            [only] if only.eq_ignore_ascii_case("all") => Some(terminals::Choice::All(true)),
+            names => Some(terminals::Choice::Nodes(Names {
+                names: names.iter().map(|it| it.trim().into()).collect(),
+            })),
+        };
+        NetworkOptions {
+            terminals: choice.map(|choice| Terminals { choice: Some(choice) }),
+            link_unavailability: self.link_unavailability,
+            node_unavailability: self.node_unavailability,
+            directed: (self.directed || self.undirected).then_some(self.directed),
+        }
+    }
 }
 
 impl ModelArguments {
@@ -32,13 +74,18 @@ impl ModelArguments {
             (None, [only]) if has_server && only != Path::new("-") && is_name(only) => {
                 Choice::Loaded(only.to_string_lossy().into())
             }
-            (None, paths) => Choice::Source(source(paths)?),
+            (None, paths) => Choice::Source(source(paths, &self.network)?),
         };
+        if matches!(choice, Choice::Loaded(_)) && self.network.options() != NetworkOptions::default() {
+            return Err(Failure::Usage(
+                "a loaded network keeps the terminals and probabilities that `ninefold load` gave it".into(),
+            ));
+        }
         Ok(ModelChoice { choice: Some(choice) })
     }
 }
 
-pub(crate) fn source(paths: &[PathBuf]) -> Result<ModelSource> {
+pub(crate) fn source(paths: &[PathBuf], network: &NetworkArguments) -> Result<ModelSource> {
     let (mut files, mut room) = (Vec::new(), MAX_BYTES as u64);
     let mut waiting: VecDeque<PathBuf> = paths.iter().cloned().collect();
     let mut known: HashSet<PathBuf> = paths.iter().filter_map(|path| path.canonicalize().ok()).collect();
@@ -58,7 +105,7 @@ pub(crate) fn source(paths: &[PathBuf]) -> Result<ModelSource> {
         waiting.extend(included.into_iter().map(PathBuf::from).filter(is_new));
         files.push(File { name, content: content.into(), ..File::default() });
     }
-    Ok(ModelSource { source: Some(Source::Files(Files { files })) })
+    Ok(ModelSource { source: Some(Source::Files(Files { files, network: Some(network.options()) })) })
 }
 
 fn read(path: &Path, room: u64) -> io::Result<Vec<u8>> {

@@ -2,13 +2,16 @@
 
 mod decode;
 mod native;
+mod network;
 mod open_psa;
 mod source;
 pub mod units;
+mod xml;
 
 use ninefold_core::model::{Model, ModelBuilder, Position};
 use ninefold_core::{Cancel, Error, Result};
 
+pub use network::NetworkOptions;
 use source::Source;
 
 /// The most bytes that one model's files may hold together.
@@ -19,6 +22,15 @@ pub enum Format {
     Toml,
     Json,
     OpenPsa,
+    GraphMl,
+    /// An edge list or an adjacency matrix.
+    Csv,
+}
+
+impl Format {
+    fn is_network(self) -> bool {
+        matches!(self, Self::GraphMl | Self::Csv)
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +43,7 @@ pub struct File<'a> {
 }
 
 /// Reads the files as one model. They may differ in format and refer to each other's names.
-pub fn read(files: &[File<'_>], cancel: &Cancel) -> Result<Model> {
+pub fn read(files: &[File<'_>], options: &NetworkOptions, cancel: &Cancel) -> Result<Model> {
     if files.is_empty() {
         return Err(Error::InvalidRequest("no model file was given".into()));
     }
@@ -40,7 +52,7 @@ pub fn read(files: &[File<'_>], cancel: &Cancel) -> Result<Model> {
     }
     let mut builder = ModelBuilder::new(cancel.clone());
     let sources: Vec<Source> = files.iter().filter_map(|file| Source::open(file, &mut builder)).collect();
-    let mut outcome = read_sources(&sources, builder);
+    let mut outcome = read_sources(&sources, options, builder);
     match &mut outcome {
         Ok(model) => source::add_excerpts(&sources, &mut model.warnings),
         Err(Error::InvalidModel(errors)) => {
@@ -60,10 +72,19 @@ pub fn includes(file: &File<'_>) -> Vec<String> {
     source.map(|source| open_psa::includes(&source)).unwrap_or_default()
 }
 
-fn read_sources(sources: &[Source], mut builder: ModelBuilder) -> Result<Model> {
+fn read_sources(sources: &[Source], options: &NetworkOptions, mut builder: ModelBuilder) -> Result<Model> {
     builder.fail_on_errors()?;
-    for source in sources.iter().filter(|source| source.format != Format::OpenPsa) {
-        native::read(source, &mut builder)?;
+    if *options != NetworkOptions::default() && !sources.iter().any(|source| source.format.is_network()) {
+        let cause =
+            "terminals and the other network options are for GraphML and CSV files, and none was given";
+        return Err(Error::InvalidRequest(cause.into()));
+    }
+    for source in sources {
+        match source.format {
+            Format::Toml | Format::Json => native::read(source, &mut builder)?,
+            Format::GraphMl | Format::Csv => network::read(source, options, &mut builder)?,
+            Format::OpenPsa => {}
+        }
     }
     open_psa::read(sources, &mut builder)?;
     // A file that could not be read would make every name in it look undefined.

@@ -99,10 +99,13 @@ fn shown_name(name: &str) -> String {
     if shown.is_empty() { "(unnamed file)".into() } else { shown }
 }
 
-/// No two formats can start alike, so the name only decides whose errors a broken file gets.
+/// A table is known by its name. For the others, the name only decides whose errors a broken file gets.
 fn detect(name: &str, text: &str) -> Format {
     let extension = name.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase());
     match (text.trim_start().chars().next(), extension.as_deref()) {
+        (Some('<'), _) if !text.contains("<opsa-mef") && text.contains("<graphml") => Format::GraphMl,
+        (_, Some("graphml")) => Format::GraphMl,
+        (_, Some("csv" | "tsv")) => Format::Csv,
         (Some('<'), _) => Format::OpenPsa,
         (Some('{'), _) | (_, Some("json")) => Format::Json,
         (_, Some("xml" | "opsa")) => Format::OpenPsa,

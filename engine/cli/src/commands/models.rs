@@ -7,7 +7,7 @@ use ninefold_server::proto::*;
 
 use crate::connection::{Common, Hardware};
 use crate::failure::Result;
-use crate::inputs;
+use crate::inputs::{self, NetworkArguments};
 use crate::output::{self, messages, models};
 
 const NOTHING_KEPT: &str = "without --server the engine ends with this command, and keeps no model; start one \
@@ -15,16 +15,18 @@ const NOTHING_KEPT: &str = "without --server the engine ends with this command, 
 
 #[derive(Args)]
 pub(crate) struct Check {
-    /// The model's files (TOML, JSON or Open-PSA XML), or - for standard input
+    /// The model's files (TOML, JSON, Open-PSA XML, GraphML or CSV), or - for standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
+    #[command(flatten)]
+    network: NetworkArguments,
     #[command(flatten)]
     common: Common,
 }
 
 impl Check {
     pub(super) async fn run(self) -> Result<()> {
-        let request = CheckModelRequest { source: Some(inputs::source(&self.files)?) };
+        let request = CheckModelRequest { source: Some(inputs::source(&self.files, &self.network)?) };
         let reply = self.common.connect(&Hardware::default()).await?.check_model(request).await?;
         describe(&self.common, reply.model, &reply.warnings)
     }
@@ -44,9 +46,11 @@ fn warn_if_in_process(common: &Common) {
 
 #[derive(Args)]
 pub(crate) struct Load {
-    /// The model's files (TOML, JSON or Open-PSA XML), or - for standard input
+    /// The model's files (TOML, JSON, Open-PSA XML, GraphML or CSV), or - for standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
+    #[command(flatten)]
+    network: NetworkArguments,
     /// The name for later commands. A name in use moves to this model [default: its id alone]
     #[arg(long, value_name = "NAME")]
     name: Option<String>,
@@ -57,7 +61,7 @@ pub(crate) struct Load {
 impl Load {
     pub(super) async fn run(self) -> Result<()> {
         let request = LoadModelRequest {
-            source: Some(inputs::source(&self.files)?),
+            source: Some(inputs::source(&self.files, &self.network)?),
             name: self.name.unwrap_or_default(),
         };
         let reply = self.common.connect(&Hardware::default()).await?.load_model(request).await?;

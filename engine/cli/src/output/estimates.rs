@@ -26,6 +26,7 @@ impl Headline {
                 (estimate.unavailability, estimate.availability, Round::Nearest)
             }
             EstimateKind::LowerBound => (failed.low, working.high, Round::Down),
+            EstimateKind::Bounded if failed.low > 0.5 => (failed.low, working.high, Round::Down),
             _ => (failed.high, working.low, Round::Up),
         };
         // Enough that the interval's ends differ.

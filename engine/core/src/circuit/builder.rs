@@ -89,7 +89,7 @@ impl CircuitBuilder {
         }
     }
 
-    /// True when the vertices that have not `failed` leave no path from IN to OUT.
+    /// True when the vertices that have not `failed` leave no path from IN to some terminal.
     pub(crate) fn disconnected(&mut self, graph: &Graph, failed: Vec<Literal>) -> Literal {
         if graph.connects(|vertex| failed[vertex] == Literal::FALSE) {
             return Literal::FALSE;
@@ -97,7 +97,7 @@ impl CircuitBuilder {
         if !graph.connects(|vertex| failed[vertex] != Literal::TRUE) {
             return Literal::TRUE;
         }
-        let Some(order) = graph.topological_order() else {
+        let Some(order) = graph.topological_order().filter(|_| !graph.is_network()) else {
             self.circuit.graphs.push(graph.clone());
             return self.push(Node::Disconnected(self.circuit.graphs.len() as u32 - 1), &failed);
         };

@@ -78,7 +78,7 @@ pub(crate) enum Node {
     Xor,
     /// With 1 < k < n. An argument may repeat, and then counts that many times.
     AtLeast(u32),
-    /// No path leads from IN to OUT in the graph of this index. The arguments say which vertices have failed,
+    /// No path leads from IN to some terminal in the graph of this index. The arguments say which vertices have failed,
     /// and may be constants.
     Disconnected(u32),
 }

@@ -1,4 +1,4 @@
-//! Whether IN reaches OUT in a graph with cycles, for 512 trials at a time.
+//! Whether IN reaches every terminal in a graph with cycles, for 512 trials at a time.
 
 use std::collections::VecDeque;
 
@@ -38,7 +38,14 @@ impl Flood {
                 self.open.push(std::array::from_fn(|word| words[word] ^ flip(!literal)));
             }
             self.flood(graph, cancel)?;
-            rows.row_mut(row)[offset..][..WORDS].copy_from_slice(&self.open[Graph::OUT as usize]);
+            let mut apart = [0; WORDS];
+            for &terminal in graph.terminals() {
+                apart
+                    .iter_mut()
+                    .zip(self.reached[terminal as usize])
+                    .for_each(|(apart, reached)| *apart |= !reached);
+            }
+            rows.row_mut(row)[offset..][..WORDS].copy_from_slice(&apart);
         }
         Ok(())
     }
@@ -55,7 +62,7 @@ impl Flood {
         while let Some(vertex) = self.queue.pop_front() {
             cancel.check()?;
             self.queued[vertex as usize] = false;
-            // Trials that have reached OUT need go no further.
+            // Trials that have reached OUT need go no further. In a network none ever does.
             let (reached, unsettled) = (self.reached[vertex as usize], self.open[Graph::OUT as usize]);
             for &next in graph.successors(vertex) {
                 let (open, next_reached) = (&mut self.open[next as usize], &mut self.reached[next as usize]);

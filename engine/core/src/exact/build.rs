@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::VecDeque;
 
+use super::frontier;
 use crate::budget::{Meter, Metered};
 use crate::circuit::{Circuit, Literal, Node};
 use crate::diagram::{Store, Sweep};
@@ -95,7 +96,9 @@ impl<'a> Build<'a> {
             let mut arguments: Vec<Literal> =
                 self.circuit.arguments(node).iter().map(|it| it.under(&self.functions)).collect();
             if let Node::Disconnected(graph) = kind {
-                return self.disconnected(self.circuit.graph(graph), &arguments, meter);
+                let graph = self.circuit.graph(graph);
+                let solve = if graph.is_network() { Self::network } else { Self::diagram };
+                return solve(self, graph, &arguments, meter);
             }
             // From the deepest up, so that each step adds to the top of what there is.
             arguments.sort_by_key(|&it| Reverse(self.store.get(it).level));
@@ -146,28 +149,58 @@ impl<'a> Build<'a> {
         for (index, &argument) in arguments.iter().enumerate() {
             let still_useful = (k + index + 1).saturating_sub(arguments.len()).max(1)..=k.min(index + 1);
             for j in still_useful.rev() {
-                meter.step()?;
-                let node = self.store.get(argument);
-                let is_above = |it: Literal| node.level < self.store.get(it).level;
-                let count = if node.low.node() + node.high.node() == 0
-                    && is_above(counts[j])
-                    && is_above(counts[j - 1])
-                {
-                    let [low, high] =
-                        [node.low, node.high].map(|it| counts[j - usize::from(it.is_negated())]);
-                    self.store.branch(node.level, low, high, meter)?
-                } else {
-                    let with = !self.or(!argument, !counts[j - 1], meter)?;
-                    self.or(with, counts[j], meter)?
-                };
+                let count = self.choose(argument, [counts[j], counts[j - 1]], meter)?;
                 counts[j] = self.truncated(count, meter)?;
             }
         }
         Ok(counts[k])
     }
 
+    /// From the last layer of the frontier method up.
+    fn network(&mut self, graph: &Graph, failed: &[Literal], meter: &mut Meter) -> Metered<Literal> {
+        let has_failed =
+            |vertex: u32| vertex.checked_sub(Graph::FIRST).map_or(Literal::FALSE, |it| failed[it as usize]);
+        let mut below = Vec::new();
+        for layer in
+            frontier::layers(graph, |vertex| has_failed(vertex).as_constant(), meter)?.into_iter().rev()
+        {
+            let function = |next: u32| match next {
+                frontier::CONNECTED => Literal::FALSE,
+                frontier::DISCONNECTED => Literal::TRUE,
+                state => below[(state - frontier::FIRST_STATE) as usize],
+            };
+            let choices = layer
+                .next
+                .iter()
+                .map(|next| self.choose(has_failed(layer.vertex), next.map(function), meter));
+            below = choices.collect::<Metered<_>>()?;
+        }
+        self.truncated(below[0], meter)
+    }
+
+    /// `high` where `condition` is true and `low` elsewhere, given that `low` implies `high`.
+    fn choose(
+        &mut self,
+        condition: Literal,
+        [low, high]: [Literal; 2],
+        meter: &mut Meter,
+    ) -> Metered<Literal> {
+        meter.step()?;
+        let node = self.store.get(condition);
+        let is_above = |it: Literal| node.level < self.store.get(it).level;
+        if low == high {
+            return Ok(low);
+        }
+        if node.low.node() + node.high.node() == 0 && is_above(low) && is_above(high) {
+            let [low, high] = [node.low, node.high].map(|it| if it.is_negated() { high } else { low });
+            return self.store.branch(node.level, low, high, meter);
+        }
+        let with = !self.or(!condition, !high, meter)?;
+        self.or(with, low, meter)
+    }
+
     /// Spreads "is reached from IN" along the edges until nothing changes.
-    fn disconnected(&mut self, graph: &Graph, failed: &[Literal], meter: &mut Meter) -> Metered<Literal> {
+    fn diagram(&mut self, graph: &Graph, failed: &[Literal], meter: &mut Meter) -> Metered<Literal> {
         let mut reached = vec![Literal::FALSE; graph.vertices()];
         reached[Graph::IN as usize] = Literal::TRUE;
         let (mut queue, mut is_queued) = (VecDeque::from([Graph::IN]), vec![false; graph.vertices()]);

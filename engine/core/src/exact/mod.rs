@@ -1,6 +1,7 @@
 //! Exact solution: simplify, split into modules, build a BDD for each, and flatten them to a tape.
 
 mod build;
+mod frontier;
 mod modules;
 mod order;
 mod race;

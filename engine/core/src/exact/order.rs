@@ -9,7 +9,7 @@ use crate::graph::Graph;
 /// Sets of variables for each node take the square of the circuit's size.
 const MOST_NODES_WITH_SUPPORTS: usize = 4096;
 
-/// Gives the node of each level's variable, or nothing if the circuit is too large for it.
+/// Gives the node of each level's variable, or nothing if it does not suit the circuit.
 pub(super) type Heuristic = fn(&Circuit) -> Option<Vec<usize>>;
 
 pub(super) const HEURISTICS: [Heuristic; 4] = [most_shared, lightest, deepest, least_new];
@@ -53,7 +53,7 @@ fn walk<K: Ord>(circuit: &Circuit, key: impl Fn(usize) -> K) -> Vec<usize> {
             Node::Input(_) => order.push(node),
             // Outward from IN, so that few vertices are on the frontier at once.
             Node::Disconnected(graph) => {
-                let vertices = circuit.graph(graph).breadth_first().into_iter().rev();
+                let vertices = circuit.graph(graph).sweep().into_owned().into_iter().rev();
                 waiting.extend(
                     vertices.filter_map(|it| Some(arguments[it.checked_sub(Graph::FIRST)? as usize].node())),
                 );
@@ -66,10 +66,11 @@ fn walk<K: Ord>(circuit: &Circuit, key: impl Fn(usize) -> K) -> Vec<usize> {
 
 /// The argument with the least share of its variables still to place, and then the smallest.
 fn least_new(circuit: &Circuit) -> Option<Vec<usize>> {
-    let is_wide = |node| circuit.arguments(node).len() > 256;
+    let is_unfit =
+        |node| circuit.arguments(node).len() > 256 || matches!(circuit.node(node), Node::Disconnected(_));
     if circuit.len() > MOST_NODES_WITH_SUPPORTS
         || circuit.outputs.len() > 256
-        || (0..circuit.len()).any(is_wide)
+        || (0..circuit.len()).any(is_unfit)
     {
         return None;
     }

@@ -70,7 +70,9 @@ impl ModelBuilder {
     }
 
     fn gate_warning(&self, gate: &Gate, repeated: Option<ElementId>) -> Option<String> {
-        if let Logic::Diagram(graph) = &gate.logic {
+        if let Logic::Diagram(graph) = &gate.logic
+            && !graph.is_network()
+        {
             if graph.connects(|_| false) {
                 return Some("joins IN straight to OUT, so it always works".into());
             }

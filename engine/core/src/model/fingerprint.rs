@@ -116,6 +116,7 @@ impl Hash {
             Logic::Cuts(sizes) => self.counts("cuts", sizes),
             Logic::Diagram(graph) => {
                 self.counts("diagram", &graph.edges().flat_map(<[u32; 2]>::from).collect::<Vec<_>>());
+                self.counts("terminals", graph.terminals());
             }
         }
     }

@@ -38,7 +38,7 @@ pub enum Logic {
     /// The arguments are the sets end to end, and these are the sets' sizes.
     Paths(Box<[u32]>),
     Cuts(Box<[u32]>),
-    /// The arguments are the graph's vertices, after IN and OUT.
+    /// Also a network. The arguments are the graph's vertices, after IN and OUT.
     Diagram(Box<Graph>),
 }
 
@@ -64,7 +64,9 @@ impl Logic {
     pub(crate) fn check(&self, count: usize) -> Result<(), String> {
         match *self {
             Self::Constant(_) => Ok(()),
-            Self::Diagram(ref graph) if !graph.connects(|_| true) => Err("has no path from IN to OUT".into()),
+            Self::Diagram(ref graph) if !graph.is_network() && !graph.connects(|_| true) => {
+                Err("has no path from IN to OUT".into())
+            }
             Self::Diagram(_) => Ok(()),
             _ if count == 0 => Err("has no arguments".into()),
             Self::Not if count != 1 => Err(format!("negates {count} arguments, but takes exactly one")),

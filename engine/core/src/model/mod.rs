@@ -8,6 +8,7 @@ mod fingerprint;
 mod law;
 mod logic;
 mod names;
+mod network;
 mod operator;
 mod order;
 mod periodic_test;
@@ -17,6 +18,7 @@ pub use common_cause::{CommonCause, Factors};
 pub use expression::{Expression, Flaw, TermId, Terms};
 pub use law::Law;
 pub use logic::{Gate, Logic, Vertex};
+pub use network::{Link, Network, NetworkNode, Terminals};
 pub use operator::{Number, Operator};
 pub use periodic_test::PeriodicTest;
 

@@ -2,10 +2,11 @@
 
 use ninefold_core::model::{Definition, ElementId, Gate, Logic, ModelBuilder, Vertex};
 
+use super::network;
 use super::value::{Data, Fields, Value};
 use crate::{Parsed, mistake};
 
-const BLOCKS: &[&str] = &["series", "parallel", "need", "edges", "adjacency", "paths", "cuts"];
+const BLOCKS: &[&str] = &["series", "parallel", "need", "edges", "adjacency", "paths", "cuts", "links"];
 const FAULTS: &[&str] = &["any_failed", "all_failed", "at_least_failed", "not_failed", "odd_failed"];
 const OTHERS: &[&str] = &["of", "vertices", "label"];
 
@@ -22,7 +23,7 @@ pub(super) fn define(builder: &mut ModelBuilder, id: ElementId, value: &Value, s
         Sense::Failure => (FAULTS, BLOCKS, "a table such as { any_failed = [...] }", "blocks"),
         _ => (BLOCKS, FAULTS, "a table such as { series = [...] }", "faults"),
     };
-    let keys = [own, foreign, OTHERS].concat();
+    let keys = [own, foreign, OTHERS, network::KEYS].concat();
     let fields = value.fields(example, &keys)?;
     if let Some((key, value)) = fields.choice(foreign)?.filter(|_| sense != Sense::Either) {
         return mistake(value.at, format!("`{key}` belongs under [{home}]"));
@@ -37,6 +38,7 @@ fn gate(builder: &mut ModelBuilder, fields: &Fields, (key, value): (&str, &Value
     let companions: &[&str] = match key {
         "need" | "at_least_failed" => &["of"],
         "adjacency" => &["vertices"],
+        "links" => network::KEYS,
         _ => &[],
     };
     fields.only(key, companions)?;
@@ -46,6 +48,7 @@ fn gate(builder: &mut ModelBuilder, fields: &Fields, (key, value): (&str, &Value
         "need" => Gate::new(Logic::KOfN(value.count()?), arguments(builder, fields.required("of")?)?),
         "edges" => Gate::diagram(&edges(builder, value)?),
         "adjacency" => Gate::diagram(&adjacency(builder, fields.required("vertices")?, value)?),
+        "links" => network::gate(builder, fields, argument)?,
         "paths" => Gate::paths(&sets(builder, value)?),
         "cuts" => Gate::cuts(&sets(builder, value)?),
         "any_failed" => Gate::new(Logic::Or, arguments(builder, value)?),

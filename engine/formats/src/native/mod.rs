@@ -4,6 +4,7 @@ mod common_cause;
 mod json;
 mod laws;
 mod logic;
+mod network;
 mod toml;
 mod value;
 

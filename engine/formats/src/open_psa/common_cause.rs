@@ -4,9 +4,9 @@ use ninefold_core::model::{CommonCause, Definition, ElementId, Factors};
 use ninefold_core::text::quote;
 
 use super::scope::Container;
-use super::xml::Element;
 use super::{EventKind, Reader};
 use crate::Parsed;
+use crate::xml::Element;
 
 /// Its members, its distribution and its factors.
 fn parts(group: Element) -> Parsed<[Element; 3]> {

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 use ninefold_core::text::{quote, suggest};
 
-use super::xml::Element;
 use crate::Parsed;
+use crate::xml::Element;
 
 const PARTS: [&str; 4] = ["define-functional-event", "define-sequence", "define-branch", "initial-state"];
 

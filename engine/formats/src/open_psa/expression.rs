@@ -7,7 +7,7 @@ use ninefold_core::text::{quote, suggest};
 use super::Reader;
 use super::event_tree::Situation;
 use super::scope::Container;
-use super::xml::Element;
+use crate::xml::Element;
 use crate::{Mistake, Parsed, units};
 
 const LEAVES: [&str; 7] = [

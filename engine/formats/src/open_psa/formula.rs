@@ -5,8 +5,8 @@ use ninefold_core::text::quote;
 
 use super::Reader;
 use super::scope::Container;
-use super::xml::Element;
 use crate::Parsed;
+use crate::xml::Element;
 
 const REFERENCES: [&str; 4] = ["event", "gate", "basic-event", "house-event"];
 const CONNECTIVES: [&str; 11] =

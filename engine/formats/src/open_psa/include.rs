@@ -2,9 +2,9 @@
 
 use ninefold_core::text::quote;
 
-use super::xml::{Document, Element};
 use crate::Parsed;
 use crate::source::Source;
+use crate::xml::{Document, Element};
 
 /// The only pointer that is supported: everything in the file.
 const WHOLE: &str = "xpointer(/opsa-mef/*)";

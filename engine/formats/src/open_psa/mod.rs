@@ -7,7 +7,6 @@ mod formula;
 mod include;
 mod scope;
 mod sequences;
-mod xml;
 
 use foldhash::HashSet;
 use ninefold_core::Result;
@@ -15,12 +14,12 @@ use ninefold_core::model::{Definition, ElementId, Law, ModelBuilder, Terms};
 use ninefold_core::text::quote;
 
 use crate::source::Source;
+use crate::xml::{Document, Element};
 use crate::{Format, Mistake, Parsed};
 use event_tree::EventTrees;
 use expression::Parameter;
 use scope::{Container, Containers, Namespace};
 use sequences::Walker;
-use xml::{Document, Element};
 
 /// In hours.
 const DEFAULT_MISSION_TIME: f64 = 8760.0;

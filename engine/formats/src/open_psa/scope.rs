@@ -4,8 +4,8 @@ use foldhash::HashMap;
 use ninefold_core::model::MAX_NAME_BYTES;
 use ninefold_core::text::quote;
 
-use super::xml::Element;
 use crate::Parsed;
+use crate::xml::Element;
 
 /// A fault tree or a component, or the model itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

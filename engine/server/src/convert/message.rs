@@ -1,8 +1,8 @@
 //! A model sent as a message.
 
 use ninefold_core::model::{
-    CommonCause, Definition, ElementId, Factors, Gate, Law, Logic, Model, ModelBuilder, PeriodicTest,
-    Position,
+    CommonCause, Definition, ElementId, Factors, Gate, Law, Link, Logic, Model, ModelBuilder, Network,
+    PeriodicTest, Position,
 };
 use ninefold_core::text::quote;
 use ninefold_core::{Cancel, Probability};
@@ -125,12 +125,30 @@ fn block(builder: &mut ModelBuilder, logic: Option<&block::Logic>) -> Defined {
         block::Logic::Need(it) => Gate::new(Logic::KOfN(it.count), mention(builder, &it.names)),
         block::Logic::Paths(it) => Gate::paths(&sets(builder, it)),
         block::Logic::Cuts(it) => Gate::cuts(&sets(builder, it)),
+        block::Logic::Network(it) => network(builder, it)?,
         block::Logic::Diagram(it) => {
             let mut vertex = |name| builder.vertex(name, NOWHERE);
             let edges = it.edges.iter().map(|edge| (vertex(&edge.source), vertex(&edge.target)));
             Gate::diagram(&edges.collect::<Vec<_>>())
         }
     }))
+}
+
+fn network(builder: &mut ModelBuilder, message: &proto::Network) -> Result<Gate, String> {
+    let mut network = Network::default();
+    for link in &message.links {
+        if link.source.is_empty() || link.target.is_empty() {
+            return Err("a link needs both its ends".into());
+        }
+        let ends = [network.node(&link.source), network.node(&link.target)];
+        let element = (!link.member.is_empty()).then(|| builder.mention(&link.member, NOWHERE));
+        network.links.push(Link { ends, is_directed: link.directed, element });
+    }
+    for (name, member) in &message.nodes {
+        let node = network.known(name, "name")?;
+        network.nodes[node].element = Some(builder.mention(member, NOWHERE));
+    }
+    network.into_gate(&super::terminals(&message.terminals.clone().unwrap_or_default())?, builder, NOWHERE)
 }
 
 fn fault(builder: &mut ModelBuilder, logic: Option<&fault::Logic>) -> Defined {

@@ -7,9 +7,9 @@ pub(crate) mod importance;
 mod message;
 pub(crate) mod sets;
 
-use ninefold_core::model::{ElementId, Kind, Model};
-use ninefold_core::{Cancel, CompiledModel, MAX_OUTPUTS, Result};
-use ninefold_formats::{File, Format};
+use ninefold_core::model::{ElementId, Kind, Model, Terminals};
+use ninefold_core::{Cancel, CompiledModel, MAX_OUTPUTS, Probability, Result};
+use ninefold_formats::{File, Format, NetworkOptions};
 
 pub(crate) use estimate::{Reporter, RunFields};
 
@@ -28,10 +28,32 @@ pub(crate) fn model(source: Option<ModelSource>, cancel: &Cancel) -> Result<Mode
     match source.and_then(|it| it.source) {
         Some(Source::Model(model)) => message::read(&model, cancel),
         Some(Source::Files(files)) => {
-            ninefold_formats::read(&files.files.iter().map(file).collect::<Result<Vec<_>>>()?, cancel)
+            let options = network_options(files.network.unwrap_or_default()).map_err(invalid)?;
+            ninefold_formats::read(
+                &files.files.iter().map(file).collect::<Result<Vec<_>>>()?,
+                &options,
+                cancel,
+            )
         }
         None => Err(invalid("the request has neither files nor a model")),
     }
+}
+
+fn terminals(terminals: &proto::Terminals) -> std::result::Result<Terminals, String> {
+    match &terminals.choice {
+        Some(proto::terminals::Choice::Nodes(nodes)) => Ok(Terminals::Named(nodes.names.clone())),
+        Some(proto::terminals::Choice::All(true)) => Ok(Terminals::All),
+        _ => Err("the terminals are neither some nodes nor all".into()),
+    }
+}
+
+fn network_options(options: proto::NetworkOptions) -> std::result::Result<NetworkOptions, String> {
+    Ok(NetworkOptions {
+        terminals: options.terminals.as_ref().map(terminals).transpose()?,
+        link_probability: options.link_unavailability.map(Probability::of_failure).transpose()?,
+        node_probability: options.node_unavailability.map(Probability::of_failure).transpose()?,
+        is_directed: options.directed,
+    })
 }
 
 fn file(file: &proto::File) -> Result<File<'_>> {
@@ -40,6 +62,8 @@ fn file(file: &proto::File) -> Result<File<'_>> {
         Ok(FileFormat::Toml) => Some(Format::Toml),
         Ok(FileFormat::Json) => Some(Format::Json),
         Ok(FileFormat::OpenPsa) => Some(Format::OpenPsa),
+        Ok(FileFormat::Graphml) => Some(Format::GraphMl),
+        Ok(FileFormat::Csv) => Some(Format::Csv),
         Err(_) => return Err(invalid(format!("this engine knows no file format {}", file.format))),
     };
     Ok(File { name: &file.name, content: &file.content, format })

@@ -11,9 +11,9 @@ use ninefold_core::text::{quote, suggest};
 use super::event_tree::Situation;
 use super::expression::operator;
 use super::scope::Container;
-use super::xml::Element;
 use super::{EventKind, Reader, state};
 use crate::Parsed;
+use crate::xml::Element;
 
 /// Named branches can make the paths exponential in the file's length.
 const MOST_STEPS: usize = 5_000_000;

@@ -6,7 +6,7 @@ use ninefold_core::model::{Definition, ElementId, Logic, Operator, TermId};
 use super::{Leg, Walker};
 use crate::Parsed;
 use crate::open_psa::expression::operator;
-use crate::open_psa::xml::Element;
+use crate::xml::Element;
 
 impl<'a> Walker<'_, 'a, '_> {
     /// Collects each leg's weight. Weights that add up to more than 1 cannot exclude each other, and need not

@@ -7,15 +7,15 @@ use roxmltree::{Node, ParsingOptions};
 use crate::source::Source;
 use crate::{Mistake, Parsed, mistake};
 
-pub(super) struct Document<'a> {
-    pub(super) source: &'a Source<'a>,
+pub(crate) struct Document<'a> {
+    pub(crate) source: &'a Source<'a>,
     tree: roxmltree::Document<'a>,
     /// Blank lines above the declaration, which XML forbids and people leave.
     skipped: usize,
 }
 
 impl<'a> Document<'a> {
-    pub(super) fn parse(source: &'a Source) -> Parsed<Self> {
+    pub(crate) fn parse(source: &'a Source) -> Parsed<Self> {
         let text = source.text.trim_start();
         let skipped = source.text.len() - text.len();
         // Either would let the text mean something other than what a reviewer reads.
@@ -42,11 +42,11 @@ impl<'a> Document<'a> {
         Ok(Self { source, tree, skipped })
     }
 
-    pub(super) fn root(&'a self) -> Element<'a> {
+    pub(crate) fn root(&'a self) -> Element<'a> {
         Element { document: self, node: self.tree.root_element() }
     }
 
-    pub(super) fn all(&'a self, tag: &str) -> impl Iterator<Item = Element<'a>> {
+    pub(crate) fn all(&'a self, tag: &str) -> impl Iterator<Item = Element<'a>> {
         let nodes =
             self.tree.descendants().filter(move |node| node.is_element() && node.tag_name().name() == tag);
         nodes.map(|node| Element { document: self, node })
@@ -54,32 +54,32 @@ impl<'a> Document<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Element<'a> {
-    pub(super) document: &'a Document<'a>,
+pub(crate) struct Element<'a> {
+    pub(crate) document: &'a Document<'a>,
     node: Node<'a, 'a>,
 }
 
 impl<'a> Element<'a> {
-    pub(super) fn tag(self) -> &'a str {
+    pub(crate) fn tag(self) -> &'a str {
         self.node.tag_name().name()
     }
 
-    pub(super) fn at(self) -> Position {
+    pub(crate) fn at(self) -> Position {
         self.document.source.position(self.node.range().start + self.document.skipped)
     }
 
-    pub(super) fn wrong<T>(self, cause: impl Into<String>) -> Parsed<T> {
+    pub(crate) fn wrong<T>(self, cause: impl Into<String>) -> Parsed<T> {
         mistake(self.at(), cause)
     }
 
     /// For an element that has no place among those `expected`.
-    pub(super) fn out_of_place<T>(self, place: &str, expected: &[&str]) -> Parsed<T> {
+    pub(crate) fn out_of_place<T>(self, place: &str, expected: &[&str]) -> Parsed<T> {
         let hint = suggest(self.tag(), expected.iter().copied());
         self.wrong(format!("the element {} is not supported {place}{hint}", quote(self.tag())))
     }
 
     /// Refuses any attribute but these. Those of other namespaces, such as a schema's location, say nothing.
-    pub(super) fn allow(self, names: &[&str]) -> Parsed<Self> {
+    pub(crate) fn allow(self, names: &[&str]) -> Parsed<Self> {
         match self.node.attributes().find(|it| it.namespace().is_none() && !names.contains(&it.name())) {
             Some(stray) => {
                 let (name, hint) = (quote(stray.name()), suggest(stray.name(), names.iter().copied()));
@@ -89,21 +89,21 @@ impl<'a> Element<'a> {
         }
     }
 
-    pub(super) fn optional(self, name: &str) -> Option<&'a str> {
+    pub(crate) fn optional(self, name: &str) -> Option<&'a str> {
         self.node.attribute(name).map(str::trim)
     }
 
-    pub(super) fn required(self, name: &str) -> Parsed<&'a str> {
+    pub(crate) fn required(self, name: &str) -> Parsed<&'a str> {
         self.optional(name)
             .map_or_else(|| self.wrong(format!("<{}> needs the attribute `{name}`", self.tag())), Ok)
     }
 
-    pub(super) fn count(self, name: &str) -> Parsed<u32> {
+    pub(crate) fn count(self, name: &str) -> Parsed<u32> {
         let text = self.required(name)?;
         text.parse().or_else(|_| self.wrong(format!("`{name}` must be a whole number, not {}", quote(text))))
     }
 
-    pub(super) fn flag(self, name: &str) -> Parsed<bool> {
+    pub(crate) fn flag(self, name: &str) -> Parsed<bool> {
         match self.required(name)?.to_ascii_lowercase().as_str() {
             "true" | "1" => Ok(true),
             "false" | "0" => Ok(false),
@@ -112,7 +112,7 @@ impl<'a> Element<'a> {
     }
 
     /// The elements inside, without the label and the free-form attributes.
-    pub(super) fn children(self) -> Parsed<Vec<Self>> {
+    pub(crate) fn children(self) -> Parsed<Vec<Self>> {
         let mut children = Vec::new();
         for node in self.node.children() {
             let child = Self { node, ..self };
@@ -128,14 +128,14 @@ impl<'a> Element<'a> {
     }
 
     /// For an element that takes these attributes and holds nothing.
-    pub(super) fn leaf(self, names: &[&str]) -> Parsed<Self> {
+    pub(crate) fn leaf(self, names: &[&str]) -> Parsed<Self> {
         match self.children()?.first() {
             Some(child) => child.out_of_place(&format!("inside <{}>", self.tag()), &[]),
             None => self.allow(names),
         }
     }
 
-    pub(super) fn optional_child(self, what: &str) -> Parsed<Option<Self>> {
+    pub(crate) fn optional_child(self, what: &str) -> Parsed<Option<Self>> {
         match self.children()?[..] {
             [] => Ok(None),
             [only] => Ok(Some(only)),
@@ -145,12 +145,12 @@ impl<'a> Element<'a> {
         }
     }
 
-    pub(super) fn only_child(self, what: &str) -> Parsed<Self> {
+    pub(crate) fn only_child(self, what: &str) -> Parsed<Self> {
         self.optional_child(what)?.map_or_else(|| self.wrong(format!("<{}> has no {what}", self.tag())), Ok)
     }
 
     /// The value of a free-form attribute, on the nearest definition around this element that has it.
-    pub(super) fn inherited_attribute(self, name: &str) -> Option<&'a str> {
+    pub(crate) fn inherited_attribute(self, name: &str) -> Option<&'a str> {
         // Attributes come first in a definition, after its label if it has one.
         let heads = self.node.ancestors().flat_map(|node| node.children().filter(Node::is_element).take(2));
         let mut attributes =
@@ -158,9 +158,13 @@ impl<'a> Element<'a> {
         attributes.find(|node| node.attribute("name") == Some(name))?.attribute("value")
     }
 
-    pub(super) fn label(self) -> Option<String> {
+    pub(crate) fn label(self) -> Option<String> {
         let label =
             self.node.children().find(|node| node.is_element() && node.tag_name().name() == "label")?;
-        Some(label.descendants().filter(Node::is_text).filter_map(|node| node.text()).collect())
+        Some(Self { node: label, ..self }.text())
+    }
+
+    pub(crate) fn text(self) -> String {
+        self.node.descendants().filter(Node::is_text).filter_map(|node| node.text()).collect()
     }
 }
