@@ -11,6 +11,8 @@ from bench.processes import ninefold, rate
 from bench.report import Report
 
 SECONDS = 0.5
+# A shared machine drifts by a third from one second to the next, so runs are compared in close pairs.
+PAIRS = 31
 SIZES = ["chinese", "baobab1", "edfpa14b", "das9701", "nus9601"]
 
 
@@ -55,14 +57,14 @@ def _sizes() -> list[Path]:
 
 
 def threads(report: Report) -> None:
-    print("\nMillions of trials a second, as the median of five alternating runs.")
+    print(f"\nMillions of trials a second. Medians over {PAIRS} pairs of runs.")
     report.heading("Tree", "One thread", "Two threads", "Ratio")
     ratios = []
     for tree in _sizes():
-        runs = [[rate(tree, "--threads", count) for count in (1, 2)] for _ in range(5)]
+        runs = [[rate(tree, "--threads", count, seconds=0.15) for count in (1, 2)] for _ in range(PAIRS)]
         one, two = map(statistics.median, zip(*runs, strict=True))
-        ratios.append(two / one)
-        report.row(tree.stem, f"{one / 1e6:,.1f}", f"{two / 1e6:,.1f}", f"{two / one:.2f}")
+        ratios.append(statistics.median(b / a for a, b in runs))
+        report.row(tree.stem, f"{one / 1e6:,.1f}", f"{two / 1e6:,.1f}", f"{ratios[-1]:.2f}")
     report.at_least("The least ratio", min(ratios), 1.8)
 
 
