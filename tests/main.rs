@@ -16,6 +16,7 @@ mod importance;
 mod intervals;
 mod large_models;
 mod laws;
+mod manual;
 mod minimal_sets;
 mod network_files;
 mod networks;
