@@ -66,7 +66,7 @@ async fn a_later_call_gets_its_share_of_one_thread() {
     let mut first = open(&mut client, long_run()).await;
     while next(&mut first).await.trials < 1_000_000_000 {}
     let before = next(&mut first).await.trials;
-    let work = 1_000_000_000;
+    let work = 5_000_000_000;
     let second = tokio::spawn(all(open(&mut client, request(&example("bridge"), "direct", work)).await));
     let mut after = before;
     while !second.is_finished() {

@@ -11,6 +11,8 @@ use crate::{Cancel, Error, Estimate, Interval, Probability, Result};
 const MOST_COMPONENTS: usize = 40;
 /// Rows read or written over all tiles: a few minutes of one thread.
 const MOST_PASSES: f64 = 2e10;
+/// Bounds are widened by this share, since one that is tight could be rounded past the truth.
+const ROUNDING: f64 = 1e-12;
 
 struct Enumerate(Enumerator);
 
@@ -86,7 +88,10 @@ impl Estimator for Enumerate {
             return Estimate { method: "enumerate", ..Estimate::exact(Probability { failed, working }) };
         }
         let rest = self.0.mass_from(sums.blocks);
-        let [failed, working] = [failed, working].map(|low| Interval { low, high: (low + rest).min(1.0) });
+        let [failed, working] = [failed, working].map(|low| Interval {
+            low: low * (1.0 - ROUNDING),
+            high: ((low + rest) * (1.0 + ROUNDING)).min(1.0),
+        });
         Estimate::bounded("enumerate", failed, working)
     }
 }
