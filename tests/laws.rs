@@ -106,6 +106,21 @@ fn a_group_is_the_same_as_a_message() {
 }
 
 #[test]
+fn a_group_that_would_be_vast_is_refused() {
+    for (count, factors, cause) in
+        [(20, "0.5, ".repeat(19), "65536 sets"), (5000, "1, ".repeat(4998), "10000000 members")]
+    {
+        let names: Vec<String> = (0..count).map(|index| format!("c{index}")).collect();
+        let components: String = names.iter().map(|name| format!("components.{name}.mttf = 1\n")).collect();
+        assert_mistake(
+            toml(&format!("common_cause.g = {{ members = {names:?}, mgl = [{factors}] }}\n{components}")),
+            1,
+            cause,
+        );
+    }
+}
+
+#[test]
 fn wrong_groups_and_tests_are_refused() {
     for (factors, cause) in [
         ("beta = 1.5", "between 0 and 1"),

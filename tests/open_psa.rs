@@ -109,7 +109,15 @@ fn a_chain_of_100_000_parameters_is_read() {
     };
     let chain: String = (0..100_000).map(link).collect();
     let last = format!("<define-parameter name='p100000'>{}</define-parameter>", applied("div", "t 1000"));
-    assert_eq!(exact(&one_event("<parameter name='p0'/>", &(chain + &last)), 250.0), 0.25);
+    let chain = chain + &last;
+    assert_eq!(exact(&one_event("<parameter name='p0'/>", &chain), 250.0), 0.25);
+    // Each event that uses it evaluates all of it.
+    let user = |it| format!("<define-basic-event name='e{it}'><parameter name='p0'/></define-basic-event>");
+    assert_mistake(
+        one_event("<parameter name='p0'/>", &(chain + &(0..200).map(user).collect::<String>())),
+        3,
+        "10000000 terms",
+    );
 }
 
 #[test]

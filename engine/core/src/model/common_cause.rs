@@ -10,6 +10,7 @@ use crate::text::quote;
 
 /// The most sets in one group. Every set of 16 members is within it.
 const MOST_SETS: f64 = 65_536.0;
+const MOST_SIZE: f64 = 10_000_000.0;
 /// How far from 1 the sum of phi factors may be, as they are written to a few digits.
 const PHI_TOLERANCE: f64 = 1e-4;
 
@@ -120,6 +121,10 @@ impl ModelBuilder {
             return Err(format!("the member {} {cause}", self.subject(member)));
         }
         let total = Arc::new(laws.swap_remove(0));
+        let terms = if let Law::Expression(expression) = &*total { expression.terms.len() } else { 1 };
+        if shares.iter().map(|&(size, _)| choose(n, size) * (size + terms) as f64).sum::<f64>() > MOST_SIZE {
+            return Err(format!("its sets have more than {MOST_SIZE} members and terms of its law in all"));
+        }
         let mut causes = vec![Vec::new(); n];
         for (size, share) in shares {
             let law =

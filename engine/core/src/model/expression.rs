@@ -30,7 +30,7 @@ pub(super) enum Term {
 #[derive(Default)]
 pub struct Terms {
     terms: Vec<Term>,
-    laws: HashMap<TermId, Law>,
+    laws: HashMap<TermId, Arc<Expression>>,
     copied: usize,
 }
 
@@ -88,13 +88,11 @@ impl Terms {
             }
             Term::Law(law) => Ok(law.clone()),
             Term::Time | Term::Apply(..) => {
-                if !self.laws.contains_key(&id) {
-                    let expression = self.extract(id);
-                    self.copied += expression.terms.len();
-                    self.check_size(at)?;
-                    self.laws.insert(id, Law::Expression(Arc::new(expression)));
-                }
-                Ok(self.laws[&id].clone())
+                let expression = self.laws.get(&id).cloned().unwrap_or_else(|| Arc::new(self.extract(id)));
+                self.copied += expression.terms.len();
+                self.check_size(at)?;
+                self.laws.insert(id, expression.clone());
+                Ok(Law::Expression(expression))
             }
         }
     }
