@@ -138,7 +138,8 @@ impl Bounder<'_> {
         let mut limits = question.truncation.limits(probabilities, kind)?;
         let advice = "truncate with --max-order";
         let exact = self.attempt("the exact solution, which gives all the cuts,", advice, |it, _| {
-            let solution = structure.solve(Goal::Whole, &it.budget)?;
+            // A solution in parts is kept, so the search for short cuts does not fail at the whole again.
+            let solution = structure.solve(Goal::Parts, &it.budget)?;
             let root = solution.roots()?[0];
             it.add(Rule::Exact, Direction::Exact, solution.tape.evaluate(probabilities)?.get(root, 0).failed);
             Ok(())
