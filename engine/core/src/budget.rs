@@ -169,6 +169,11 @@ impl Meter {
         if self.budget.deadline.is_some_and(|it| Instant::now() >= it) { Err(Halt::Time) } else { Ok(()) }
     }
 
+    /// For memory outside a store, which grows on its own and is counted as this many nodes.
+    pub(crate) fn hold(&mut self, nodes: usize) -> Metered<()> {
+        self.admit(nodes, nodes + 1).map(drop)
+    }
+
     /// Returns how many nodes there may be, which is more than `held` and at most `wanted`.
     pub(crate) fn admit(&mut self, held: usize, wanted: usize) -> Metered<usize> {
         self.peak = self.peak.max(wanted);

@@ -3,6 +3,7 @@
 mod decode;
 mod native;
 mod network;
+mod numbering;
 mod open_psa;
 mod source;
 pub mod units;

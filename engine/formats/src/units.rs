@@ -1,5 +1,6 @@
-//! Times and rates as people write them. The results are hours, and rates per hour.
+//! Times, rates and probabilities as people write them. Times become hours, and rates are per hour.
 
+use ninefold_core::Probability;
 use ninefold_core::text::quote;
 
 /// Each unit's spellings, and its length as a ratio of hours.
@@ -36,6 +37,11 @@ pub fn per_hour(text: &str) -> Result<f64, String> {
         format!("{} is not a rate: write it as in \"2e-4 /h\", \"3 per year\" or \"150 FIT\"", quote(text))
     })?;
     Ok(number * parts / hours)
+}
+
+/// A probability such as `1e-3` or `0.1%`.
+pub(crate) fn probability(text: &str) -> Result<Probability, String> {
+    refuse_comma(text).and_then(|()| Probability::parse_failure(text))
 }
 
 fn length(unit: &str) -> Option<(f64, f64)> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::budget::{Halt, Meter, Metered};
 use crate::compiled::Structure;
 use crate::exact::{Goal, Solution};
-use crate::model::{ElementId, Law};
+use crate::model::ElementId;
 use crate::sets::{Expansion, Family, Kind, Limits, Member, Walk};
 use crate::{Budget, CompiledModel, Error, Polynomial, Probability, Result};
 
@@ -134,10 +134,7 @@ impl MinimalSets {
         question: SetQuestion,
         budget: Budget,
     ) -> Result<Self> {
-        let fixed = |id| match compiled.law(id) {
-            Law::Fixed(probability) if question.fold_certain => Ok(probability.as_certain()),
-            _ => Ok(None),
-        };
+        let fixed = |id| Ok(compiled.law(id).as_certain().filter(|_| question.fold_certain));
         let structure = compiled.structure(&[output], fixed, &budget.cancel)?;
         let kind = match (question.one_sided || structure.circuit.coherent_outputs()[0], question.of_success)
         {

@@ -11,7 +11,8 @@ pub use importance::{Importance, ImportanceQuestion, Measure, Ranking};
 pub use minimal_sets::{MinimalSet, MinimalSets, SetKind, SetQuestion, Truncation};
 
 use crate::estimators::Approach;
-use crate::{Error, Method, Result};
+use crate::exact::Goal;
+use crate::{Budget, Error, Method, Result};
 
 /// For a part of an analysis that the rest can do without. What passes a budget gives nothing, and `omit` is told why.
 fn optional<T>(outcome: Result<T>, omit: impl FnOnce(String)) -> Result<Option<T>> {
@@ -28,11 +29,11 @@ fn refuse_method<T>(method: Method, analysis: &str, fitting: &str) -> Result<T> 
     Err(Error::Inapplicable(format!("the method {} gives no {analysis}; use {fitting}", method.name())))
 }
 
-/// The budget for the tape that `approach` allows, if it allows any.
-fn tape_budget(approach: Approach, budget: &crate::Budget) -> Option<crate::Budget> {
+/// How `approach` tries for a tape, if it does.
+fn tape_attempt(approach: Approach, budget: &Budget) -> Option<(Goal, Budget)> {
     match approach {
-        Approach::Either => Some(budget.quick()),
-        Approach::Tape => Some(budget.clone()),
+        Approach::Either => Some((Goal::Parts, budget.quick())),
+        Approach::Tape => Some((Goal::Whole, budget.clone())),
         Approach::Independent | Approach::Other => None,
     }
 }

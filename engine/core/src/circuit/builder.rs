@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use super::{Circuit, Literal, Node};
+use super::{Circuit, Literal, Node, vertex_failed};
 use crate::graph::Graph;
 
 pub(crate) struct CircuitBuilder {
@@ -107,7 +107,7 @@ impl CircuitBuilder {
         for vertex in order.into_iter().filter(|&vertex| vertex != Graph::IN) {
             let starved =
                 self.and(predecessors.successors(vertex).iter().map(|&it| cut_off[it as usize]).collect());
-            let own = vertex.checked_sub(Graph::FIRST).map_or(Literal::FALSE, |index| failed[index as usize]);
+            let own = vertex_failed(&failed, vertex);
             cut_off[vertex as usize] = self.or(vec![own, starved]);
         }
         cut_off[Graph::OUT as usize]

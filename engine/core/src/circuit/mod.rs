@@ -68,6 +68,11 @@ impl BitXor<bool> for Literal {
     }
 }
 
+/// That a vertex has failed, from the arguments of a [`Node::Disconnected`]. IN and OUT never do.
+pub(crate) fn vertex_failed(arguments: &[Literal], vertex: u32) -> Literal {
+    vertex.checked_sub(Graph::FIRST).map_or(Literal::FALSE, |index| arguments[index as usize])
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
     /// Node 0, and no other.

@@ -85,7 +85,7 @@ impl Sweep {
             self.expanded.push((level, first));
             self.expand(store, level, meter)?;
             let tasks = self.links.len() / 2;
-            meter.admit(store.len() + tasks, store.len() + tasks + 1)?;
+            meter.hold(store.len() + tasks)?;
             meter.spend(tasks - first - 1)?;
         }
         self.reduce(store, meter)

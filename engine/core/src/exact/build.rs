@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use super::frontier;
 use crate::budget::{Meter, Metered};
-use crate::circuit::{Circuit, Literal, Node};
+use crate::circuit::{Circuit, Literal, Node, vertex_failed};
 use crate::diagram::{Store, Sweep};
 use crate::graph::Graph;
 
@@ -158,8 +158,7 @@ impl<'a> Build<'a> {
 
     /// From the last layer of the frontier method up.
     fn network(&mut self, graph: &Graph, failed: &[Literal], meter: &mut Meter) -> Metered<Literal> {
-        let has_failed =
-            |vertex: u32| vertex.checked_sub(Graph::FIRST).map_or(Literal::FALSE, |it| failed[it as usize]);
+        let has_failed = |vertex| vertex_failed(failed, vertex);
         let mut below = Vec::new();
         for layer in
             frontier::layers(graph, |vertex| has_failed(vertex).as_constant(), meter)?.into_iter().rev()
@@ -208,7 +207,7 @@ impl<'a> Build<'a> {
             is_queued[vertex as usize] = false;
             for &next in graph.successors(vertex) {
                 meter.step()?;
-                let works = next.checked_sub(Graph::FIRST).map_or(Literal::TRUE, |it| !failed[it as usize]);
+                let works = !vertex_failed(failed, next);
                 let through = self.store.and(reached[vertex as usize], works, meter)?;
                 let now = self.store.or(reached[next as usize], through, meter)?;
                 if std::mem::replace(&mut reached[next as usize], now) != now

@@ -207,8 +207,7 @@ pub(super) fn layers(
             })?;
         }
         held += next.len();
-        let nodes = held / COST + COST * following.ends.len();
-        meter.admit(nodes, nodes + 1)?;
+        meter.hold(held / COST + COST * following.ends.len())?;
         layers.push(Layer { vertex, next });
         states = following;
     }

@@ -118,6 +118,11 @@ impl Law {
         }
     }
 
+    /// Whether it has failed, if it is a fixed probability of 0 or 1.
+    pub(crate) fn as_certain(&self) -> Option<bool> {
+        if let Self::Fixed(probability) = self { probability.as_certain() } else { None }
+    }
+
     pub fn depends_on_time(&self) -> bool {
         match self {
             Self::Fixed(_) | Self::Unknown => false,

@@ -35,11 +35,13 @@ impl Number {
     }
 }
 
-type Evaluate = fn(&[f64]) -> f64;
-
 #[derive(Clone, Copy)]
 enum Rule {
-    Plain(Evaluate),
+    Plain(fn(&[f64]) -> f64),
+    /// It knows its complement better than a subtraction would.
+    Paired(fn(&[Number]) -> Number),
+    /// Pairs of a condition and a value, and then the value if no condition holds.
+    Cases,
     Checked(fn(&[f64]) -> Result<f64, String>),
     /// Its last argument is the time, and the others make a law.
     Timed(fn(&[f64]) -> Law),
@@ -63,7 +65,7 @@ fn truth(value: bool) -> f64 {
 const OPERATORS: [(&str, &[usize], Rule); 50] = [
     ("neg", &[1], Rule::Plain(|x| -x[0])),
     ("add", ANY, Rule::Plain(|x| x.iter().sum())),
-    ("sub", ANY, Rule::Plain(|x| fold(x, |a, b| a - b))),
+    ("sub", ANY, Rule::Paired(subtract)),
     ("mul", ANY, Rule::Plain(|x| x.iter().product())),
     ("div", ANY, Rule::Plain(|x| fold(x, |a, b| a / b))),
     ("pi", &[0], Rule::Plain(|_| std::f64::consts::PI)),
@@ -73,7 +75,11 @@ const OPERATORS: [(&str, &[usize], Rule); 50] = [
     ("atan", &[1], Rule::Plain(|x| libm::atan(x[0]))),
     ("cos", &[1], Rule::Plain(|x| libm::cos(x[0]))),
     ("cosh", &[1], Rule::Plain(|x| libm::cosh(x[0]))),
-    ("exp", &[1], Rule::Plain(|x| libm::exp(x[0]))),
+    (
+        "exp",
+        &[1],
+        Rule::Paired(|x| Number { value: libm::exp(x[0].value), complement: -libm::expm1(x[0].value) }),
+    ),
     ("log", &[1], Rule::Plain(|x| libm::log(x[0]))),
     ("log10", &[1], Rule::Plain(|x| libm::log10(x[0]))),
     ("mod", &[2], Rule::Plain(|x| x[0] % x[1])),
@@ -97,12 +103,8 @@ const OPERATORS: [(&str, &[usize], Rule); 50] = [
     ("gt", &[2], Rule::Plain(|x| truth(x[0] > x[1]))),
     ("leq", &[2], Rule::Plain(|x| truth(x[0] <= x[1]))),
     ("geq", &[2], Rule::Plain(|x| truth(x[0] >= x[1]))),
-    ("ite", &[3], Rule::Plain(|x| if x[0] != 0.0 { x[1] } else { x[2] })),
-    (
-        "switch",
-        ANY,
-        Rule::Plain(|x| x.chunks_exact(2).find(|it| it[0] != 0.0).map_or(x[x.len() - 1], |it| it[1])),
-    ),
+    ("ite", &[3], Rule::Cases),
+    ("switch", ANY, Rule::Cases),
     ("exponential", &[2], Rule::Timed(|x| Law::Exponential { failure_rate: x[0] })),
     (
         "GLM",
@@ -125,6 +127,13 @@ const OPERATORS: [(&str, &[usize], Rule); 50] = [
     ("histogram by widths", ANY, Rule::Checked(|x| histogram(x, |low, high, value| (high - low, value)))),
     ("share of", &[2], Rule::Checked(share)),
 ];
+
+fn subtract(x: &[Number]) -> Number {
+    match *x {
+        [one, it] if one == 1.0.into() => Number { value: it.complement, complement: it.value },
+        _ => x[1..].iter().fold(x[0].value, |rest, it| rest - it.value).into(),
+    }
+}
 
 fn periodic_test(x: &[f64]) -> Law {
     Law::Tested(Box::new(match *x {
@@ -222,24 +231,22 @@ impl Operator {
         wrong: impl Fn(String) -> E,
     ) -> Result<Number, E> {
         let (name, _, rule) = OPERATORS[usize::from(self.0)];
-        if matches!(name, "ite" | "switch") {
-            for case in arguments.chunks_exact(2) {
-                if case[0].clone()?.value != 0.0 {
-                    return case[1].clone();
+        let numbers = || arguments.iter().cloned().collect::<Result<Vec<Number>, E>>();
+        let values = || Ok(numbers()?.iter().map(|number| number.value).collect::<Vec<f64>>());
+        let number = match rule {
+            Rule::Cases => {
+                for case in arguments.chunks_exact(2) {
+                    if case[0].clone()?.value != 0.0 {
+                        return case[1].clone();
+                    }
                 }
+                return arguments[arguments.len() - 1].clone();
             }
-            return arguments[arguments.len() - 1].clone();
-        }
-        let numbers = arguments.iter().cloned().collect::<Result<Vec<Number>, E>>()?;
-        let x: Vec<f64> = numbers.iter().map(|number| number.value).collect();
-        let number = match (name, &numbers[..], rule) {
-            ("sub", &[one, it], _) if one == 1.0.into() => {
-                Number { value: it.complement, complement: it.value }
-            }
-            ("exp", ..) => Number { value: libm::exp(x[0]), complement: -libm::expm1(x[0]) },
-            (.., Rule::Plain(evaluate)) => evaluate(&x).into(),
-            (.., Rule::Checked(evaluate)) => evaluate(&x).map_err(&wrong)?.into(),
-            (.., Rule::Timed(make)) => {
+            Rule::Paired(evaluate) => evaluate(&numbers()?),
+            Rule::Plain(evaluate) => evaluate(&values()?).into(),
+            Rule::Checked(evaluate) => evaluate(&values()?).map_err(&wrong)?.into(),
+            Rule::Timed(make) => {
+                let x = values()?;
                 let (law, hours) = (make(&x[..x.len() - 1]), x[x.len() - 1]);
                 law.check()
                     .and_then(|()| not_negative("time", hours))
@@ -249,7 +256,7 @@ impl Operator {
             }
         };
         if number.value.is_nan() {
-            Err(wrong(format!("<{name}> is undefined for {x:?}")))
+            Err(wrong(format!("<{name}> is undefined for {:?}", values()?)))
         } else {
             Ok(number)
         }

@@ -125,19 +125,21 @@ impl<'a> Start<'a> {
             .collect()
     }
 
-    /// Ends a run that samples nothing.
-    pub(crate) fn finish(self, estimates: Vec<Estimate>, polynomials: Vec<Polynomial>) -> Result<()> {
-        let precise = estimates.iter().map(|estimate| self.settings.stopping.is_met_by(estimate)).collect();
-        let (elapsed, stop) = (self.started.elapsed(), Some(StopReason::Exact));
-        (self.observer)(Ok(Update {
+    /// The only update of a run that samples nothing.
+    pub(crate) fn exact_update(&self, estimates: Vec<Estimate>) -> Update {
+        Update {
+            precise: estimates.iter().map(|estimate| self.settings.stopping.is_met_by(estimate)).collect(),
             estimates,
-            precise,
-            polynomials,
-            note: self.note,
+            polynomials: Vec::new(),
+            note: self.note.clone(),
             trials: 0,
-            elapsed,
-            stop,
-        }));
+            elapsed: self.started.elapsed(),
+            stop: Some(StopReason::Exact),
+        }
+    }
+
+    pub(crate) fn finish(self, estimates: Vec<Estimate>, polynomials: Vec<Polynomial>) -> Result<()> {
+        (self.observer)(Ok(Update { polynomials, ..self.exact_update(estimates) }));
         Ok(())
     }
 

@@ -74,7 +74,7 @@ impl Stopping {
         self.relative_error
     }
 
-    pub(crate) fn is_met_by(&self, estimate: &Estimate) -> bool {
+    pub(super) fn is_met_by(&self, estimate: &Estimate) -> bool {
         estimate.relative_error().zip(self.relative_error).is_some_and(|(error, target)| error <= target)
     }
 

@@ -198,7 +198,7 @@ impl Walk {
             }
             let held =
                 if let Waiting::Best(heap) = &self.waiting { NODES_PER_BRANCH * heap.len() } else { 0 };
-            meter.admit(held + self.links.len(), held + self.links.len() + 1)?;
+            meter.hold(held + self.links.len())?;
             let links = std::iter::successors(Some(self.links[chosen as usize]), |it| {
                 Some(self.links[it.next as usize])
             });

@@ -24,10 +24,6 @@ impl Interval {
         Self { low: a.min(b), high: a.max(b) }
     }
 
-    pub fn contains(self, value: f64) -> bool {
-        (self.low..=self.high).contains(&value)
-    }
-
     pub fn half_width(self) -> f64 {
         (self.high - self.low) / 2.0
     }

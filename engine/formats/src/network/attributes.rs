@@ -62,7 +62,7 @@ impl Attributes {
     /// An empty value, or a key that is not [known](is_known), says nothing.
     pub(super) fn set(&mut self, key: &str, text: &str, at: Position) -> Parsed<()> {
         let text = text.trim();
-        let probability = || units::refuse_comma(text).and_then(|()| Probability::parse_failure(text));
+        let probability = || units::probability(text);
         let rate = || match key.ends_with("rate") {
             true => units::per_hour(text),
             false => units::hours(text).and_then(|it| {

@@ -12,6 +12,7 @@ use ninefold_core::text::quote;
 use ninefold_core::{Probability, Result};
 use unicode_normalization::UnicodeNormalization;
 
+use crate::numbering::Numbering;
 use crate::source::Source;
 use crate::{Format, Mistake, Parsed, mistake};
 use attributes::Attributes;
@@ -95,11 +96,9 @@ fn define(
     if builder.name.is_empty() {
         name.clone_into(&mut builder.name);
     }
-    let mut uses: HashMap<String, usize> = HashMap::default();
+    let mut names = Numbering::default();
     let mut component = |own: String, label: &str, law: Law, at: Position| -> ElementId {
-        let count = *uses.entry(own.clone()).and_modify(|count| *count += 1).or_insert(1);
-        let id = builder
-            .declare(&if count == 1 { format!("{name}.{own}") } else { format!("{name}.{own}#{count}") }, at);
+        let id = builder.declare(&names.next(format!("{name}.{own}")), at);
         builder.define(id, Definition::Component(law));
         builder.set_label(id, label);
         id

@@ -51,8 +51,7 @@ impl<'a> Reader<'a, '_> {
         // Most are a bare number, and the parser's own words say best what is wrong with one.
         if matches!(expression.tag(), "float" | "int") {
             let text = expression.leaf(&["value"])?.required("value")?;
-            let parsed = units::refuse_comma(text).and_then(|()| Probability::parse_failure(text));
-            return parsed.map(Law::Fixed).or_else(|cause| expression.wrong(cause));
+            return units::probability(text).map(Law::Fixed).or_else(|cause| expression.wrong(cause));
         }
         let term = self.term(expression, scope, None)?;
         Ok(self.terms.law(term, expression.at())?)

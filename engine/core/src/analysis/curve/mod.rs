@@ -10,14 +10,14 @@ use std::time::Instant;
 pub use summary::Summary;
 pub use times::CurveQuestion;
 
-use super::{refuse_method, tape_budget};
+use super::{refuse_method, tape_attempt};
 use crate::budget::Halt;
 use crate::circuit::Literal;
 use crate::compiled::Structure;
 use crate::estimators::Approach;
 use crate::estimators::exact::explain;
-use crate::exact::{Goal, Solution, Values};
-use crate::model::{ElementId, Law};
+use crate::exact::{Solution, Values};
+use crate::model::ElementId;
 use crate::{Budget, Cancel, CompiledModel, Estimate, Method, Pool, Probability, Result, Settings};
 
 /// Times that one pass over the tape evaluates.
@@ -111,17 +111,17 @@ impl Curve {
         mut settings: Settings,
         budget: Budget,
     ) -> Result<Self> {
-        let fixed = |id| Ok(if let Law::Fixed(it) = compiled.law(id) { it.as_certain() } else { None });
+        let fixed = |id| Ok(compiled.law(id).as_certain());
         let structure = compiled.structure(&[output], fixed, &budget.cancel)?;
         let laws = || structure.components.iter().map(|&id| compiled.law(id));
         let (times, approach) =
             (times::times(question, compiled.model().mission_time, laws)?, settings.method.approach);
-        let goal = if approach == Approach::Tape { Goal::Whole } else { Goal::Parts };
         if settings.method.name() == "inclusion-exclusion" {
             return refuse_method(settings.method, "curve", "exact, or a sampling method");
         }
         let mut evaluator = None;
-        if let Some(budget) = tape_budget(approach, &settings.stopping.limit(budget.clone(), Instant::now()))
+        if let Some((goal, budget)) =
+            tape_attempt(approach, &settings.stopping.limit(budget.clone(), Instant::now()))
         {
             let solved = structure.solve(goal, &budget).and_then(|solution| {
                 let no_frequency = summary::no_frequency(compiled, &structure);

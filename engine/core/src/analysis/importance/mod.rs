@@ -8,13 +8,12 @@ use std::sync::Arc;
 
 pub use measures::{Importance, Measure, Ranking};
 
-use super::{refuse_method, tape_budget};
+use super::{refuse_method, tape_attempt};
 use crate::budget::Halt;
 use crate::estimators::Approach;
-use crate::exact::Goal;
 use crate::model::ElementId;
 use crate::run::Start;
-use crate::{Cancel, CompiledModel, Error, Pool, Result, Settings, StopReason, Update};
+use crate::{Cancel, CompiledModel, Error, Pool, Result, Settings, Update};
 use exact::Ranker;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -53,10 +52,9 @@ impl Pool {
         }
         let approach = if question.by_cuts { Approach::Tape } else { approach };
         let mut start = Start::new(self, &problem, settings, cancel, Arc::new(drop));
-        let Some(budget) = tape_budget(approach, &start.budget()) else {
+        let Some((goal, budget)) = tape_attempt(approach, &start.budget()) else {
             return sampled::start(start, components, observer);
         };
-        let goal = if approach == Approach::Tape { Goal::Whole } else { Goal::Parts };
         let ranker = Ranker { compiled, problem: &problem, components: &components, goal, budget: &budget };
         let (estimate, influences, note) = match ranker.exact()? {
             Ok(found) => found,
@@ -83,16 +81,7 @@ impl Pool {
                     (it.unavailability < 1.0).then(|| variable.map_or(0.0, |index| through[index]) / total);
             }
         }
-        let (precise, elapsed) = (vec![settings.stopping.is_met_by(&estimate)], start.started.elapsed());
-        let update = Update {
-            estimates: vec![estimate],
-            precise,
-            polynomials: Vec::new(),
-            note,
-            trials: 0,
-            elapsed,
-            stop: Some(StopReason::Exact),
-        };
+        let update = Update { note, ..start.exact_update(vec![estimate]) };
         observer(Ok(Ranking::new(update, problem.hours, &ranked)));
         Ok(())
     }

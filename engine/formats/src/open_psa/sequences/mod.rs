@@ -13,6 +13,7 @@ use super::expression::operator;
 use super::scope::Container;
 use super::{EventKind, Reader, state};
 use crate::Parsed;
+use crate::numbering::Numbering;
 use crate::xml::Element;
 
 /// Named branches can make the paths exponential in the file's length.
@@ -65,8 +66,7 @@ pub(super) struct Walker<'r, 'a, 'b> {
     formulas: HashMap<Position, ElementId>,
     /// For each setting of house events, the copies of the gates under it.
     copies: HashMap<Houses, HashMap<ElementId, ElementId>>,
-    /// How often each name of a path was given.
-    names: HashMap<String, usize>,
+    names: Numbering,
     /// Each initiating event with a sequence that it reaches, and the paths' formulas.
     ends: Vec<(&'a str, usize, Vec<ElementId>)>,
 }
@@ -79,7 +79,7 @@ impl<'r, 'a, 'b> Walker<'r, 'a, 'b> {
             entered: HashSet::default(),
             formulas: HashMap::default(),
             copies: HashMap::default(),
-            names: HashMap::default(),
+            names: Numbering::default(),
             ends: Vec::new(),
         };
         for initiator in walker.reader.trees.initiators.all.clone() {

@@ -60,7 +60,6 @@ impl<'a> Walker<'_, 'a, '_> {
     /// `pump=failure`, and then `pump=failure#2` and so on.
     fn name_path(&mut self, event: &str, start: Element) -> ElementId {
         let name = format!("{event}={}", start.optional("state").unwrap_or("start"));
-        let count = *self.names.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
-        self.reader.builder.declare(&if count == 1 { name } else { format!("{name}#{count}") }, start.at())
+        self.reader.builder.declare(&self.names.next(name), start.at())
     }
 }
