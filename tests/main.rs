@@ -21,6 +21,7 @@ mod minimal_sets;
 mod network_files;
 mod networks;
 mod open_psa;
+mod rare_events;
 mod reactor;
 mod readers;
 mod registry;

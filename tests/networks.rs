@@ -10,7 +10,7 @@ use crate::support::random::probability;
 use crate::support::{assert_agrees, assert_close, data};
 
 /// Its links and nodes fail with components that others may share, and it is one of two branches of its output.
-fn random_network(seed: u64) -> (ModelSource, f64) {
+pub(crate) fn random_network(seed: u64) -> (ModelSource, f64) {
     let rng = &mut Pcg64Dxsm::seed_from_u64(seed);
     let (nodes, count) = (rng.random_range(2..=7), rng.random_range(3..=12));
     let q: Vec<f64> = (0..count)
@@ -83,7 +83,7 @@ fn random_network(seed: u64) -> (ModelSource, f64) {
 }
 
 #[test]
-fn random_networks_agree_with_a_search_of_every_state() {
+pub(crate) fn random_networks_agree_with_a_search_of_every_state() {
     for seed in 0..3000 {
         let (model, truth) = random_network(seed);
         for method in ["exact", "enumerate", "direct"] {

@@ -14,7 +14,14 @@ fn requests() -> Vec<EstimateRequest> {
     let models = random.chain(["bridge", "cooling-plant"].map(example));
     let stopping = Some(Stopping { trials: Some(20_000_000), relative_error: Some(0.02), max_seconds: None });
     let both = |model| ["direct", "dagger"].map(|it| EstimateRequest { stopping, ..request(&model, it, 0) });
-    models.flat_map(both).collect()
+    // These take each output on its own, and refuse logic that negates.
+    let stopping = Some(Stopping { trials: Some(20_000), relative_error: Some(0.02), max_seconds: None });
+    let rare = |seed: u64| {
+        let methods = ["sample", "envelope", "bound", "coverage", "destruction", "less-information"];
+        let model = RandomModel::new(seed, 10).source();
+        methods.map(|it| EstimateRequest { stopping, ..request(&model, it, 0) })
+    };
+    models.flat_map(both).chain([2, 4, 6, 8].into_iter().flat_map(rare)).collect()
 }
 
 fn untimed(estimates: Vec<Estimate>) -> Vec<Estimate> {

@@ -37,6 +37,18 @@ pub struct Problem {
     pub(crate) probabilities: Vec<Probability>,
 }
 
+impl Problem {
+    /// With no solution kept, so that a method's time is all its own.
+    #[must_use]
+    pub fn afresh(&self) -> Self {
+        let (circuit, components) = (self.structure.circuit.clone(), self.structure.components.clone());
+        Self {
+            structure: Arc::new(Structure { circuit, components, solutions: Mutex::default() }),
+            ..self.clone()
+        }
+    }
+}
+
 /// The logic of some outputs, with the house events and some components fixed. It holds no probability.
 #[derive(Debug)]
 pub(crate) struct Structure {

@@ -91,7 +91,19 @@ pub enum StopReason {
     Exact,
 }
 
-/// The state of a run. All its outputs are estimated from the same trials.
+/// What sampling has put into one output, and what it has got for that.
+#[derive(Clone, Debug, Default)]
+pub struct Effort {
+    pub trials: u64,
+    /// The variance that as many direct trials would have, over the estimate's.
+    pub variance_reduction: Option<f64>,
+    /// The same for as much counted work.
+    pub gain: Option<f64>,
+    /// Why this method, and how it was prepared.
+    pub note: String,
+}
+
+/// The state of a run.
 #[derive(Clone, Debug)]
 pub struct Update {
     pub estimates: Vec<Estimate>,
@@ -99,8 +111,11 @@ pub struct Update {
     pub precise: Vec<bool>,
     /// For each output, or none: the polynomial that inclusion-exclusion evaluated.
     pub polynomials: Vec<Polynomial>,
+    /// For each output, or none. An output that is not sampled has none.
+    pub efforts: Vec<Option<Effort>>,
     /// What the method did, where that is worth saying.
     pub note: String,
+    /// The fewest of any sampled output.
     pub trials: u64,
     pub elapsed: Duration,
     /// Set on the last update, and on no other.

@@ -29,7 +29,7 @@ pub use cancel::{Cancel, CancelOnDrop};
 pub use compiled::{CompiledModel, MAX_OUTPUTS, Problem, Question};
 pub use cpu::VectorPath;
 pub use error::{Diagnostic, Error, Result, catch_panic};
-pub use estimate::{Estimate, Standing, StopReason, Update};
+pub use estimate::{Effort, Estimate, Standing, StopReason, Update};
 pub use estimators::Method;
 pub use probability::Probability;
 pub use run::{Pool, Settings, Stopping};

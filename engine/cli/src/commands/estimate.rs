@@ -18,7 +18,8 @@ const PLOT_SECONDS: f64 = 0.01;
 #[derive(Args)]
 #[command(allow_negative_numbers = true, after_help = STOPPING_HELP)]
 pub(crate) struct Arguments {
-    /// auto, exact, enumerate, inclusion-exclusion, sample, direct or dagger
+    /// auto, exact, enumerate, inclusion-exclusion, sample, direct, dagger, bound, coverage, destruction,
+    /// less-information or envelope
     #[arg(long, value_name = "M", default_value = "auto")]
     method: String,
     #[command(flatten)]
@@ -39,17 +40,9 @@ impl Arguments {
     pub(super) async fn run(self) -> Result<()> {
         let Self { subject, sampling, .. } = &self;
         let request = EstimateRequest {
-            model: subject.model()?,
-            outputs: subject.outputs.clone(),
-            time_hours: self.time.hours,
             method: self.method.clone(),
-            executor: sampling.executor.clone(),
-            stopping: sampling.stopping(),
-            confidence: sampling.confidence,
-            seed: sampling.seed,
-            threads: subject.threads(),
             update_seconds: self.update_seconds.or(self.plot.as_ref().map(|_| PLOT_SECONDS)),
-            max_nodes: subject.max_nodes(),
+            ..sampling.question(subject, &self.time)?
         };
         let (is_json, seeks_precision) = (subject.common.json, sampling.seeks_precision());
         let mut connection = subject.connect().await?;

@@ -1,7 +1,7 @@
 //! The flags that several commands share.
 
 use clap::Args;
-use ninefold_server::proto::{ModelChoice, Stopping, Truncation};
+use ninefold_server::proto::{EstimateRequest, ModelChoice, Stopping, Truncation};
 
 use crate::connection::{Common, Connection, Hardware};
 use crate::failure::Result;
@@ -76,6 +76,22 @@ pub(super) struct Sampling {
 impl Sampling {
     pub(super) fn stopping(&self) -> Option<Stopping> {
         Some(Stopping { trials: self.trials, relative_error: self.rel_error, max_seconds: self.max_seconds })
+    }
+
+    /// With no method.
+    pub(super) fn question(&self, subject: &Subject, time: &Time) -> Result<EstimateRequest> {
+        Ok(EstimateRequest {
+            model: subject.model()?,
+            outputs: subject.outputs.clone(),
+            time_hours: time.hours,
+            executor: self.executor.clone(),
+            stopping: self.stopping(),
+            confidence: self.confidence,
+            seed: self.seed,
+            threads: subject.threads(),
+            max_nodes: subject.max_nodes(),
+            ..EstimateRequest::default()
+        })
     }
 
     pub(super) fn seeks_precision(&self) -> bool {

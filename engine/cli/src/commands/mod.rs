@@ -1,5 +1,6 @@
 //! The subcommands.
 
+mod compare;
 mod curve;
 mod cuts;
 mod estimate;
@@ -17,6 +18,8 @@ use crate::failure::Result;
 pub(crate) enum Command {
     /// Work out a model's availability: exactly, or as an estimate that tightens
     Estimate(Box<estimate::Arguments>),
+    /// Run every method that fits, side by side
+    Compare(Box<compare::Arguments>),
     /// Count and list the minimal cut sets or path sets
     Cuts(Box<cuts::Cuts>),
     /// Bound the unavailability by the classical rules
@@ -48,6 +51,7 @@ impl Command {
         let outcome = runtime.block_on(async {
             match self {
                 Self::Estimate(command) => command.run().await,
+                Self::Compare(command) => command.run().await,
                 Self::Cuts(command) => command.run().await,
                 Self::Bounds(command) => command.run().await,
                 Self::Importance(command) => command.run().await,

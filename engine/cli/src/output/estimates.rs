@@ -1,6 +1,6 @@
 //! Estimates for people.
 
-use ninefold_server::proto::{Estimate, EstimateKind, StopReason};
+use ninefold_server::proto::{CompareResponse, Estimate, EstimateKind, StopReason};
 
 use super::numbers::{self, Round, grouped, short};
 use super::table::{card, heading, labelled, table};
@@ -89,6 +89,11 @@ fn error(estimate: &Estimate) -> String {
     estimate.relative_error.map_or_else(String::new, |error| format!("±{}%", percent(error)))
 }
 
+/// Direct sampling's gain over itself is not worth a line.
+fn gain(estimate: &Estimate) -> Option<String> {
+    estimate.gain.filter(|gain| (gain - 1.0).abs() > 1e-9).map(short)
+}
+
 fn interval_title(estimate: &Estimate) -> String {
     if matches!(estimate.kind(), EstimateKind::Exact | EstimateKind::Bounded) {
         return "range".into();
@@ -161,9 +166,16 @@ pub(crate) fn result(estimates: &[Estimate], seeks_precision: bool) -> String {
         let cards: Vec<String> = estimates.iter().map(|estimate| one(estimate, &run(estimate))).collect();
         return cards.join("\n");
     }
-    let title = interval_title(weakest);
-    let mut rows =
-        vec![heading(&["output", "availability", "nines", "downtime a year", "unavailability", &title])];
+    let (title, has_gains) = (interval_title(weakest), estimates.iter().any(|it| gain(it).is_some()));
+    let mut rows = vec![heading(&[
+        "output",
+        "availability",
+        "nines",
+        "downtime a year",
+        "unavailability",
+        &title,
+        if has_gains { "gain" } else { "" },
+    ])];
     rows.extend(estimates.iter().map(|estimate| {
         let it = Headline::of(estimate);
         let (output, label) = (estimate.output.clone(), estimate.label.clone());
@@ -174,6 +186,7 @@ pub(crate) fn result(estimates: &[Estimate], seeks_precision: bool) -> String {
             it.downtime(),
             it.unavailability(),
             interval(estimate),
+            gain(estimate).map(|it| format!("{it} by {}", estimate.method)).unwrap_or_default(),
             label,
         ]
     }));
@@ -197,9 +210,39 @@ fn one(estimate: &Estimate, run: &[(&str, String)]) -> String {
                 if_sampled(short(estimate.variance))
             },
         ),
+        ("gain", gain(estimate).map(|it| format!("{it} times over direct sampling")).unwrap_or_default()),
         ("polynomial", estimate.polynomial.clone()),
     ];
     card(&labelled(&estimate.output, &estimate.label), &[&facts, run].concat())
+}
+
+/// A table for each output, and then why the other methods did not run.
+pub(crate) fn comparison(replies: &[CompareResponse], seeks_precision: bool) -> String {
+    let (ran, refused): (Vec<_>, Vec<_>) = replies.iter().partition(|reply| reply.refusal.is_empty());
+    let mut parts = Vec::new();
+    for (index, first) in ran.first().iter().flat_map(|reply| reply.estimates.iter().enumerate()) {
+        let title = format!("{} interval", numbers::level(first.confidence));
+        let mut rows = vec![heading(&["  method", "unavailability", &title, "trials", "time", "gain", ""])];
+        rows.extend(ran.iter().filter_map(|reply| {
+            let it = reply.estimates.get(index)?;
+            let falls_short =
+                seeks_precision && !it.precision_reached && it.stop_reason() != StopReason::Exact;
+            Some(vec![
+                format!("  {}", reply.method),
+                Headline::of(it).unavailability(),
+                interval(it),
+                if it.trials == 0 { String::new() } else { grouped(it.trials) },
+                numbers::duration(it.elapsed_seconds, Round::Nearest),
+                it.gain.map(short).unwrap_or_default(),
+                if falls_short { "precision not reached".into() } else { String::new() },
+            ])
+        }));
+        parts.push(format!("{}\n{}", labelled(&first.output, &first.label), table(&rows)));
+    }
+    let refusals: Vec<_> =
+        refused.iter().map(|reply| (reply.method.as_str(), reply.refusal.clone())).collect();
+    parts.extend((!refusals.is_empty()).then(|| card("not run", &refusals)));
+    parts.join("\n")
 }
 
 /// What a reader must not overlook, in either format.
@@ -222,7 +265,10 @@ pub(crate) fn caveats(estimates: &[Estimate], seeks_precision: bool) -> Vec<Stri
         &|it| it.kind() == EstimateKind::LowerBound,
         "every trial failed, so unavailability has only a lower bound",
     );
-    note(&|it| it.kind() == EstimateKind::Unreliable, "too few trials were run to judge the error");
+    note(
+        &|it| it.kind() == EstimateKind::Unreliable,
+        "too few trials have counted, so only the interval can be trusted",
+    );
     note(&|it| it.kind() == EstimateKind::Bounded, "unavailability is known only to lie within its range");
     note(
         &|it| seeks_precision && it.r#final && !it.precision_reached && it.stop_reason() != StopReason::Exact,

@@ -5,6 +5,7 @@
 
 mod builder;
 mod compile;
+mod propagate;
 mod specialise;
 mod twins;
 
@@ -13,6 +14,7 @@ use std::ops::{BitXor, Not};
 use bytemuck::{Pod, Zeroable};
 
 pub(crate) use builder::CircuitBuilder;
+pub(crate) use propagate::{Parents, State};
 
 use crate::graph::Graph;
 
@@ -112,6 +114,10 @@ impl Circuit {
 
     pub(crate) fn graph(&self, index: u32) -> &Graph {
         &self.graphs[index as usize]
+    }
+
+    pub(crate) fn has_graph(&self) -> bool {
+        !self.graphs.is_empty()
     }
 
     /// Each input's node, with its variable.

@@ -22,6 +22,26 @@ impl Circuit {
         }
     }
 
+    /// With each parity gate written out in `and` and `or`.
+    pub(crate) fn without_parity(self) -> Self {
+        if !self.nodes.contains(&Node::Xor) {
+            return self;
+        }
+        let (mut builder, mut copies) = (CircuitBuilder::new(), Vec::with_capacity(self.len()));
+        for node in 0..self.len() {
+            let arguments: Vec<Literal> = self.arguments(node).iter().map(|it| it.under(&copies)).collect();
+            copies.push(if self.node(node) == Node::Xor {
+                arguments.into_iter().fold(Literal::FALSE, |odd, next| {
+                    let cases = vec![builder.and(vec![odd, !next]), builder.and(vec![!odd, next])];
+                    builder.or(cases)
+                })
+            } else {
+                builder.copy(&self, node, arguments)
+            });
+        }
+        builder.finish(self.outputs.iter().map(|it| it.under(&copies)).collect())
+    }
+
     fn rebuild(
         &self,
         roots: &[Literal],

@@ -7,10 +7,10 @@ use crate::circuit::Literal;
 use crate::graph::Graph;
 use crate::{Cancel, Result};
 
-const WORDS: usize = 8;
+pub(super) const WORDS: usize = 8;
 
 /// Scratch space for flooding a graph from IN. A vertex is visited again whenever it gains a trial.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Flood {
     reached: Vec<[u64; WORDS]>,
     /// The trials in which a vertex works and has not been reached.
@@ -31,27 +31,40 @@ impl Flood {
         cancel: &Cancel,
     ) -> Result<()> {
         for offset in (0..rows.row(row).len()).step_by(WORDS) {
-            self.open.clear();
-            self.open.extend([[0; WORDS], [u64::MAX; WORDS]]);
-            for &literal in failed {
+            let working = failed.iter().map(|&literal| {
                 let words = &rows.row(literal.node())[offset..][..WORDS];
-                self.open.push(std::array::from_fn(|word| words[word] ^ flip(!literal)));
-            }
-            self.flood(graph, cancel)?;
-            let mut apart = [0; WORDS];
-            for &terminal in graph.terminals() {
-                apart
-                    .iter_mut()
-                    .zip(self.reached[terminal as usize])
-                    .for_each(|(apart, reached)| *apart |= !reached);
-            }
+                std::array::from_fn(|word| words[word] ^ flip(!literal))
+            });
+            let (apart, _) = self.apart(graph, working, cancel)?;
             rows.row_mut(row)[offset..][..WORDS].copy_from_slice(&apart);
         }
         Ok(())
     }
 
+    /// The trials in which some terminal is not reached, and the visits that it took to tell.
     #[inline(always)]
-    fn flood(&mut self, graph: &Graph, cancel: &Cancel) -> Result<()> {
+    pub(super) fn apart(
+        &mut self,
+        graph: &Graph,
+        working: impl Iterator<Item = [u64; WORDS]>,
+        cancel: &Cancel,
+    ) -> Result<([u64; WORDS], usize)> {
+        self.open.clear();
+        self.open.extend([[0; WORDS], [u64::MAX; WORDS]]);
+        self.open.extend(working);
+        let (visits, mut apart) = (self.flood(graph, cancel)?, [0; WORDS]);
+        for &terminal in graph.terminals() {
+            apart
+                .iter_mut()
+                .zip(self.reached[terminal as usize])
+                .for_each(|(apart, reached)| *apart |= !reached);
+        }
+        Ok((apart, visits))
+    }
+
+    #[inline(always)]
+    fn flood(&mut self, graph: &Graph, cancel: &Cancel) -> Result<usize> {
+        let mut visits = 0;
         self.reached.clear();
         self.reached.resize(graph.vertices(), [0; WORDS]);
         self.reached[Graph::IN as usize] = [u64::MAX; WORDS];
@@ -61,6 +74,7 @@ impl Flood {
         self.queue.push_back(Graph::IN);
         while let Some(vertex) = self.queue.pop_front() {
             cancel.check()?;
+            visits += 1;
             self.queued[vertex as usize] = false;
             // Trials that have reached OUT need go no further. In a network none ever does.
             let (reached, unsettled) = (self.reached[vertex as usize], self.open[Graph::OUT as usize]);
@@ -78,6 +92,6 @@ impl Flood {
                 }
             }
         }
-        Ok(())
+        Ok(visits)
     }
 }

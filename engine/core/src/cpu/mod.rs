@@ -1,5 +1,6 @@
 //! The bit-parallel CPU executor. A block of trials is a few tiles, and a tile is one pass over a plan.
 
+mod batch;
 mod connectivity;
 mod dagger;
 mod enumerator;
@@ -14,6 +15,7 @@ mod sampler;
 mod stream;
 mod vector;
 
+pub(crate) use batch::{BATCH, Batch, Nominal};
 pub(crate) use dagger::Dagger;
 pub(crate) use enumerator::{Enumerator, Masses};
 pub(crate) use independent::Independent;

@@ -14,6 +14,8 @@ use crate::{Cancel, Probability, Result};
 
 /// A block holds tiles up to about this much work, counted in scattered bits, to repay its seeding.
 const BLOCK_WORK: f64 = 200_000.0;
+/// A scattered bit in the units of counted work.
+const BIT_WORK: f64 = 0.6;
 const MOST_BLOCK_TRIALS: usize = 1 << 18;
 
 /// A way to set a row's bits, each with a given probability.
@@ -55,6 +57,8 @@ pub(crate) struct Sampler<D> {
     program: Program,
     sources: Vec<D>,
     tiles: u64,
+    /// Of one trial.
+    pub(crate) work: f64,
 }
 
 /// One thread's memory for running blocks.
@@ -86,7 +90,7 @@ impl<D: Source> Sampler<D> {
         let work =
             sources.iter().map(D::work).sum::<f64>() + (program.plan.passes * program.words / 8) as f64;
         let tiles = 1 << ((BLOCK_WORK / work) as usize).clamp(1, MOST_BLOCK_TRIALS / trials).ilog2();
-        Ok(Self { program, sources, tiles })
+        Ok(Self { program, sources, tiles, work: work * BIT_WORK / trials as f64 })
     }
 
     pub(crate) fn trials_per_tile(&self) -> u64 {

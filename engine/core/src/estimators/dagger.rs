@@ -3,8 +3,9 @@
 //! The interval is Korn and Graubard's: Clopper-Pearson on the number of independent trials that would give
 //! the same variance.
 
-use super::Estimator;
+use super::direct::Direct;
 use super::proportion::{self, Proportion};
+use super::{Estimator, Spent};
 use crate::cpu::{self, Counts, Sampler, Workspace};
 use crate::run::Start;
 use crate::stats::{Confidence, clopper_pearson};
@@ -18,12 +19,13 @@ const LEAST_TILES_TO_STOP: u64 = 64;
 struct Dagger {
     sampler: Sampler<cpu::Dagger>,
     coherent: Vec<bool>,
+    direct_work: f64,
 }
 
 pub(super) fn start(start: Start<'_>) -> Result<()> {
     let sampler = Sampler::new(&start.circuit, start.probabilities, start.pool.path(), &start.cancel)?;
-    let coherent = start.circuit.coherent_outputs();
-    start.run(Dagger { sampler, coherent })
+    let (coherent, direct_work) = (start.circuit.coherent_outputs(), Direct::new(&start)?.work());
+    start.run(Dagger { sampler, coherent, direct_work })
 }
 
 /// The tiles' squared deviations from their mean count, summed in integers so that nothing cancels.
@@ -63,9 +65,14 @@ impl Estimator for Dagger {
         proportion::merge(total, next);
     }
 
-    fn least_relative_error(&self, counts: &Counts, confidence: Confidence) -> f64 {
+    fn least_relative_error(&self, _: usize, counts: &Counts, confidence: Confidence) -> f64 {
         let seen = Proportion::new(counts, self.sampler.trials_per_tile());
         confidence.z * deviations(counts).min(seen.events / 2.0).sqrt() / seen.events
+    }
+
+    fn spent(&self, _: usize, counts: &Counts) -> Option<Spent<'_>> {
+        let trials = counts.tiles * self.sampler.trials_per_tile();
+        Some(Spent { trials, work: self.sampler.work, direct_work: self.direct_work, note: "" })
     }
 
     fn estimate(&self, output: usize, counts: &Counts, confidence: Confidence) -> Estimate {

@@ -1,17 +1,28 @@
 //! Direct Monte Carlo: independent trials, so the failures are binomial.
 
-use super::Estimator;
 use super::proportion::{self, Proportion};
+use super::{Estimator, Spent};
 use crate::cpu::{Counts, Independent, Sampler, Workspace};
 use crate::run::Start;
 use crate::stats::{Confidence, clopper_pearson};
 use crate::{Cancel, Estimate, Result};
 
-struct Direct(Sampler<Independent>);
+pub(crate) struct Direct(Sampler<Independent>);
 
 pub(super) fn start(start: Start<'_>) -> Result<()> {
-    let sampler = Sampler::new(&start.circuit, start.probabilities, start.pool.path(), &start.cancel)?;
-    start.run(Direct(sampler))
+    let direct = Direct::new(&start)?;
+    start.run(direct)
+}
+
+impl Direct {
+    pub(super) fn new(start: &Start<'_>) -> Result<Self> {
+        Sampler::new(&start.circuit, start.probabilities, start.pool.path(), &start.cancel).map(Self)
+    }
+
+    /// Of one trial.
+    pub(super) fn work(&self) -> f64 {
+        self.0.work
+    }
 }
 
 impl Estimator for Direct {
@@ -42,9 +53,18 @@ impl Estimator for Direct {
     }
 
     /// The normal interval, which is the narrower.
-    fn least_relative_error(&self, counts: &Counts, confidence: Confidence) -> f64 {
+    fn least_relative_error(&self, _: usize, counts: &Counts, confidence: Confidence) -> f64 {
         let seen = Proportion::new(counts, self.0.trials_per_tile());
         confidence.z * (1.0 / seen.events - 1.0 / seen.trials).sqrt()
+    }
+
+    fn spent(&self, _: usize, counts: &Counts) -> Option<Spent<'_>> {
+        Some(Spent {
+            trials: counts.tiles * self.0.trials_per_tile(),
+            work: self.work(),
+            direct_work: self.work(),
+            note: "",
+        })
     }
 
     fn estimate(&self, _: usize, counts: &Counts, confidence: Confidence) -> Estimate {

@@ -78,7 +78,7 @@ impl Estimator for Enumerate {
     }
 
     /// No precision stops it.
-    fn least_relative_error(&self, _: &Sums, _: Confidence) -> f64 {
+    fn least_relative_error(&self, _: usize, _: &Sums, _: Confidence) -> f64 {
         f64::INFINITY
     }
 

@@ -1,11 +1,19 @@
 //! Estimators turn blocks of trials into tallies that merge, and tallies into estimates.
 
+mod bound;
+mod choice;
+mod coverage;
 mod dagger;
+mod destruction;
 mod direct;
 mod enumerate;
+mod envelope;
 pub(crate) mod exact;
 mod inclusion_exclusion;
+mod less_information;
+mod order;
 mod proportion;
+pub(crate) mod scored;
 
 use std::str::FromStr;
 
@@ -47,9 +55,23 @@ pub(crate) trait Estimator: Send + Sync + 'static {
     fn merge(total: &mut Self::Tally, next: &Self::Tally);
 
     /// A cheap floor under the relative error, so that most blocks need no interval.
-    fn least_relative_error(&self, tally: &Self::Tally, confidence: Confidence) -> f64;
+    fn least_relative_error(&self, output: usize, tally: &Self::Tally, confidence: Confidence) -> f64;
 
     fn estimate(&self, output: usize, tally: &Self::Tally, confidence: Confidence) -> Estimate;
+
+    /// None if the trials are not random.
+    fn spent(&self, _output: usize, _tally: &Self::Tally) -> Option<Spent<'_>> {
+        None
+    }
+}
+
+/// What went into one output's estimate. Work is counted, in units of about a nanosecond.
+pub(crate) struct Spent<'a> {
+    pub(crate) trials: u64,
+    /// Of one trial, and of one by direct sampling.
+    pub(crate) work: f64,
+    pub(crate) direct_work: f64,
+    pub(crate) note: &'a str,
 }
 
 /// A way to answer a question.
@@ -71,14 +93,19 @@ pub(crate) enum Approach {
     Other,
 }
 
-const METHODS: [Method; 7] = [
+const METHODS: [Method; 12] = [
     Method { name: "auto", approach: Approach::Either, start: exact::start_auto },
     Method { name: "exact", approach: Approach::Tape, start: exact::start_exact },
     Method { name: "enumerate", approach: Approach::Other, start: enumerate::start },
     Method { name: "inclusion-exclusion", approach: Approach::Other, start: inclusion_exclusion::start },
-    Method { name: "sample", approach: Approach::Independent, start: direct::start },
+    Method { name: "sample", approach: Approach::Independent, start: choice::start_aloud },
     Method { name: "direct", approach: Approach::Independent, start: direct::start },
     Method { name: "dagger", approach: Approach::Other, start: dagger::start },
+    Method { name: "bound", approach: Approach::Other, start: bound::start },
+    Method { name: "coverage", approach: Approach::Other, start: coverage::start },
+    Method { name: "destruction", approach: Approach::Other, start: destruction::start },
+    Method { name: "less-information", approach: Approach::Other, start: less_information::start },
+    Method { name: "envelope", approach: Approach::Other, start: envelope::start },
 ];
 
 impl Method {
@@ -86,7 +113,16 @@ impl Method {
         METHODS[5]
     }
 
-    pub(crate) fn name(self) -> &'static str {
+    pub(crate) fn sample() -> Self {
+        METHODS[4]
+    }
+
+    /// Every method that makes no choice of another.
+    pub fn distinct() -> impl Iterator<Item = Self> {
+        METHODS.into_iter().filter(|method| !["auto", "sample"].contains(&method.name))
+    }
+
+    pub fn name(self) -> &'static str {
         self.name
     }
 }

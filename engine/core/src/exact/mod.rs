@@ -9,6 +9,9 @@ mod simplify;
 mod solver;
 mod tape;
 
+pub(crate) use modules::find as find_modules;
+pub(crate) use order::preorder;
+pub(crate) use simplify::simplify;
 pub(crate) use tape::{Tape, Values};
 
 use crate::budget::{Budget, Halt, Metered};

@@ -59,7 +59,7 @@ impl Visits {
 }
 
 /// For each node, whether it is a gate and a module.
-pub(super) fn find(circuit: &Circuit) -> Vec<bool> {
+pub(crate) fn find(circuit: &Circuit) -> Vec<bool> {
     let Visits { inside, reach } = Visits::new(circuit);
     let is_module = |node: usize| {
         let arguments = circuit.arguments(node);

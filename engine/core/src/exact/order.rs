@@ -39,6 +39,18 @@ fn upward(circuit: &Circuit, value: impl Fn(&mut dyn Iterator<Item = u64>) -> u6
 }
 
 fn walk<K: Ord>(circuit: &Circuit, key: impl Fn(usize) -> K) -> Vec<usize> {
+    // Outward from IN, so that few vertices are on the frontier at once.
+    let mut order = preorder(circuit, key, |graph| graph.sweep().into_owned());
+    order.retain(|&node| matches!(circuit.node(node), Node::Input(_)));
+    order
+}
+
+/// The nodes under the outputs, depth first, with each gate's arguments in the order of their keys.
+pub(crate) fn preorder<K: Ord>(
+    circuit: &Circuit,
+    key: impl Fn(usize) -> K,
+    vertices: fn(&Graph) -> Vec<u32>,
+) -> Vec<usize> {
     let ranked = |literals: &[Literal]| {
         let mut nodes: Vec<usize> = literals.iter().map(|it| it.node()).collect();
         nodes.sort_by_key(|&node| key(node));
@@ -47,13 +59,14 @@ fn walk<K: Ord>(circuit: &Circuit, key: impl Fn(usize) -> K) -> Vec<usize> {
     let (mut order, mut is_seen) = (Vec::new(), vec![false; circuit.len()]);
     let mut waiting: Vec<usize> = ranked(&circuit.outputs).into_iter().rev().collect();
     while let Some(node) = waiting.pop() {
+        if std::mem::replace(&mut is_seen[node], true) {
+            continue;
+        }
+        order.push(node);
         let arguments = circuit.arguments(node);
         match circuit.node(node) {
-            _ if std::mem::replace(&mut is_seen[node], true) => {}
-            Node::Input(_) => order.push(node),
-            // Outward from IN, so that few vertices are on the frontier at once.
             Node::Disconnected(graph) => {
-                let vertices = circuit.graph(graph).sweep().into_owned().into_iter().rev();
+                let vertices = vertices(circuit.graph(graph)).into_iter().rev();
                 waiting.extend(
                     vertices.filter_map(|it| Some(arguments[it.checked_sub(Graph::FIRST)? as usize].node())),
                 );

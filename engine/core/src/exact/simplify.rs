@@ -11,7 +11,7 @@ use crate::circuit::{Circuit, CircuitBuilder, Literal, Node};
 /// Later rounds find little, and a fixed number keeps the time linear.
 const MOST_ROUNDS: usize = 8;
 
-pub(super) fn simplify(circuit: &Circuit, meter: &Meter) -> Metered<Circuit> {
+pub(crate) fn simplify(circuit: &Circuit, meter: &Meter) -> Metered<Circuit> {
     let mut circuit = Cow::Borrowed(circuit);
     // A tree is all modules as it stands.
     if circuit.size() + circuit.outputs.len() < 2 * circuit.len() {

@@ -1,5 +1,6 @@
 //! The directed graph of a block diagram or of a network.
 
+mod lengthwise;
 mod narrow;
 
 use std::borrow::Cow;
@@ -131,7 +132,7 @@ impl Graph {
     }
 
     /// Every vertex, by its distance from IN.
-    fn breadth_first(&self) -> Vec<u32> {
+    pub(crate) fn breadth_first(&self) -> Vec<u32> {
         let (mut order, mut is_seen) = (Vec::new(), vec![false; self.vertices()]);
         let mut queue = VecDeque::from([Self::IN]);
         let mut unreached = 0..self.vertices() as u32;

@@ -12,8 +12,27 @@ pub(crate) enum Answer {
     Conditional([Probability; 2]),
 }
 
+impl Answer {
+    /// The sampled circuit's output that it waits for.
+    pub(super) fn output(&self) -> Option<usize> {
+        match self {
+            Self::Known(_) => None,
+            Self::Sampled(index) => Some(*index),
+            Self::Conditional(_) => Some(0),
+        }
+    }
+
+    pub(super) fn given(&self, sampled: impl Fn(usize) -> Estimate) -> Estimate {
+        match *self {
+            Self::Known(estimate) => estimate,
+            Self::Sampled(index) => sampled(index),
+            Self::Conditional(given) => uncondition(given, &sampled(0)),
+        }
+    }
+}
+
 /// The result is linear in the module's probability, so its interval is the image of the module's.
-pub(super) fn uncondition([working, failed]: [Probability; 2], module: &Estimate) -> Estimate {
+fn uncondition([working, failed]: [Probability; 2], module: &Estimate) -> Estimate {
     let blend = |down: f64, up: f64| Probability {
         failed: (down * failed.failed + up * working.failed).min(1.0),
         working: (down * failed.working + up * working.working).min(1.0),
@@ -29,7 +48,7 @@ pub(super) fn uncondition([working, failed]: [Probability; 2], module: &Estimate
     Estimate {
         method: module.method,
         standing: match module.standing {
-            Standing::Unreliable => Standing::Unreliable,
+            Standing::Unreliable | Standing::Exact | Standing::Bounded => module.standing,
             _ if probability.failed == 0.0 => Standing::UpperBound,
             _ if probability.working == 0.0 => Standing::LowerBound,
             _ => Standing::Estimated,

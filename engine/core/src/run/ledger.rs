@@ -4,12 +4,11 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::answer::uncondition;
 use super::stopping::MOST_TRIALS;
 use super::{Answer, Start, Stopping};
 use crate::estimators::Estimator;
 use crate::stats::Confidence;
-use crate::{Estimate, Standing, StopReason, Update};
+use crate::{Effort, Estimate, Standing, StopReason, Update};
 
 pub(super) struct Ledger<E: Estimator> {
     stopping: Stopping,
@@ -17,6 +16,7 @@ pub(super) struct Ledger<E: Estimator> {
     answers: Vec<Answer>,
     deciding: usize,
     note: String,
+    direct_work: Option<f64>,
     /// By output of the sampled circuit.
     totals: Vec<E::Tally>,
     /// Runs of blocks that wait for an earlier one, by their first index.
@@ -38,6 +38,7 @@ impl<E: Estimator> Ledger<E> {
             answers: start.answers.clone(),
             deciding: start.deciding,
             note: start.note.clone(),
+            direct_work: start.direct_work,
             early: BTreeMap::new(),
             laggard: 0,
             merged: 0,
@@ -66,7 +67,7 @@ impl<E: Estimator> Ledger<E> {
         let mut outputs = (self.laggard..self.deciding).chain(0..self.laggard);
         let is_far = |&output: &usize| {
             matches!(self.answers[output], Answer::Sampled(index)
-                if estimator.least_relative_error(&self.totals[index], self.confidence) > target)
+                if estimator.least_relative_error(index, &self.totals[index], self.confidence) > target)
         };
         let falls_short = |&output: &usize| {
             !matches!(self.answers[output], Answer::Known(_))
@@ -87,19 +88,37 @@ impl<E: Estimator> Ledger<E> {
     }
 
     fn estimate(&self, estimator: &E, output: usize) -> Estimate {
-        let sampled = |index: usize| estimator.estimate(index, &self.totals[index], self.confidence);
-        match self.answers[output] {
-            Answer::Known(estimate) => estimate,
-            Answer::Sampled(index) => sampled(index),
-            Answer::Conditional(given) => uncondition(given, &sampled(0)),
-        }
+        self.answers[output].given(|index| estimator.estimate(index, &self.totals[index], self.confidence))
+    }
+
+    fn effort(&self, estimator: &E, output: usize, estimate: &Estimate) -> Option<Effort> {
+        let index = self.answers[output].output()?;
+        let spent = estimator.spent(index, &self.totals[index])?;
+        let direct_variance =
+            estimate.probability.failed * estimate.probability.working / spent.trials as f64;
+        let variance_reduction = Some(direct_variance / estimate.variance)
+            .filter(|ratio| estimate.standing == Standing::Estimated && ratio.is_finite());
+        let gain =
+            variance_reduction.map(|it| it * (self.direct_work.unwrap_or(spent.direct_work) / spent.work));
+        Some(Effort { trials: spent.trials, variance_reduction, gain, note: spent.note.into() })
     }
 
     pub(super) fn update(&self, estimator: &E, elapsed: Duration, stop: Option<StopReason>) -> Update {
         let estimates: Vec<_> =
             (0..self.answers.len()).map(|output| self.estimate(estimator, output)).collect();
         let precise = estimates.iter().map(|estimate| self.meets_target(estimator, estimate)).collect();
+        let efforts =
+            estimates.iter().enumerate().map(|(output, it)| self.effort(estimator, output, it)).collect();
         let (polynomials, note) = (Vec::new(), self.note.clone());
-        Update { estimates, precise, polynomials, note, trials: self.trials(estimator), elapsed, stop }
+        Update {
+            estimates,
+            precise,
+            polynomials,
+            efforts,
+            note,
+            trials: self.trials(estimator),
+            elapsed,
+            stop,
+        }
     }
 }

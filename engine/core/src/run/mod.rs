@@ -1,5 +1,6 @@
 //! Runs a method on a problem and reports as it goes.
 
+mod aloud;
 mod answer;
 mod ledger;
 mod pool;
@@ -54,12 +55,7 @@ impl Pool {
     }
 
     /// Waits for the last update of [`estimate`](Self::estimate).
-    pub(crate) fn estimate_once(
-        &self,
-        problem: &Problem,
-        settings: Settings,
-        cancel: &Cancel,
-    ) -> Result<Update> {
+    pub fn estimate_once(&self, problem: &Problem, settings: Settings, cancel: &Cancel) -> Result<Update> {
         let (sender, updates) = std::sync::mpsc::channel();
         self.estimate(problem, settings, cancel, move |update| drop(sender.send(update)))?;
         let is_last = |update: &Result<Update>| !update.as_ref().is_ok_and(|it| it.stop.is_none());
@@ -78,6 +74,8 @@ pub(crate) struct Start<'a> {
     /// How many of the first answers must reach the precision.
     pub(crate) deciding: usize,
     pub(crate) note: String,
+    /// The work of a direct trial of the whole problem, where only a part is sampled.
+    pub(crate) direct_work: Option<f64>,
     pub(crate) cancel: Cancel,
     pub(crate) pool: &'a Pool,
     pub(crate) settings: Settings,
@@ -105,6 +103,7 @@ impl<'a> Start<'a> {
             circuit,
             probabilities: &problem.probabilities,
             note: String::new(),
+            direct_work: None,
             cancel: cancel.clone(),
             pool,
             settings,
@@ -115,6 +114,20 @@ impl<'a> Start<'a> {
 
     pub(crate) fn budget(&self) -> Budget {
         self.settings.stopping.limit(self.pool.budget(self.settings.nodes, &self.cancel), self.started)
+    }
+
+    /// The circuit's outputs that some answer waits for.
+    pub(crate) fn sampled(&self) -> Vec<usize> {
+        let mut outputs: Vec<usize> = self.answers.iter().filter_map(Answer::output).collect();
+        outputs.dedup();
+        outputs
+    }
+
+    /// For an output of the circuit that turns out to need no sampling.
+    pub(crate) fn settle(&mut self, output: usize, estimate: Estimate) {
+        for answer in self.answers.iter_mut().filter(|answer| answer.output() == Some(output)) {
+            *answer = Answer::Known(answer.given(|_| estimate));
+        }
     }
 
     /// Every result, if none needs sampling.
@@ -131,6 +144,7 @@ impl<'a> Start<'a> {
             precise: estimates.iter().map(|estimate| self.settings.stopping.is_met_by(estimate)).collect(),
             estimates,
             polynomials: Vec::new(),
+            efforts: Vec::new(),
             note: self.note.clone(),
             trials: 0,
             elapsed: self.started.elapsed(),

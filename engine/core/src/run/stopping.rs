@@ -70,6 +70,14 @@ impl Stopping {
         })
     }
 
+    /// In place of the default time limit, and for exact work too.
+    #[must_use]
+    pub fn with_usual_time_limit(self, seconds: f64) -> Self {
+        let limit =
+            self.time_limit.map(|_| self.stated_time_limit.unwrap_or(Duration::from_secs_f64(seconds)));
+        Self { time_limit: limit, stated_time_limit: limit, ..self }
+    }
+
     pub fn relative_error(&self) -> Option<f64> {
         self.relative_error
     }

@@ -2,14 +2,18 @@
 //! being listed.
 
 mod derive;
+mod envelope;
 mod polynomial;
 mod through;
+mod urn;
 mod walk;
 
 use bytemuck::{Pod, Zeroable};
 
+pub(crate) use envelope::Envelope;
 pub(crate) use polynomial::Expansion;
 pub use polynomial::Polynomial;
+pub(crate) use urn::{Hand, Urn};
 pub(crate) use walk::{Limits, Walk};
 
 use crate::Probability;

@@ -2,9 +2,11 @@
 
 mod binomial;
 mod quantile;
+mod scores;
 
 pub(crate) use binomial::clopper_pearson;
 pub(crate) use quantile::Confidence;
+pub(crate) use scores::Scores;
 
 /// Limits on a probability.
 #[derive(Clone, Copy, Debug, PartialEq)]

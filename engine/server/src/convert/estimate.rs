@@ -15,6 +15,7 @@ use crate::registry::Loaded;
 const DEFAULT_UPDATE_SECONDS: f64 = 0.1;
 /// With thousands of outputs, an update would otherwise pass the 4 MiB that clients take by default.
 const ALL_LABEL_BYTES: usize = 1 << 20;
+const ALL_NOTE_BYTES: usize = 1 << 19;
 /// A drawn seed survives a reader whose JSON numbers are doubles.
 const SEED_BITS: u32 = 53;
 
@@ -110,25 +111,33 @@ impl Reporter {
         let seconds = update.elapsed.as_secs_f64();
         let outputs = self.blanks.iter().zip(&update.estimates).zip(&update.precise).enumerate();
         let (model, room) = (self.loaded.compiled.model(), super::POLYNOMIAL_BYTES / self.blanks.len());
-        let estimates = outputs.map(|(index, ((blank, estimate), &precision_reached))| Estimate {
-            kind: EstimateKind::from(estimate.standing).into(),
-            unavailability: estimate.probability.failed,
-            availability: estimate.probability.working,
-            variance: estimate.variance,
-            interval: Some(estimate.unavailability.into()),
-            availability_interval: Some(estimate.availability.into()),
-            relative_error: estimate.relative_error(),
-            method: estimate.method.into(),
-            trials: update.trials,
-            trials_per_second: if seconds > 0.0 { update.trials as f64 / seconds } else { 0.0 },
-            elapsed_seconds: seconds,
-            exact: estimate.standing == Standing::Exact,
-            r#final: update.stop.is_some(),
-            stop_reason: update.stop.map(proto::StopReason::from).unwrap_or_default().into(),
-            precision_reached,
-            note: update.note.clone(),
-            polynomial: update.polynomials.get(index).map(|it| it.text(model, room)).unwrap_or_default(),
-            ..blank.clone()
+        let estimates = outputs.map(|(index, ((blank, estimate), &precision_reached))| {
+            let effort = update.efforts.get(index).and_then(Option::as_ref);
+            let trials = effort.map_or(update.trials, |it| it.trials);
+            let own_note = effort.map(|it| super::shortened(&it.note, ALL_NOTE_BYTES / self.blanks.len()));
+            let notes = [update.note.clone()].into_iter().chain(own_note).filter(|it| !it.is_empty());
+            Estimate {
+                kind: EstimateKind::from(estimate.standing).into(),
+                unavailability: estimate.probability.failed,
+                availability: estimate.probability.working,
+                variance: estimate.variance,
+                interval: Some(estimate.unavailability.into()),
+                availability_interval: Some(estimate.availability.into()),
+                relative_error: estimate.relative_error(),
+                method: estimate.method.into(),
+                trials,
+                variance_reduction: effort.and_then(|it| it.variance_reduction),
+                gain: effort.and_then(|it| it.gain),
+                trials_per_second: if seconds > 0.0 { trials as f64 / seconds } else { 0.0 },
+                elapsed_seconds: seconds,
+                exact: estimate.standing == Standing::Exact,
+                r#final: update.stop.is_some(),
+                stop_reason: update.stop.map(proto::StopReason::from).unwrap_or_default().into(),
+                precision_reached,
+                note: notes.collect::<Vec<_>>().join("; "),
+                polynomial: update.polynomials.get(index).map(|it| it.text(model, room)).unwrap_or_default(),
+                ..blank.clone()
+            }
         });
         EstimateResponse {
             estimates: estimates.collect(),

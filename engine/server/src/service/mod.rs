@@ -2,6 +2,7 @@
 
 mod analyses;
 mod call;
+mod compare;
 mod estimate;
 mod models;
 
@@ -94,6 +95,7 @@ type Reply<T> = Result<Response<T>, Status>;
 #[tonic::async_trait]
 impl EngineService for Engine {
     type EstimateStream = call::Replies<EstimateResponse>;
+    type CompareStream = call::Replies<CompareResponse>;
     type MinimalSetsStream = call::Replies<MinimalSetsResponse>;
     type BoundsStream = call::Replies<BoundsResponse>;
     type ImportanceStream = call::Replies<ImportanceResponse>;
@@ -124,6 +126,11 @@ impl EngineService for Engine {
     async fn estimate(&self, request: Request<EstimateRequest>) -> Reply<Self::EstimateStream> {
         let (call, request) = Call::begin(self, request)?;
         Ok(estimate::start(call, request).await?.into())
+    }
+
+    async fn compare(&self, request: Request<CompareRequest>) -> Reply<Self::CompareStream> {
+        let (call, request) = Call::begin(self, request)?;
+        Ok(compare::start(call, request).await?.into())
     }
 
     async fn minimal_sets(&self, request: Request<MinimalSetsRequest>) -> Reply<Self::MinimalSetsStream> {

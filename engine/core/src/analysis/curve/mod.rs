@@ -135,7 +135,7 @@ impl Curve {
             match solved {
                 Ok(solved) => evaluator = Some(solved),
                 Err(Halt::Nodes | Halt::Steps) if approach == Approach::Either => {}
-                Err(Halt::Time) if approach == Approach::Either => settings.method = Method::direct(),
+                Err(Halt::Time) if approach == Approach::Either => settings.method = Method::sample(),
                 Err(halt) => return Err(explain(halt, &budget)),
             }
         }
@@ -178,7 +178,7 @@ impl Curve {
         if problem.probabilities.iter().any(|it| it.as_certain().is_some()) {
             problem = compiled.pose_at(&[self.output], Some(hours), cancel)?;
             if settings.method.approach == Approach::Either {
-                settings.method = Method::direct();
+                settings.method = Method::sample();
             }
         }
         let update = pool.estimate_once(&problem, settings, cancel)?;

@@ -1,0 +1,194 @@
+//! An envelope of an event: a family of sets such that every state of the event holds one of them.
+//!
+//! It is built gate by gate, like a list of minimal cuts. Where a cut-off would drop the improbable sets, it
+//! keeps a part of each instead, so it can be had for any budget and never leaves a way to fail out.
+
+mod algebra;
+mod demand;
+mod gates;
+mod network;
+#[cfg(test)]
+mod tests;
+
+use super::{FIRST_MEMBER, Family, Term};
+use crate::Probability;
+use crate::budget::{Halt, Meter, Metered};
+use crate::circuit::{Circuit, Literal, Node};
+use crate::pages::List;
+use algebra::{Algebra, EMPTY_SET, Form, NO_SET};
+use demand::Demand;
+
+/// A member that is more probable than this lengthens its sets for nothing.
+const NEARLY_CERTAIN: f64 = 0.9999;
+/// Steps for each argument within which an easy module is done whole.
+const EASY_STEPS: u64 = 24;
+/// The least factor between one grain and the next.
+const STRIDE: f64 = 16.0;
+
+pub(crate) struct Envelope {
+    pub(crate) family: Family,
+    /// Whether more steps would make it little better.
+    pub(crate) is_settled: bool,
+}
+
+struct Builder<'a> {
+    circuit: &'a Circuit,
+    demand: Demand,
+    algebra: Algebra<'a>,
+    /// By literal: an event that encloses it.
+    events: Vec<Literal>,
+    /// Whether to keep what is as good as certain.
+    is_strict: bool,
+}
+
+impl Envelope {
+    /// Of the only output of a circuit with no parity gate. With no `steps` it fails past the meter's budget, and
+    /// if it is settled, the sets of a coherent circuit with no graph are its minimal cuts.
+    pub(crate) fn new(
+        circuit: &Circuit,
+        probabilities: &[Probability],
+        steps: Option<u64>,
+        meter: &mut Meter,
+    ) -> Metered<Self> {
+        Self::by(circuit, probabilities, steps, meter, |builder, root| builder.module(root, steps))
+    }
+
+    fn by(
+        circuit: &Circuit,
+        probabilities: &[Probability],
+        steps: Option<u64>,
+        meter: &mut Meter,
+        module: impl Fn(&mut Builder, Literal) -> Metered<(Literal, bool)>,
+    ) -> Metered<Self> {
+        let demand = Demand::new(circuit, probabilities);
+        let mut builder = Builder {
+            circuit,
+            algebra: Algebra::new(circuit.len(), steps.unwrap_or(meter.budget.steps()), meter)?,
+            events: vec![EMPTY_SET; 2 * circuit.len()],
+            is_strict: steps.is_none(),
+            demand,
+        };
+        builder.events[Literal::FALSE.index()] = NO_SET;
+        // By level: the variable's member, or the module's sets.
+        let mut factors = vec![Factor::Member(0); circuit.len()];
+        let mut is_settled = true;
+        for node in 1..circuit.len() {
+            let Some(literal) = builder.demand.member(node) else { continue };
+            let (factor, weight) = if let Node::Input(variable) = circuit.node(node) {
+                let member = super::Member(2 * variable + u32::from(literal.is_negated()));
+                (Factor::Member(member.0), member.probability(probabilities).failed)
+            } else {
+                let (sets, is_done) = module(&mut builder, literal)?;
+                is_settled &= is_done;
+                (Factor::Module(sets), builder.algebra.mass(Form::Sets, sets))
+            };
+            let level = builder.demand.levels[node];
+            (factors[level as usize], builder.algebra.weights[level as usize]) = (factor, weight);
+            builder.algebra.meter.allow(1);
+            let event = match factor {
+                Factor::Module(NO_SET) => NO_SET,
+                _ if weight > NEARLY_CERTAIN && !builder.is_strict => EMPTY_SET,
+                _ => builder.algebra.member(level)?,
+            };
+            builder.events[literal.index()] = event;
+            builder.events[(!literal).index()] = if event == EMPTY_SET { EMPTY_SET } else { !event };
+        }
+        let root = builder.events[circuit.outputs[0].index()];
+        let family = builder.flatten(root, &factors, probabilities.len())?;
+        Ok(Self { family, is_settled })
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Factor {
+    Member(u32),
+    Module(Literal),
+}
+
+impl Builder<'_> {
+    /// A module's sets, and whether more steps would make them little better.
+    fn module(&mut self, root: Literal, steps: Option<u64>) -> Metered<(Literal, bool)> {
+        let Some(steps) = steps else {
+            let corners = self.algebra.corners;
+            return Ok((self.pass(Form::Sets, root, 0.0)?, self.algebra.corners == corners));
+        };
+        let (size, share) = self.demand.size(root.node());
+        let steps = [EASY_STEPS * size, (share * steps as f64) as u64];
+        if !self.demand.is_mixed(root.node()) {
+            return self.refine(Form::Sets, root, steps);
+        }
+        // A function is the tighter where a failure can repair, and sets are often the smaller.
+        let (by_function, is_settled) = self.refine(Form::Function, root, steps)?;
+        let (by_sets, _) =
+            self.refine(Form::Sets, root, [steps[0], if is_settled { 0 } else { steps[1] / 2 }])?;
+        let is_lighter = self.algebra.mass(Form::Sets, by_sets) < self.algebra.mass(Form::Sets, by_function);
+        Ok((if is_lighter { by_sets } else { by_function }, is_settled))
+    }
+
+    /// Tries for the whole in a few steps, and then by ever finer grains while the steps last.
+    fn refine(&mut self, form: Form, root: Literal, [few, more]: [u64; 2]) -> Metered<(Literal, bool)> {
+        self.algebra.allow(few);
+        if let (Some(sets), false) = (self.attempt(form, root, 0.0)?, self.algebra.is_spent) {
+            return Ok((sets, true));
+        }
+        self.algebra.allow(few + more);
+        let (mut best, mut grain, mut stride, mut last_steps) = (EMPTY_SET, 0.5, STRIDE, 0);
+        loop {
+            let (before, corners) = (self.algebra.meter.steps, self.algebra.corners);
+            let Some(sets) = self.attempt(form, root, grain)? else { return Ok((best, false)) };
+            let [mass, old_mass] = [sets, best].map(|it| self.algebra.mass(Form::Sets, it));
+            best = if mass <= old_mass { sets } else { best };
+            let doubt = (self.algebra.corners - corners) as f64 * grain;
+            if self.algebra.is_spent || doubt == 0.0 || (doubt < mass / 4.0 && mass > 0.9 * old_mass) {
+                return Ok((best, !self.algebra.is_spent));
+            }
+            let spent = self.algebra.meter.steps - before;
+            stride = if 2 * spent < 3 * last_steps { (stride * stride).min(1e30) } else { STRIDE };
+            (grain, last_steps) = (grain.min(mass) / stride, spent);
+        }
+    }
+
+    /// Nothing if the steps run out.
+    fn attempt(&mut self, form: Form, root: Literal, grain: f64) -> Metered<Option<Literal>> {
+        self.algebra.is_spent = false;
+        match self.pass(form, root, grain) {
+            Err(Halt::Steps) => Ok(None),
+            outcome => outcome.map(Some),
+        }
+    }
+
+    fn flatten(&self, root: Literal, factors: &[Factor], variables: usize) -> Metered<Family> {
+        let nodes = self.algebra.store.nodes();
+        let mut parts = vec![0u32; nodes.len()];
+        parts[root.node()] = 1;
+        for (index, node) in nodes.iter().enumerate().skip(1).rev() {
+            if parts[index] != 0 {
+                (parts[node.low.node()], parts[node.high.node()]) = (1, 1);
+                if let Factor::Module(sets) = factors[node.level as usize] {
+                    parts[sets.node()] = 1;
+                }
+            }
+        }
+        let part = |parts: &[u32], sets: Literal| {
+            if sets.node() == 0 { sets.index() as u32 } else { parts[sets.node()] }
+        };
+        let first_term = FIRST_MEMBER + 2 * variables as u32;
+        let mut terms = List::default();
+        for (index, node) in nodes.iter().enumerate().skip(1) {
+            if parts[index] == 0 {
+                continue;
+            }
+            let factor = match factors[node.level as usize] {
+                Factor::Member(member) => FIRST_MEMBER + member,
+                Factor::Module(sets) => part(&parts, sets),
+            };
+            parts[index] = if [node.low, node.high] == [NO_SET, EMPTY_SET] {
+                factor
+            } else {
+                terms.push(Term { factor, high: part(&parts, node.high), low: part(&parts, node.low) })?;
+                first_term + terms.len() as u32 - 1
+            };
+        }
+        Ok(Family { first_term, terms, root: part(&parts, root) })
+    }
+}
