@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Callable
 
-from bench import budget, exact, sampling, scale, streaming
+from bench import budget, exact, rare, sampling, scale, streaming
 from bench.report import Report, machine
 
 BENCHMARKS: dict[str, Callable[[Report], None]] = {
@@ -18,6 +18,8 @@ BENCHMARKS: dict[str, Callable[[Report], None]] = {
     "reactor": exact.reactor,
     "importance": exact.importance,
     "budget": budget.hard_model,
+    "rare": rare.speed,
+    "coverage": rare.coverage,
 }
 
 

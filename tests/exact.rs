@@ -118,8 +118,7 @@ fn auto_is_right_under_any_budget() {
     for seed in 0..1000 {
         let model = RandomModel::new(seed, 11);
         let max_nodes = 4 + seed % 30;
-        let estimates =
-            estimates(EstimateRequest { max_nodes, ..request(&model.source(), "auto", 1_000_000) });
+        let estimates = estimates(EstimateRequest { max_nodes, ..request(&model.source(), "auto", 50_000) });
         sampled += usize::from(estimates.iter().any(|it| !it.exact));
         estimates
             .iter()

@@ -191,18 +191,13 @@ fn the_choice_follows_the_model_and_is_explained() {
 fn auto_samples_a_rare_model_that_it_cannot_solve() {
     // Each cut has 1e-18, and two that overlap add a millionth of that. The generator repeats none.
     let model = toml(&tangle(300, 600, "unavailability = 1e-6"));
-    let run = assert_precise(
-        EstimateRequest { max_nodes: 50_000, ..surely(&model, "auto", 0) },
-        600e-18 * (1.0 - 1e-6),
-    );
-    assert!(
-        run.method == "envelope" && run.note.contains("is sampled") && run.note.contains("chose"),
-        "{run:?}"
-    );
-    assert_precise(
-        EstimateRequest { max_nodes: 50_000, ..surely(&model, "coverage", 0) },
-        run.unavailability,
-    );
+    let run = |method| estimate(EstimateRequest { max_nodes: 500_000, ..request(&model, method, 0) });
+    let (chosen, paired) = (run("auto"), run("coverage"));
+    assert!(chosen.method == "envelope" && chosen.precision_reached, "{chosen:?}");
+    assert!(chosen.note.contains("is sampled") && chosen.note.contains("chose"), "{}", chosen.note);
+    assert_close(chosen.unavailability, 600e-18, 0.02);
+    assert!(paired.note.starts_with("600 minimal cuts"));
+    assert_close(paired.unavailability, 600e-18, 1e-6);
 }
 
 #[test]

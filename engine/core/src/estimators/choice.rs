@@ -25,8 +25,8 @@ const CANDIDATES: [(Prepare, i32); 5] = [
 /// The first round's work, and what it gains for each gate and argument.
 const FIRST_WORK: (f64, f64) = (5e5, 500.0);
 const GROWTH: f64 = 4.0;
-/// The last round's work, for each step that the budget allows.
-const WORK_PER_STEP: f64 = 16.0;
+/// No round takes more, for all the outputs together.
+pub(super) const MOST_WORK: f64 = 6e8;
 pub(super) const HASTY_WORK: f64 = 2e7;
 /// The precision to prepare for, when the run aims for none.
 const USUAL_ERROR: f64 = 0.003;
@@ -41,7 +41,7 @@ pub(super) fn start_aloud(start: Start<'_>) -> Result<()> {
 }
 
 pub(super) fn start(start: Start<'_>) -> Result<()> {
-    choose(start, None, f64::INFINITY)
+    choose(start, None, MOST_WORK)
 }
 
 /// For updates in the meantime.
@@ -62,7 +62,7 @@ pub(super) fn choose(mut start: Start<'_>, only: Option<Prepare>, most_work: f64
         direct: &direct,
         confidence: Confidence::new(start.settings.stopping.confidence()),
         error: start.settings.stopping.relative_error().unwrap_or(USUAL_ERROR),
-        most_work: most_work.min(budget.steps() as f64 * WORK_PER_STEP) / sampled.len() as f64,
+        most_work: most_work / sampled.len() as f64,
         budget,
         only,
         size: 0,

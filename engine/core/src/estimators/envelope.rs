@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rand_pcg::Pcg64Dxsm;
 
-use super::choice::{HASTY_WORK, choose};
+use super::choice::{HASTY_WORK, MOST_WORK, choose};
 use super::scored::{Event, PILOT_BLOCK, Prepared, Scale, Trials, explain, generator};
 use crate::budget::Budget;
 use crate::circuit::Literal;
@@ -25,7 +25,7 @@ pub(super) const STEP_WORK: f64 = 32.0;
 pub(super) fn start(start: Start<'_>) -> Result<()> {
     let hastily = |start: Start<'_>| choose(start, Some(prepare), HASTY_WORK);
     start.aloud(
-        |start| choose(start, Some(prepare), f64::INFINITY),
+        |start| choose(start, Some(prepare), MOST_WORK),
         hastily,
         "sampled while a tighter envelope is sought",
     )

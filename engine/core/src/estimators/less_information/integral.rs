@@ -2,7 +2,8 @@
 //! failed before it, with Λ the sum of the rest. Expanding the product would lose every digit.
 //!
 //! In s = ln v the density is log-concave, so each side of any point beyond the peak falls at least
-//! exponentially. The trapezoid rule after a double-exponential map then gives five digits at the worst.
+//! exponentially. The trapezoid rule then gives five digits at the worst, after a double-exponential map for
+//! an integral that has an end.
 
 use std::sync::LazyLock;
 
@@ -73,6 +74,16 @@ impl Density {
         s
     }
 
+    /// The integral of all of it, over e^`level`.
+    fn whole(&self, peak: f64, level: f64) -> f64 {
+        let step = (0.7 / self.shape(peak).1.sqrt()).min(0.35);
+        let side = |direction: f64| {
+            let height = |index: i32| libm::exp(self.log(peak + direction * step * f64::from(index)) - level);
+            (1..200).map(height).take_while(|&height| height > 1e-9).sum::<f64>()
+        };
+        step * (1.0 + side(-1.0) + side(1.0))
+    }
+
     /// The integral from `start` away from the peak, over e^`level`.
     fn side(&self, start: f64, direction: f64, level: f64) -> f64 {
         let ((slope, bend), own) = (self.shape(start), self.log(start));
@@ -99,7 +110,7 @@ pub(super) fn by_now(failed: &[u64], rest: f64) -> Probability {
     let density = Density { failed, rest: rest.max(1e-300) };
     let peak = density.peak();
     let level = density.log(peak);
-    let all = density.side(peak, -1.0, level) + density.side(peak, 1.0, level);
+    let all = density.whole(peak, level);
     let smaller = (density.side(0.0, if peak > 0.0 { -1.0 } else { 1.0 }, level) / all).min(1.0);
     let early = Probability { failed: smaller, working: 1.0 - smaller };
     if peak > 0.0 { early } else { early.complement() }

@@ -8,6 +8,8 @@ use super::{Builder, network};
 use crate::budget::Metered;
 use crate::circuit::{Literal, Node};
 
+const SMALL_GRAPH: usize = 64;
+
 impl Builder<'_> {
     /// Gives sets, whichever form it works in.
     pub(super) fn pass(&mut self, form: Form, root: Literal, grain: f64) -> Metered<Literal> {
@@ -57,6 +59,15 @@ impl Builder<'_> {
                     }
                 }
                 at_least[k]
+            }
+            (None, Node::Disconnected(graph)) if form == Form::Function && events.len() <= SMALL_GRAPH => {
+                network::by_spreading(
+                    algebra,
+                    self.circuit.graph(graph),
+                    literal.is_negated(),
+                    &events,
+                    grain,
+                )?
             }
             (None, Node::Disconnected(graph)) => {
                 let of_graph = if literal.is_negated() { network::connected } else { network::disconnected };

@@ -148,11 +148,11 @@ impl Builder<'_> {
         }
     }
 
-    /// Nothing if the steps run out.
+    /// Nothing if the steps or the nodes run out.
     fn attempt(&mut self, form: Form, root: Literal, grain: f64) -> Metered<Option<Literal>> {
         self.algebra.is_spent = false;
         match self.pass(form, root, grain) {
-            Err(Halt::Steps) => Ok(None),
+            Err(Halt::Steps | Halt::Nodes) => Ok(None),
             outcome => outcome.map(Some),
         }
     }

@@ -30,6 +30,40 @@ fn of_vertex(families: &[Literal], vertex: u32) -> Literal {
     vertex.checked_sub(Graph::FIRST).map_or(NO_SET, |index| families[index as usize])
 }
 
+/// Spreads from IN until nothing changes. It leaves no slack for negation above it to magnify, and suits only a
+/// small graph. `events` are of working if `is_connected`, and otherwise of failing.
+pub(super) fn by_spreading(
+    algebra: &mut Algebra,
+    graph: &Graph,
+    is_connected: bool,
+    events: &[Literal],
+    grain: f64,
+) -> Metered<Literal> {
+    // In terms of being reached. Being cut off is the same with the two operations swapped.
+    let mut join = |is_either: bool, a, b| {
+        let operation = if is_either == is_connected { Algebra::union } else { Algebra::product };
+        operation(algebra, Form::Function, a, b, grain)
+    };
+    let (always, backward) = (NO_SET ^ is_connected, graph.reversed());
+    let mut reached = vec![!always; graph.vertices()];
+    reached[Graph::IN as usize] = always;
+    for _ in 0..graph.vertices() {
+        let before = reached.clone();
+        for vertex in graph.breadth_first().into_iter().skip(1) {
+            let near = backward
+                .successors(vertex)
+                .iter()
+                .try_fold(!always, |all, &it| join(true, all, reached[it as usize]))?;
+            let own = if vertex == Graph::OUT { always } else { of_vertex(events, vertex) };
+            reached[vertex as usize] = join(false, own, near)?;
+        }
+        if reached == before {
+            break;
+        }
+    }
+    graph.terminals().iter().try_fold(always, |all, &it| join(false, all, reached[it as usize]))
+}
+
 /// `working` is by argument. Every path to a terminal has a vertex at each smaller distance from IN.
 pub(super) fn connected(
     algebra: &mut Algebra,

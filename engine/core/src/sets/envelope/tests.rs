@@ -25,14 +25,21 @@ fn random_circuit(rng: &mut Pcg64Dxsm, negates: bool) -> Circuit {
             2 | 3 => builder.and(few[..2].to_vec()),
             4 => builder.at_least(rng.random_range(2..4), few),
             kind => {
-                // A ladder that is long enough to be taken in stages, with some of its links one-way.
-                let ends =
-                    (0..40).map(|link: usize| [link * 2 / 3, link * 2 / 3 + 1 + usize::from(link % 3 > 0)]);
+                // A ladder that may be long enough to be taken in stages, with some of its links one-way.
+                let count = [8, 40][rng.random_range(0..2)];
+                let ends = (0..count).map(|link: usize| {
+                    [link * 2 / 3, link * 2 / 3 + 1 + usize::from(!link.is_multiple_of(3))]
+                });
                 let ends: Vec<_> = ends.map(|it| (it, rng.random_bool(0.1))).collect();
-                let graph = Graph::network(29, ends.into_iter(), &[0, 27, 9][..rng.random_range(2..4)]);
+                let graph = Graph::network(
+                    29,
+                    ends.into_iter(),
+                    &[0, count * 2 / 3 + 1, 3][..rng.random_range(2..4)],
+                );
                 builder.disconnected(
                     &graph,
-                    [vec![Literal::FALSE; 29], if kind == 5 { links } else { plain }].concat(),
+                    [vec![Literal::FALSE; 29], (if kind == 5 { links } else { plain })[..count].to_vec()]
+                        .concat(),
                 )
             }
         });
