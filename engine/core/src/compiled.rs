@@ -8,7 +8,7 @@ use parking_lot::Mutex;
 use crate::budget::{Budget, Metered};
 use crate::circuit::{Circuit, Literal};
 use crate::exact::{Goal, Solution};
-use crate::model::{Definition, ElementId, Law, Model};
+use crate::model::{Definition, ElementId, Flow, Gate, Kind, Law, Logic, Model};
 use crate::text::quote;
 use crate::{Cancel, Error, Probability, Result};
 
@@ -83,6 +83,8 @@ struct Specialisation {
     outputs: Vec<ElementId>,
     /// The inputs that are fixed, in order, and whether each has failed.
     fixed: Vec<(ElementId, bool)>,
+    /// Only where a capacity degrades.
+    hours: Option<f64>,
 }
 
 #[derive(Debug)]
@@ -95,7 +97,7 @@ pub struct CompiledModel {
 
 impl CompiledModel {
     pub fn new(model: Model, cancel: &Cancel) -> Result<Self> {
-        Ok(Self { circuit: Circuit::compile(&model, cancel)?, model, structures: Mutex::default() })
+        Ok(Self { circuit: Circuit::compile(&model, &[], 0.0, cancel)?, model, structures: Mutex::default() })
     }
 
     pub fn model(&self) -> &Model {
@@ -122,7 +124,7 @@ impl CompiledModel {
         cancel: &Cancel,
     ) -> Result<Problem> {
         let structure =
-            self.structure(outputs, |id| Ok(self.probability(id, hours)?.as_certain()), cancel)?;
+            self.structure(outputs, hours, |id| Ok(self.probability(id, hours)?.as_certain()), cancel)?;
         self.problem(outputs, hours, structure)
     }
 
@@ -145,17 +147,24 @@ impl CompiledModel {
                 "{count} outputs are too many for one call; name at most {MAX_OUTPUTS} of them"
             )));
         }
-        if names.is_empty() {
-            return Ok(self.model.outputs().to_vec());
+        let outputs = if names.is_empty() {
+            self.model.outputs().to_vec()
+        } else {
+            names.iter().map(|name| self.model.find(name)).collect::<Result<_>>()?
+        };
+        if outputs.is_empty() || outputs.iter().any(|&id| self.model.element(id).definition.kind() == Kind::Capacity) {
+            return Err(Error::InvalidRequest(
+                "a capacity neither works nor fails; use `ninefold capacity`, or a block that gives it a demand".into(),
+            ));
         }
-        names.iter().map(|name| self.model.find(name)).collect()
+        Ok(outputs)
     }
 
     fn roots(&self, outputs: &[ElementId]) -> Vec<Literal> {
         outputs.iter().map(|output| self.circuit.outputs[output.index()]).collect()
     }
 
-    /// The components and house events under `outputs`, in order.
+    /// The components, house events, capacities and demands under `outputs`, in order.
     fn inputs(&self, outputs: &[ElementId]) -> impl Iterator<Item = ElementId> {
         let uses = self.circuit.uses(&self.roots(outputs));
         self.circuit.inputs().filter(move |&(node, _)| uses[node] > 0).map(|(_, element)| ElementId(element))
@@ -164,6 +173,16 @@ impl CompiledModel {
     pub(crate) fn components(&self, outputs: &[ElementId]) -> impl Iterator<Item = ElementId> {
         self.inputs(outputs)
             .filter(|&id| matches!(self.model.element(id).definition, Definition::Component(_)))
+    }
+
+    /// A unit under `outputs` whose performance falls with time, or the component that it stands for.
+    pub(crate) fn degrading(&self, outputs: &[ElementId]) -> Option<ElementId> {
+        self.inputs(outputs).find_map(|id| match &self.model.element(id).definition {
+            Definition::Gate(Gate { logic: Logic::Capacity(Flow::Unit { degradation: Some(_), .. }), arguments }) => {
+                Some(if self.model.name_of(id).is_empty() { arguments[0] } else { id })
+            }
+            _ => None,
+        })
     }
 
     pub(crate) fn size(&self) -> usize {
@@ -195,32 +214,46 @@ impl CompiledModel {
         }
         let timed: Vec<ElementId> =
             self.components(outputs).filter(|&id| self.law(id).depends_on_time()).collect();
-        match (asked.or(self.model.mission_time), timed.iter().find(|&&id| !self.law(id).has_steady_state()))
-        {
-            _ if timed.is_empty() => Ok(None),
+        let degrading = self.degrading(outputs);
+        let unsteady = timed.iter().find(|&&id| !self.law(id).has_steady_state()).or(degrading.as_ref());
+        match (asked.or(self.model.mission_time), unsteady) {
+            _ if timed.is_empty() && degrading.is_none() => Ok(None),
             (Some(hours), _) => Ok(Some(hours)),
             (None, None) => Ok(Some(f64::INFINITY)),
             (None, Some(&id)) => {
                 let name = quote(self.model.name_of(id));
-                let cause =
-                    format!("{name} has no steady state; give the model a mission time, or ask for a time");
+                let why = match self.law(id) {
+                    Law::Evidence(_) => "has times to failure, which give a reliability and an MTBF only for a mission",
+                    _ => "has no steady state",
+                };
+                let cause = format!("{name} {why}; give the model a mission time, or ask for a time");
                 Err(self.model.diagnostic(id, cause).into())
             }
         }
     }
 
-    /// `state` says whether to fix a component, and whether as failed.
+    /// `state` says whether to fix a component, and whether as failed. `hours` matters only where a capacity degrades.
     pub(crate) fn structure(
         &self,
         outputs: &[ElementId],
+        hours: Option<f64>,
         state: impl Fn(ElementId) -> Result<Option<bool>>,
         cancel: &Cancel,
     ) -> Result<Arc<Structure>> {
-        let mut key = Specialisation { outputs: outputs.to_vec(), fixed: Vec::new() };
+        let mut key = Specialisation { outputs: outputs.to_vec(), fixed: Vec::new(), hours: None };
+        let mut demands = Vec::new();
         for id in self.inputs(outputs) {
             let state = match self.model.element(id).definition {
                 Definition::HouseEvent(state) => Some(state),
-                _ => state(id)?,
+                Definition::Component(_) => state(id)?,
+                Definition::Gate(Gate { logic: Logic::Capacity(Flow::Unit { degradation: Some(_), .. }), .. }) => {
+                    key.hours = hours;
+                    continue;
+                }
+                Definition::Gate(_) => {
+                    demands.push(id);
+                    continue;
+                }
             };
             key.fixed.extend(state.map(|failed| (id, failed)));
         }
@@ -233,7 +266,11 @@ impl CompiledModel {
                 .ok()
                 .map(|found| key.fixed[found].1)
         };
-        let mut circuit = self.circuit.specialise(&self.roots(outputs), fixed, cancel)?;
+        let lowered = (!demands.is_empty()).then(|| Circuit::compile(&self.model, &demands, hours.unwrap_or(0.0), cancel));
+        let lowered = lowered.transpose()?;
+        let whole = lowered.as_ref().unwrap_or(&self.circuit);
+        let roots: Vec<Literal> = outputs.iter().map(|output| whole.outputs[output.index()]).collect();
+        let mut circuit = whole.specialise(&roots, fixed, cancel)?;
         let components = circuit.renumber_inputs().into_iter().map(ElementId).collect();
         let structure =
             Arc::new(Structure { circuit: Arc::new(circuit), components, solutions: Mutex::default() });

@@ -16,6 +16,7 @@ mod estimate;
 mod estimators;
 mod exact;
 mod graph;
+mod levels;
 pub mod model;
 mod pages;
 mod probability;

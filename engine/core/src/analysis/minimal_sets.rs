@@ -135,7 +135,9 @@ impl MinimalSets {
         budget: Budget,
     ) -> Result<Self> {
         let fixed = |id| Ok(compiled.law(id).as_certain().filter(|_| question.fold_certain));
-        let structure = compiled.structure(&[output], fixed, &budget.cancel)?;
+        let hours = compiled.hours(&[output], question.hours);
+        let when = if compiled.degrading(&[output]).is_some() { hours.clone()? } else { None };
+        let structure = compiled.structure(&[output], when, fixed, &budget.cancel)?;
         let kind = match (question.one_sided || structure.circuit.coherent_outputs()[0], question.of_success)
         {
             (true, false) => SetKind::Cuts,
@@ -143,9 +145,7 @@ impl MinimalSets {
             (false, false) => SetKind::PrimeImplicants,
             (false, true) => SetKind::SuccessImplicants,
         };
-        let problem = compiled
-            .hours(&[output], question.hours)
-            .and_then(|it| compiled.problem(&[output], it, structure.clone()));
+        let problem = hours.and_then(|it| compiled.problem(&[output], it, structure.clone()));
         let (hours, probabilities, unweighted) = match problem {
             Ok(problem) => (problem.hours, problem.probabilities, None),
             Err(error @ Error::InvalidModel(_)) if question.truncation.min_probability.is_none() => (

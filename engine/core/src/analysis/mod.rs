@@ -1,10 +1,14 @@
 //! Questions about one output that go beyond its probability.
 
+mod assessment;
 mod bounds;
+mod capacity;
 mod curve;
 mod importance;
 mod minimal_sets;
 
+pub use assessment::{Assessment, AssessmentQuestion, Bar, Contributor, Limit, Target, TargetMet};
+pub use capacity::{Bounded, Capacity, CapacityQuestion, MAX_TERMS};
 pub use bounds::{Bound, Bounds, BoundsQuestion, Direction, Rule};
 pub use curve::{Curve, CurveQuestion, Point, Summary};
 pub use importance::{Importance, ImportanceQuestion, Measure, Ranking};

@@ -1,19 +1,32 @@
 //! From a model's logic, in either sense, to a circuit in failure logic.
 
+use super::demand::Lowering;
 use super::{Circuit, CircuitBuilder, Literal};
-use crate::model::{Definition, Logic, Model};
+use crate::model::{Definition, ElementId, Gate, Logic, Model};
 use crate::{Cancel, Result};
 
 impl Circuit {
     /// The circuit whose output `i`, and variable `i`, is element `i` of the model. House events stay inputs, so that switching
     /// one recompiles nothing.
-    pub(crate) fn compile(model: &Model, cancel: &Cancel) -> Result<Self> {
+    ///
+    /// The logic of a demand may be large, and may change with time, so only those in `demands` are worked out, at
+    /// `hours`. Any other, and a capacity, is only a stand-in that shows what it depends on: it has an input of its own.
+    pub(crate) fn compile(model: &Model, demands: &[ElementId], hours: f64, cancel: &Cancel) -> Result<Self> {
         let mut builder = CircuitBuilder::new();
         let mut failed: Vec<Literal> = Vec::with_capacity(model.elements().len());
         for (id, element) in model.elements() {
             cancel.check()?;
             failed.push(match &element.definition {
                 Definition::Component(_) | Definition::HouseEvent(_) => builder.input(id.0),
+                Definition::Gate(Gate { logic: Logic::Meets(demand), arguments }) if demands.binary_search(&id).is_ok() => {
+                    Lowering { model, hours, cancel, failed: &failed }.lower(&mut builder, id, demand, arguments)?
+                }
+                Definition::Gate(Gate { logic: Logic::Meets(_) | Logic::Capacity(_), arguments }) => {
+                    // The input keeps any argument from folding away another.
+                    let own = builder.input(id.0);
+                    let each: Vec<Literal> = arguments.iter().map(|it| builder.and(vec![own, failed[it.index()]])).collect();
+                    builder.or([vec![own], each].concat())
+                }
                 Definition::Gate(gate) => lower(
                     &mut builder,
                     &gate.logic,
@@ -28,6 +41,7 @@ impl Circuit {
 fn lower(builder: &mut CircuitBuilder, logic: &Logic, failed: Vec<Literal>) -> Literal {
     let n = failed.len();
     match logic {
+        Logic::Meets(_) | Logic::Capacity(_) => unreachable!("these are compiled on their own"),
         Logic::Or | Logic::Causes | Logic::Series => builder.or(failed),
         Logic::And | Logic::Parallel => builder.and(failed),
         Logic::Not | Logic::Nor => !builder.or(failed),

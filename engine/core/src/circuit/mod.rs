@@ -5,6 +5,7 @@
 
 mod builder;
 mod compile;
+mod demand;
 mod propagate;
 mod specialise;
 mod twins;

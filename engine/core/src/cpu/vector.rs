@@ -30,6 +30,12 @@ impl VectorPath {
         paths
     }
 
+    /// `work` must be inlined, with what it calls, to be compiled for this path.
+    #[inline(always)]
+    pub(crate) fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        fearless_simd::dispatch!(self.level, _ => work())
+    }
+
     pub fn widest() -> Self {
         Self::available()[0]
     }

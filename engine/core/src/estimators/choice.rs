@@ -134,7 +134,7 @@ impl Tried {
 
     fn mean(&self) -> Probability {
         let [failed, working] = self.scores.means();
-        self.prepared.as_ref().map_or(Probability { failed, working }, |it| it.mean(&self.scores))
+        self.prepared.as_ref().map_or(Probability { failed, working }, |it| it.scale.mean(&self.scores))
     }
 
     /// How many full scores its estimate rests on.

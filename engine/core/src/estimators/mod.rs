@@ -17,10 +17,10 @@ pub(crate) mod scored;
 
 use std::str::FromStr;
 
-use crate::run::Start;
+use crate::run::{Observer, Start};
 use crate::stats::Confidence;
 use crate::text::{quote, suggest};
-use crate::{Cancel, Error, Estimate, Result};
+use crate::{Cancel, Error, Estimate, Result, Update};
 
 /// A tally belongs to one output. Blocks are merged in the order of their indices.
 pub(crate) trait Estimator: Send + Sync + 'static {
@@ -58,6 +58,11 @@ pub(crate) trait Estimator: Send + Sync + 'static {
     fn least_relative_error(&self, output: usize, tally: &Self::Tally, confidence: Confidence) -> f64;
 
     fn estimate(&self, output: usize, tally: &Self::Tally, confidence: Confidence) -> Estimate;
+
+    /// A run that reports more than its estimates does so here, from the tallies of the sampled outputs.
+    fn publish(&self, _totals: &[Self::Tally], update: Update, observer: &Observer) {
+        observer(Ok(update));
+    }
 
     /// None if the trials are not random.
     fn spent(&self, _output: usize, _tally: &Self::Tally) -> Option<Spent<'_>> {

@@ -141,6 +141,7 @@ impl Tape {
         first
     }
 
+    #[inline(always)]
     pub(crate) fn forward<const N: usize>(&self, values: &mut Values<N>, first_level: usize) {
         let values = &mut *values.0;
         for (condition, slots, operations) in self.levels().skip(first_level) {

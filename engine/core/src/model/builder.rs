@@ -2,10 +2,12 @@
 
 use foldhash::HashMap;
 
+use super::capacity::Ratings;
+use super::evidence::Bodies;
 use super::names::Names;
 use super::{
     CommonCause, Definition, Element, ElementId, Gate, Law, MAX_ELEMENTS, MAX_NAME_BYTES, Model, Position,
-    Vertex, law,
+    Term, Terms, Vertex, law,
 };
 use crate::text::quote;
 use crate::{Cancel, Diagnostic, Error, Result};
@@ -36,6 +38,9 @@ pub struct ModelBuilder {
     pub(super) outputs: Vec<ElementId>,
     pub(super) sequences: Vec<ElementId>,
     pub(super) groups: Vec<CommonCause>,
+    pub(super) evidence: Bodies,
+    pub(super) ratings: Ratings,
+    terms: Vec<Term>,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
     pub(super) cancel: Cancel,
@@ -169,7 +174,12 @@ impl ModelBuilder {
 
     /// Whether the element is a component whose law is known, and is not this one.
     pub fn has_other_law(&self, id: ElementId, law: &Law) -> bool {
-        matches!(&self.slots[id.index()].definition, Some(Definition::Component(own)) if own != law && *own != Law::Unknown)
+        matches!(&self.slots[id.index()].definition, Some(Definition::Component(own)) if own.point() != law.point() && *own != Law::Unknown)
+    }
+
+    /// Keeps the deviates that uncertain laws refer to. A model has one set of terms.
+    pub fn keep(&mut self, terms: Terms) {
+        self.terms = terms.unfolded();
     }
 
     pub fn add_common_cause(&mut self, group: CommonCause) {
@@ -209,6 +219,8 @@ impl ModelBuilder {
 
     pub fn finish(mut self) -> Result<Model> {
         self.proceed()?;
+        self.settle_evidence();
+        self.settle_capacities();
         self.check_definitions()?;
         self.fail_on_errors()?;
         self.expand_groups()?;
@@ -241,6 +253,7 @@ impl ModelBuilder {
             files: self.files,
             names: self.names,
             elements,
+            terms: self.terms,
             outputs: self.outputs.iter().map(|old| new_ids[old.index()]).collect(),
         })
     }

@@ -52,12 +52,17 @@ impl ModelBuilder {
         (errors, warnings)
     }
 
+    /// A rated component in the place of its unit.
+    fn shown(&self, id: ElementId) -> ElementId {
+        self.ratings.iter().find(|(_, unit)| **unit == id).map_or(id, |(component, _)| *component)
+    }
+
     fn gate_error(&self, gate: &Gate, repeated: Option<ElementId>) -> Option<String> {
         if let Err(cause) = gate.logic.check(gate.arguments.len()) {
             return Some(cause);
         }
         if let Some(twice) = repeated.filter(|_| gate.logic.counts_arguments()) {
-            return Some(format!("counts its arguments but lists {} twice", self.subject(twice)));
+            return Some(format!("counts its arguments but lists {} twice", self.subject(self.shown(twice))));
         }
         let is_house =
             |id: &&ElementId| matches!(self.slots[id.index()].definition, Some(Definition::HouseEvent(_)));

@@ -121,7 +121,7 @@ impl ModelBuilder {
             return Err(format!("the member {} {cause}", self.subject(member)));
         }
         let total = Arc::new(laws.swap_remove(0));
-        let terms = if let Law::Expression(expression) = &*total { expression.terms.len() } else { 1 };
+        let terms = if let Law::Expression(expression) = total.point() { expression.terms.len() } else { 1 };
         if shares.iter().map(|&(size, _)| choose(n, size) * (size + terms) as f64).sum::<f64>() > MOST_SIZE {
             return Err(format!("its sets have more than {MOST_SIZE} members and terms of its law in all"));
         }

@@ -17,7 +17,7 @@ pub type Flaw = (Position, Arc<str>);
 pub struct TermId(pub(super) u32);
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Term {
+pub(crate) enum Term {
     /// A flaw counts only if the value is used.
     Constant(Result<Number, Flaw>),
     Time,
@@ -32,6 +32,8 @@ pub struct Terms {
     terms: Vec<Term>,
     laws: HashMap<TermId, Arc<Expression>>,
     copied: usize,
+    /// The terms that depend on a deviate, as they were before its mean was folded in.
+    uncertain: HashMap<TermId, Term>,
 }
 
 impl Terms {
@@ -77,11 +79,33 @@ impl Terms {
             }
             _ => Term::Apply(operator, arguments.into()),
         };
-        Ok(self.push(term))
+        let id = self.push(term);
+        if operator.is_deviate() || arguments.iter().any(|&it| self.is_uncertain(it)) {
+            self.uncertain.insert(id, Term::Apply(operator, arguments.into()));
+        }
+        Ok(id)
+    }
+
+    pub fn is_uncertain(&self, id: TermId) -> bool {
+        self.uncertain.contains_key(&id)
+    }
+
+    /// None at all, if there is no deviate.
+    pub(super) fn unfolded(mut self) -> Vec<Term> {
+        if self.uncertain.is_empty() {
+            return Vec::new();
+        }
+        self.uncertain.into_iter().for_each(|(id, term)| self.terms[id.0 as usize] = term);
+        self.terms
     }
 
     /// The law of a component whose probability this is.
     pub fn law(&mut self, id: TermId, at: Position) -> Result<Law, Flaw> {
+        let point = self.point(id, at)?;
+        Ok(if self.is_uncertain(id) { Law::Uncertain { point: Box::new(point), term: id } } else { point })
+    }
+
+    fn point(&mut self, id: TermId, at: Position) -> Result<Law, Flaw> {
         match &self.terms[id.0 as usize] {
             Term::Constant(number) => {
                 number.clone()?.as_probability().map(Law::Fixed).map_err(|it| (at, it.into()))

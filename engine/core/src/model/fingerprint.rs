@@ -1,7 +1,7 @@
 //! A model's identity: a hash of its meaning, blind to file format, layout and comments.
 
 use super::expression::Term;
-use super::{Definition, ElementId, Law, Logic, Model};
+use super::{Definition, ElementId, Flow, Law, Logic, Model, Prior};
 
 impl Model {
     /// 128 bits of BLAKE3, in hexadecimal.
@@ -21,6 +21,7 @@ impl Model {
             }
             hash.ids(element.definition.arguments());
         }
+        self.terms.iter().for_each(|term| hash.term(term));
         hash.hasher.update(&hash.pending).finalize().to_hex()[..32].to_owned()
     }
 }
@@ -79,6 +80,21 @@ impl Hash {
                 self.counts("expression", &[expression.terms.len() as u32]);
                 expression.terms.iter().for_each(|term| self.term(term));
             }
+            Law::Evidence(evidence) => {
+                self.text(&evidence.name);
+                let (word, numbers) = evidence.history.numbers();
+                self.numbers(word, &numbers);
+                match evidence.prior {
+                    Some(Prior::Explicit(prior)) => self.numbers("prior", &prior.numbers().1),
+                    Some(Prior::Uniform) => self.text("uniform"),
+                    Some(Prior::Jeffreys) => self.text("jeffreys"),
+                    None => self.text("no prior"),
+                }
+            }
+            Law::Uncertain { point, term } => {
+                self.counts("uncertain", &[term.0]);
+                self.law(point);
+            }
             Law::Unknown => self.text("unknown"),
         }
     }
@@ -114,6 +130,14 @@ impl Hash {
             Logic::KOfN(k) => self.counts("k of n", &[*k]),
             Logic::Paths(sizes) => self.counts("paths", sizes),
             Logic::Cuts(sizes) => self.counts("cuts", sizes),
+            Logic::Meets(demand) => self.numbers("meets", &demand.0.iter().flat_map(|&it| <[f64; 2]>::from(it)).collect::<Vec<_>>()),
+            Logic::Capacity(Flow::Minimum) => self.text("minimum"),
+            Logic::Capacity(Flow::Sum) => self.text("sum"),
+            Logic::Capacity(Flow::Maximum) => self.text("maximum"),
+            Logic::Capacity(Flow::Unit { levels, degradation }) => {
+                self.numbers("unit", levels);
+                self.numbers("degradation", degradation.map(|it| [it.scale, it.shape]).as_slice().as_flattened());
+            }
             Logic::Diagram(graph) => {
                 self.counts("diagram", &graph.edges().flat_map(<[u32; 2]>::from).collect::<Vec<_>>());
                 self.counts("terminals", graph.terminals());

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Expression, PeriodicTest};
+use super::{Evidence, Expression, History, PeriodicTest, TermId};
 use crate::Probability;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -31,14 +31,35 @@ pub enum Law {
         of: Arc<Law>,
     },
     Expression(Arc<Expression>),
+    /// Known from tests. Its value is the posterior mean.
+    Evidence(Arc<Evidence>),
+    /// `point` is the law with each deviate at its mean, and `term` is what an assessment draws.
+    Uncertain {
+        point: Box<Law>,
+        term: TermId,
+    },
     /// The model gives none, and serves only for its cut sets.
     Unknown,
 }
 
 impl Law {
+    /// With each deviate at its mean.
+    pub(crate) fn point(&self) -> &Self {
+        if let Self::Uncertain { point, .. } = self { point } else { self }
+    }
+
+    /// Whether an assessment draws it.
+    pub(crate) fn is_drawn(&self) -> bool {
+        match self {
+            Self::Share { of, .. } => of.is_drawn(),
+            _ => matches!(self, Self::Evidence(_) | Self::Uncertain { .. }),
+        }
+    }
+
     pub(crate) fn check(&self) -> Result<(), String> {
         match *self {
-            Self::Fixed(_) | Self::Share { .. } | Self::Expression(_) | Self::Unknown => Ok(()),
+            Self::Fixed(_) | Self::Share { .. } | Self::Expression(_) | Self::Evidence(_) | Self::Unknown => Ok(()),
+            Self::Uncertain { ref point, .. } => point.check(),
             Self::Exponential { failure_rate } => not_negative("failure rate", failure_rate),
             Self::Weibull { scale, shape, location } => {
                 positive("Weibull scale", scale)?;
@@ -88,6 +109,8 @@ impl Law {
                 }
             }
             Self::Expression(ref expression) => expression.at(hours)?,
+            Self::Evidence(ref evidence) => evidence.mean(hours)?,
+            Self::Uncertain { ref point, .. } => point.at(hours)?,
             Self::Unknown => return Err("it has no probability".into()),
         })
     }
@@ -96,7 +119,8 @@ impl Law {
     pub(crate) fn frequency(&self, hours: f64) -> f64 {
         let working = || self.at(hours).map_or(f64::NAN, |it| it.working);
         match *self {
-            Self::Fixed(_) | Self::Expression(_) | Self::Unknown => 0.0,
+            Self::Fixed(_) | Self::Expression(_) | Self::Evidence(_) | Self::Unknown => 0.0,
+            Self::Uncertain { ref point, .. } => point.frequency(hours),
             Self::Exponential { failure_rate } | Self::Repairable { failure_rate, .. } => {
                 failure_rate * working()
             }
@@ -110,7 +134,8 @@ impl Law {
     }
 
     pub(crate) fn has_frequency(&self) -> bool {
-        match self {
+        match self.point() {
+            Self::Evidence(_) => !self.depends_on_time(),
             Self::Expression(_) | Self::Unknown => false,
             Self::Tested(test) => !test.fails_at_instants(),
             Self::Share { of, .. } => of.has_frequency(),
@@ -120,11 +145,12 @@ impl Law {
 
     /// Whether it has failed, if it is a fixed probability of 0 or 1.
     pub(crate) fn as_certain(&self) -> Option<bool> {
-        if let Self::Fixed(probability) = self { probability.as_certain() } else { None }
+        if let Self::Fixed(probability) = self.point() { probability.as_certain() } else { None }
     }
 
     pub fn depends_on_time(&self) -> bool {
-        match self {
+        match self.point() {
+            Self::Evidence(evidence) => matches!(evidence.history, History::Timed { .. }),
             Self::Fixed(_) | Self::Unknown => false,
             Self::Share { of, .. } => of.depends_on_time(),
             _ => true,
@@ -133,7 +159,7 @@ impl Law {
 
     /// Whether the long run says something other than "it has failed by then".
     pub fn has_steady_state(&self) -> bool {
-        match self {
+        match self.point() {
             Self::Repairable { repair_rate, .. } => *repair_rate > 0.0,
             Self::Share { of, .. } => of.has_steady_state(),
             _ => !self.depends_on_time(),
@@ -144,19 +170,19 @@ impl Law {
     /// reaches 1.
     pub(crate) fn is_lifetime(&self) -> bool {
         matches!(
-            self,
+            self.point(),
             Self::Exponential { .. } | Self::Weibull { .. } | Self::Repairable { repair_rate: 0.0, .. }
         ) || !self.depends_on_time()
     }
 
     /// The hours in which most of its change happens.
     pub(crate) fn time_scale(&self) -> Option<f64> {
-        let hours = match self {
+        let hours = match self.point() {
             Self::Exponential { failure_rate } => 1.0 / failure_rate,
             Self::Weibull { scale, .. } => *scale,
             Self::Repairable { failure_rate, repair_rate, .. } => 1.0 / (failure_rate + repair_rate),
             Self::Share { of, .. } => of.time_scale()?,
-            Self::Fixed(_) | Self::Tested(_) | Self::Expression(_) | Self::Unknown => return None,
+            _ => return None,
         };
         hours.is_finite().then_some(hours)
     }
@@ -164,7 +190,7 @@ impl Law {
     /// Adds the times strictly between two at which it has a corner or a jump, up to `most` for each test.
     pub(crate) fn instants(&self, from: f64, to: f64, most: usize, instants: &mut Vec<f64>) {
         let is_inside = |hours: &f64| from < *hours && *hours < to;
-        match self {
+        match self.point() {
             Self::Weibull { location, .. } => instants.extend(Some(*location).filter(is_inside)),
             Self::Tested(test) => {
                 instants

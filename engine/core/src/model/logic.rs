@@ -4,7 +4,7 @@ use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
 
-use super::ElementId;
+use super::{ElementId, Flow, Profile};
 use crate::graph::Graph;
 
 /// The rule of a gate over its arguments.
@@ -40,19 +40,24 @@ pub enum Logic {
     Cuts(Box<[u32]>),
     /// Also a network. The arguments are the graph's vertices, after IN and OUT.
     Diagram(Box<Graph>),
+    /// The first argument is a capacity, and the others are the steps up in the demand.
+    Meets(Profile),
+
+    /// A level of performance.
+    Capacity(Flow),
 }
 
 impl Logic {
     pub fn is_block(&self) -> bool {
         matches!(
             self,
-            Self::Series | Self::Parallel | Self::KOfN(_) | Self::Paths(_) | Self::Cuts(_) | Self::Diagram(_)
+            Self::Series | Self::Parallel | Self::KOfN(_) | Self::Paths(_) | Self::Cuts(_) | Self::Diagram(_) | Self::Meets(_)
         )
     }
 
     /// Whether naming an argument twice would change the meaning.
     pub(crate) fn counts_arguments(&self) -> bool {
-        matches!(self, Self::AtLeast(_) | Self::Cardinality { .. } | Self::Xor | Self::Iff | Self::KOfN(_))
+        matches!(self, Self::AtLeast(_) | Self::Cardinality { .. } | Self::Xor | Self::Iff | Self::KOfN(_) | Self::Capacity(Flow::Sum))
     }
 
     /// Whether naming an argument twice is harmless, but most likely a slip.
@@ -63,7 +68,7 @@ impl Logic {
     /// What is wrong with having `count` arguments, worded to follow the gate's name.
     pub(crate) fn check(&self, count: usize) -> Result<(), String> {
         match *self {
-            Self::Constant(_) => Ok(()),
+            Self::Constant(_) | Self::Capacity(Flow::Unit { .. }) => Ok(()),
             Self::Diagram(ref graph) if !graph.is_network() && !graph.connects(|_| true) => {
                 Err("has no path from IN to OUT".into())
             }

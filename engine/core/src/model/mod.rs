@@ -1,8 +1,11 @@
 //! What the user said: components with their laws, logic and outputs. Checked once, then frozen.
 
 mod builder;
+mod capacity;
 mod checks;
 mod common_cause;
+mod deviate;
+mod evidence;
 mod expression;
 mod fingerprint;
 mod law;
@@ -14,6 +17,10 @@ mod order;
 mod periodic_test;
 
 pub use builder::{ModelBuilder, check_name};
+pub use capacity::{Degradation, Flow, Profile};
+pub(crate) use deviate::Deviate;
+pub use evidence::{Evidence, History, Prior};
+pub(crate) use expression::Term;
 pub use common_cause::{CommonCause, Factors};
 pub use expression::{Expression, Flaw, TermId, Terms};
 pub use law::Law;
@@ -77,6 +84,7 @@ impl Definition {
             Self::Component(_) => Kind::Component,
             Self::HouseEvent(_) => Kind::HouseEvent,
             Self::Gate(gate) if gate.logic == Logic::Causes => Kind::Member,
+            Self::Gate(Gate { logic: Logic::Capacity(_), .. }) => Kind::Capacity,
             Self::Gate(gate) if gate.logic.is_block() => Kind::Block,
             Self::Gate(_) => Kind::Fault,
         }
@@ -91,6 +99,8 @@ pub enum Kind {
     HouseEvent,
     Block,
     Fault,
+    /// It has a level of performance, and neither works nor fails.
+    Capacity,
 }
 
 #[derive(Debug)]
@@ -113,6 +123,8 @@ pub struct Model {
     names: Names,
     elements: Vec<Element>,
     outputs: Vec<ElementId>,
+    /// What uncertain laws refer to, with the deviates in place of their means.
+    terms: Vec<Term>,
 }
 
 impl Model {
@@ -140,6 +152,18 @@ impl Model {
                 suggest(name, self.elements().map(|(id, _)| self.name_of(id)).filter(|n| !n.is_empty()));
             Error::InvalidRequest(format!("the model has nothing named {}{hint}", quote(name)))
         })
+    }
+
+    pub(crate) fn term(&self, id: TermId) -> &Term {
+        &self.terms[id.0 as usize]
+    }
+
+    /// The rule and the arguments of a capacity.
+    pub(crate) fn flow(&self, id: ElementId) -> (&Flow, &[ElementId]) {
+        match &self.element(id).definition {
+            Definition::Gate(Gate { logic: Logic::Capacity(flow), arguments }) => (flow, arguments),
+            _ => unreachable!("the builder lets only capacities into a capacity"),
+        }
     }
 
     /// A message about an element, placed at its definition.

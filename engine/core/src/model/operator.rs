@@ -1,4 +1,4 @@
-//! The operators of expressions. A deviate stands for its mean.
+//! The operators of expressions. Here a deviate stands for its mean.
 
 use super::law::{not_negative, positive};
 use super::{Law, PeriodicTest};
@@ -8,7 +8,7 @@ use crate::Probability;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Number {
     pub value: f64,
-    pub(super) complement: f64,
+    pub(crate) complement: f64,
 }
 
 impl From<f64> for Number {
@@ -203,7 +203,11 @@ impl Operator {
         Self::names().position(|other| other == name).map(|index| Self(index as u8))
     }
 
-    pub(super) fn name(self) -> &'static str {
+    pub(crate) fn is_deviate(self) -> bool {
+        self.name().ends_with("-deviate") || self.name().starts_with("histogram")
+    }
+
+    pub(crate) fn name(self) -> &'static str {
         OPERATORS[usize::from(self.0)].0
     }
 
@@ -225,7 +229,7 @@ impl Operator {
     }
 
     /// An argument that is wrong spoils the result, unless a condition passes it over.
-    pub(super) fn apply<E: Clone>(
+    pub(crate) fn apply<E: Clone>(
         self,
         arguments: &[Result<Number, E>],
         wrong: impl Fn(String) -> E,

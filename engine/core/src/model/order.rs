@@ -44,7 +44,8 @@ impl ModelBuilder {
                 }
             }
         }
-        if self.outputs.is_empty() {
+        let is_capacity = |id: &ElementId| self.slots[id.index()].definition.as_ref().is_some_and(|it| it.kind() == Kind::Capacity);
+        if self.outputs.is_empty() && !self.declared.iter().any(is_capacity) {
             let start = Position { file: 0, line: 1, column: 1 };
             let at = self.declared.first().map_or(start, |id| self.slots[id.index()].at);
             self.error(at, "the model has no gate, block or fault to report on");

@@ -18,7 +18,7 @@ pub(super) struct Ledger<E: Estimator> {
     note: String,
     direct_work: Option<f64>,
     /// By output of the sampled circuit.
-    totals: Vec<E::Tally>,
+    pub(super) totals: Vec<E::Tally>,
     /// Runs of blocks that wait for an earlier one, by their first index.
     early: BTreeMap<u64, Vec<E::Tally>>,
     /// The output that was last found short of its precision, and most likely still is.

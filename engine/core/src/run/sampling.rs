@@ -98,7 +98,7 @@ impl<E: Estimator> Sampling<E> {
         let elapsed = self.started.elapsed();
         let update = state.ledger.update(&self.estimator, elapsed, stop);
         if let Some(observer) = &state.observer {
-            observer(Ok(update));
+            self.estimator.publish(&state.ledger.totals, update, observer);
         }
         let cost = self.started.elapsed() - elapsed;
         state.next_update = elapsed.saturating_add(self.settings.pace.max(cost * REPORTING_SHARE));

@@ -93,7 +93,8 @@ impl Stopping {
     }
 
     /// For one of `runs` that share the time limit.
-    pub(crate) fn shared_by(self, runs: usize) -> Self {
+    #[must_use]
+    pub fn shared_by(self, runs: usize) -> Self {
         Self { time_limit: self.time_limit.map(|limit| limit / runs as u32), stated_time_limit: None, ..self }
     }
 

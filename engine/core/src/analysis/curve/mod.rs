@@ -9,6 +9,7 @@ use std::time::Instant;
 
 pub use summary::Summary;
 pub use times::CurveQuestion;
+pub(super) use times::times;
 
 use super::{refuse_method, tape_attempt};
 use crate::budget::Halt;
@@ -112,8 +113,12 @@ impl Curve {
         budget: Budget,
     ) -> Result<Self> {
         let fixed = |id| Ok(compiled.law(id).as_certain());
-        let structure = compiled.structure(&[output], fixed, &budget.cancel)?;
-        let laws = || structure.components.iter().map(|&id| compiled.law(id));
+        let structure = compiled.structure(&[output], Some(0.0), fixed, &budget.cancel)?;
+        // With degradation the logic itself changes with time, so each point is a problem of its own.
+        let is_degrading = compiled.degrading(&[output]).is_some();
+        let components: Vec<ElementId> =
+            if is_degrading { compiled.components(&[output]).collect() } else { structure.components.clone() };
+        let laws = || components.iter().map(|&id| compiled.law(id));
         let (times, approach) =
             (times::times(question, compiled.model().mission_time, laws)?, settings.method.approach);
         if settings.method.name() == "inclusion-exclusion" {
@@ -121,7 +126,7 @@ impl Curve {
         }
         let mut evaluator = None;
         if let Some((goal, budget)) =
-            tape_attempt(approach, &settings.stopping.limit(budget.clone(), Instant::now()))
+            tape_attempt(approach, &settings.stopping.limit(budget.clone(), Instant::now())).filter(|_| !is_degrading)
         {
             let solved = structure.solve(goal, &budget).and_then(|solution| {
                 let no_frequency = summary::no_frequency(compiled, &structure);
@@ -175,7 +180,9 @@ impl Curve {
         // The curve's own structure has the solved modules, and serves whenever no law makes a component certain.
         let mut problem = compiled.problem(&[self.output], Some(hours), self.structure.clone())?;
         let mut settings = Settings { seed: self.settings.seed ^ (self.done as u64) << 40, ..self.settings };
-        if problem.probabilities.iter().any(|it| it.as_certain().is_some()) {
+        if compiled.degrading(&[self.output]).is_some() {
+            problem = compiled.pose_at(&[self.output], Some(hours), cancel)?;
+        } else if problem.probabilities.iter().any(|it| it.as_certain().is_some()) {
             problem = compiled.pose_at(&[self.output], Some(hours), cancel)?;
             if settings.method.approach == Approach::Either {
                 settings.method = Method::sample();

@@ -55,7 +55,8 @@ impl Summary {
         let mut summary =
             Self { period: [curve.times[0], curve.times[curve.times.len() - 1]], ..Self::default() };
         let components = &curve.structure.clone().components;
-        let unsteady = misfit(compiled, components, Law::has_steady_state);
+        let degrading = compiled.degrading(&[curve.output]).map(|id| quote(compiled.model().name_of(id)));
+        let unsteady = degrading.or_else(|| misfit(compiled, components, Law::has_steady_state));
         summary.omissions.extend(unsteady.iter().map(|name| format!("no steady state: {name} has none")));
         let Some(evaluator) = &mut curve.evaluator else {
             if unsteady.is_none() {
@@ -70,7 +71,7 @@ impl Summary {
                     .then(|| "no mean: it needs two points or more, each with an estimate".into()),
             );
             summary.omissions.push(
-                "no SIL band, failure frequency or mean time to failure: they need an exact solution".into(),
+                "no SIL band, failure frequency or mean time to failure: they need one exact solution for all times".into(),
             );
             return Ok(summary);
         };

@@ -41,7 +41,7 @@ pub(super) fn instants<'a>(
     Some(instants).filter(|it| it.len() <= most)
 }
 
-pub(super) fn times<'a, L: Iterator<Item = &'a Law>>(
+pub(crate) fn times<'a, L: Iterator<Item = &'a Law>>(
     question: &CurveQuestion,
     mission_time: Option<f64>,
     laws: impl Fn() -> L,

@@ -100,12 +100,6 @@ pub(crate) struct Scale {
     pub(crate) span: f64,
 }
 
-impl Scale {
-    pub(crate) fn up_to(most: f64) -> Self {
-        Self { least: Probability { failed: 0.0, working: 1.0 - most }, span: most }
-    }
-}
-
 /// A method that is ready for one event.
 pub(crate) struct Prepared {
     pub(crate) method: &'static str,
@@ -139,16 +133,22 @@ impl Prepared {
     /// A little under the normal interval, which is the narrower.
     pub(crate) fn least_relative_error(&self, scores: &Scores, confidence: Confidence) -> f64 {
         let error = self.scale.span * (scores.variance() / scores.trials as f64).sqrt();
-        0.9 * confidence.z * error / self.mean(scores).smaller()
+        0.9 * confidence.z * error / self.scale.mean(scores).smaller()
+    }
+}
+
+impl Scale {
+    pub(crate) fn up_to(most: f64) -> Self {
+        Self { least: Probability { failed: 0.0, working: 1.0 - most }, span: most }
     }
 
     pub(crate) fn mean(&self, scores: &Scores) -> Probability {
-        let (Scale { least, span }, [score, rest]) = (self.scale, scores.means());
+        let (Scale { least, span }, [score, rest]) = (*self, scores.means());
         Probability { failed: least.failed + span * score, working: least.working + span * rest }
     }
 
-    pub(crate) fn estimate(&self, scores: &Scores, confidence: Confidence) -> Estimate {
-        let (Scale { least, span }, mean) = (self.scale, self.mean(scores));
+    pub(crate) fn estimate(&self, method: &'static str, scores: &Scores, confidence: Confidence) -> Estimate {
+        let (Scale { least, span }, mean) = (*self, self.mean(scores));
         let scaled = |least: f64, it: Interval| {
             let end =
                 |score: f64, sign: f64| least + span * score + sign * ROUNDING * (least.abs() + span * score);
@@ -170,7 +170,7 @@ impl Prepared {
         // A calm sample may only have missed the odd score, so allow for one.
         let variance = scores.variance() + scores.means().into_iter().fold(0.0, f64::max).powi(2) / trials;
         Estimate {
-            method: self.method,
+            method,
             standing,
             probability: Probability {
                 failed: mean.failed.clamp(0.0, 1.0),
