@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Callable
 
-from bench import budget, exact, rare, sampling, scale, streaming
+from bench import assessment, budget, capacity, exact, rare, sampling, scale, streaming
 from bench.report import Report, machine
 
 BENCHMARKS: dict[str, Callable[[Report], None]] = {
@@ -20,6 +20,9 @@ BENCHMARKS: dict[str, Callable[[Report], None]] = {
     "budget": budget.hard_model,
     "rare": rare.speed,
     "coverage": rare.coverage,
+    "assess": assessment.against_scram,
+    "assess-scale": assessment.large_system,
+    "capacity": capacity.growth,
 }
 
 

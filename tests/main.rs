@@ -6,8 +6,10 @@
 mod support;
 
 mod aralia;
+mod assessment;
 mod bounds;
 mod budgets;
+mod capacity;
 mod command_line;
 mod curves;
 mod event_trees;

@@ -121,4 +121,6 @@ calls! {
     bounds(BoundsRequest) -> BoxStream<BoundsResponse>, by Box::pin;
     importance(ImportanceRequest) -> BoxStream<ImportanceResponse>, by Box::pin;
     curve(CurveRequest) -> BoxStream<CurveResponse>, by Box::pin;
+    assess(AssessRequest) -> BoxStream<AssessResponse>, by Box::pin;
+    capacity(CapacityRequest) -> BoxStream<CapacityResponse>, by Box::pin;
 }

@@ -9,7 +9,7 @@ use ninefold_server::MAX_BYTES;
 use ninefold_server::proto::model_choice::Choice;
 use ninefold_server::proto::model_source::Source;
 use ninefold_server::proto::{
-    File, Files, ModelChoice, ModelSource, Names, NetworkOptions, Terminals, terminals,
+    File, FileFormat, Files, ModelChoice, ModelSource, Names, NetworkOptions, Terminals, terminals,
 };
 
 use crate::failure::{Failure, Result};
@@ -25,11 +25,15 @@ pub(crate) struct ModelArguments {
     #[arg(long, value_name = "NAME", conflicts_with = "files", requires = "server")]
     model: Option<String>,
     #[command(flatten)]
-    network: NetworkArguments,
+    supplements: Supplements,
 }
 
+/// What a model's files may leave open.
 #[derive(Args)]
-pub(crate) struct NetworkArguments {
+pub(crate) struct Supplements {
+    /// Test results as CSV, with the columns component, passed, failed and time; may be repeated
+    #[arg(long, value_name = "CSV")]
+    data: Vec<PathBuf>,
     /// The nodes of a network file that must stay connected, by id or label, or all
     #[arg(long, value_name = "A,B,...", value_delimiter = ',', help_heading = "Networks")]
     terminals: Vec<String>,
@@ -47,7 +51,7 @@ pub(crate) struct NetworkArguments {
     undirected: bool,
 }
 
-impl NetworkArguments {
+impl Supplements {
     fn options(&self) -> NetworkOptions {
         let choice = match &self.terminals[..] {
             [] => None,
@@ -74,22 +78,26 @@ impl ModelArguments {
             (None, [only]) if has_server && only != Path::new("-") && is_name(only) => {
                 Choice::Loaded(only.to_string_lossy().into())
             }
-            (None, paths) => Choice::Source(source(paths, &self.network)?),
+            (None, paths) => Choice::Source(source(paths, &self.supplements)?),
         };
-        if matches!(choice, Choice::Loaded(_)) && self.network.options() != NetworkOptions::default() {
+        let is_supplemented =
+            self.supplements.options() != NetworkOptions::default() || !self.supplements.data.is_empty();
+        if matches!(choice, Choice::Loaded(_)) && is_supplemented {
             return Err(Failure::Usage(
-                "a loaded network keeps the terminals and probabilities that `ninefold load` gave it".into(),
+                "a loaded model keeps the test data, terminals and probabilities that `ninefold load` gave it".into(),
             ));
         }
         Ok(ModelChoice { choice: Some(choice) })
     }
 }
 
-pub(crate) fn source(paths: &[PathBuf], network: &NetworkArguments) -> Result<ModelSource> {
+pub(crate) fn source(paths: &[PathBuf], supplements: &Supplements) -> Result<ModelSource> {
     let (mut files, mut room) = (Vec::new(), MAX_BYTES as u64);
-    let mut waiting: VecDeque<PathBuf> = paths.iter().cloned().collect();
+    let data = supplements.data.iter().map(|path| (path.clone(), FileFormat::TestData));
+    let untold = |path| (path, FileFormat::Unspecified);
+    let mut waiting: VecDeque<_> = paths.iter().cloned().map(untold).chain(data).collect();
     let mut known: HashSet<PathBuf> = paths.iter().filter_map(|path| path.canonicalize().ok()).collect();
-    while let Some(path) = waiting.pop_front() {
+    while let Some((path, format)) = waiting.pop_front() {
         let name =
             if path == Path::new("-") { "(standard input)".into() } else { path.display().to_string() };
         let content =
@@ -102,10 +110,10 @@ pub(crate) fn source(paths: &[PathBuf], network: &NetworkArguments) -> Result<Mo
             format: None,
         });
         let is_new = |path: &PathBuf| path.is_file() && path.canonicalize().is_ok_and(|it| known.insert(it));
-        waiting.extend(included.into_iter().map(PathBuf::from).filter(is_new));
-        files.push(File { name, content: content.into(), ..File::default() });
+        waiting.extend(included.into_iter().map(PathBuf::from).filter(is_new).map(untold));
+        files.push(File { name, content: content.into(), format: format.into() });
     }
-    Ok(ModelSource { source: Some(Source::Files(Files { files, network: Some(network.options()) })) })
+    Ok(ModelSource { source: Some(Source::Files(Files { files, network: Some(supplements.options()) })) })
 }
 
 fn read(path: &Path, room: u64) -> io::Result<Vec<u8>> {

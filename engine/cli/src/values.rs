@@ -18,6 +18,10 @@ pub(crate) fn limit(text: &str) -> Result<u64, String> {
     }
 }
 
+pub(crate) fn number(text: &str) -> Result<f64, String> {
+    text.trim().parse().map_err(|_| format!("`{text}` is not a number"))
+}
+
 /// `0.05` or `5%`.
 pub(crate) fn fraction(text: &str) -> Result<f64, String> {
     let decimal =

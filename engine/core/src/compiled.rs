@@ -152,7 +152,9 @@ impl CompiledModel {
         } else {
             names.iter().map(|name| self.model.find(name)).collect::<Result<_>>()?
         };
-        if outputs.is_empty() || outputs.iter().any(|&id| self.model.element(id).definition.kind() == Kind::Capacity) {
+        if outputs.is_empty()
+            || outputs.iter().any(|&id| self.model.element(id).definition.kind() == Kind::Capacity)
+        {
             return Err(Error::InvalidRequest(
                 "a capacity neither works nor fails; use `ninefold capacity`, or a block that gives it a demand".into(),
             ));
@@ -178,9 +180,10 @@ impl CompiledModel {
     /// A unit under `outputs` whose performance falls with time, or the component that it stands for.
     pub(crate) fn degrading(&self, outputs: &[ElementId]) -> Option<ElementId> {
         self.inputs(outputs).find_map(|id| match &self.model.element(id).definition {
-            Definition::Gate(Gate { logic: Logic::Capacity(Flow::Unit { degradation: Some(_), .. }), arguments }) => {
-                Some(if self.model.name_of(id).is_empty() { arguments[0] } else { id })
-            }
+            Definition::Gate(Gate {
+                logic: Logic::Capacity(Flow::Unit { degradation: Some(_), .. }),
+                arguments,
+            }) => Some(if self.model.name_of(id).is_empty() { arguments[0] } else { id }),
             _ => None,
         })
     }
@@ -223,7 +226,9 @@ impl CompiledModel {
             (None, Some(&id)) => {
                 let name = quote(self.model.name_of(id));
                 let why = match self.law(id) {
-                    Law::Evidence(_) => "has times to failure, which give a reliability and an MTBF only for a mission",
+                    Law::Evidence(_) => {
+                        "has times to failure, which give a reliability and an MTBF only for a mission"
+                    }
                     _ => "has no steady state",
                 };
                 let cause = format!("{name} {why}; give the model a mission time, or ask for a time");
@@ -246,7 +251,10 @@ impl CompiledModel {
             let state = match self.model.element(id).definition {
                 Definition::HouseEvent(state) => Some(state),
                 Definition::Component(_) => state(id)?,
-                Definition::Gate(Gate { logic: Logic::Capacity(Flow::Unit { degradation: Some(_), .. }), .. }) => {
+                Definition::Gate(Gate {
+                    logic: Logic::Capacity(Flow::Unit { degradation: Some(_), .. }),
+                    ..
+                }) => {
                     key.hours = hours;
                     continue;
                 }
@@ -266,7 +274,8 @@ impl CompiledModel {
                 .ok()
                 .map(|found| key.fixed[found].1)
         };
-        let lowered = (!demands.is_empty()).then(|| Circuit::compile(&self.model, &demands, hours.unwrap_or(0.0), cancel));
+        let lowered = (!demands.is_empty())
+            .then(|| Circuit::compile(&self.model, &demands, hours.unwrap_or(0.0), cancel));
         let lowered = lowered.transpose()?;
         let whole = lowered.as_ref().unwrap_or(&self.circuit);
         let roots: Vec<Literal> = outputs.iter().map(|output| whole.outputs[output.index()]).collect();

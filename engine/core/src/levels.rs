@@ -28,7 +28,11 @@ impl Levels {
 
     /// The terms that [`compose`](Self::compose) goes through.
     pub(crate) fn cost(&self, flow: &Flow, other: &Self) -> usize {
-        if *flow == Flow::Sum { self.0.len().saturating_mul(other.0.len()) } else { self.0.len() + other.0.len() }
+        if *flow == Flow::Sum {
+            self.0.len().saturating_mul(other.0.len())
+        } else {
+            self.0.len() + other.0.len()
+        }
     }
 
     /// Of two independent ones.

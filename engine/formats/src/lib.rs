@@ -5,7 +5,9 @@ mod native;
 mod network;
 mod numbering;
 mod open_psa;
+mod sheet;
 mod source;
+mod test_data;
 pub mod units;
 mod xml;
 
@@ -26,6 +28,8 @@ pub enum Format {
     GraphMl,
     /// An edge list or an adjacency matrix.
     Csv,
+    /// A table of test results.
+    TestData,
 }
 
 impl Format {
@@ -84,6 +88,7 @@ fn read_sources(sources: &[Source], options: &NetworkOptions, mut builder: Model
         match source.format {
             Format::Toml | Format::Json => native::read(source, &mut builder)?,
             Format::GraphMl | Format::Csv => network::read(source, options, &mut builder)?,
+            Format::TestData => test_data::read(source, &mut builder)?,
             Format::OpenPsa => {}
         }
     }

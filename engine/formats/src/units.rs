@@ -40,7 +40,7 @@ pub fn per_hour(text: &str) -> Result<f64, String> {
 }
 
 /// A probability such as `1e-3` or `0.1%`.
-pub(crate) fn probability(text: &str) -> Result<Probability, String> {
+pub fn probability(text: &str) -> Result<Probability, String> {
     refuse_comma(text).and_then(|()| Probability::parse_failure(text))
 }
 

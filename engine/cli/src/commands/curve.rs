@@ -30,7 +30,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "HOURS,...", value_parser = values::hours, value_delimiter = ',')]
     #[arg(conflicts_with_all = ["from", "to", "points"])]
     at: Vec<f64>,
-    /// auto, exact, enumerate, sample, direct or dagger
+    /// Any method of `ninefold estimate`
     #[arg(long, value_name = "M", default_value = "auto")]
     method: String,
     /// Write the points as CSV, and the summary to standard error

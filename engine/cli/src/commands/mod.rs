@@ -1,5 +1,7 @@
 //! The subcommands.
 
+mod assess;
+mod capacity;
 mod compare;
 mod curve;
 mod cuts;
@@ -28,6 +30,10 @@ pub(crate) enum Command {
     Importance(Box<importance::Arguments>),
     /// Follow availability over time, with its mean, steady state and MTTF
     Curve(Box<curve::Arguments>),
+    /// Give confidence limits of reliability and MTBF, from test data or deviates
+    Assess(Box<assess::Arguments>),
+    /// Work out what a multi-state system delivers, and its availability for a demand
+    Capacity(Box<capacity::Arguments>),
     /// Check a model and describe it
     Check(models::Check),
     /// Run the gRPC engine
@@ -56,6 +62,8 @@ impl Command {
                 Self::Bounds(command) => command.run().await,
                 Self::Importance(command) => command.run().await,
                 Self::Curve(command) => command.run().await,
+                Self::Assess(command) => command.run().await,
+                Self::Capacity(command) => command.run().await,
                 Self::Check(command) => command.run().await,
                 Self::Serve(command) => command.run().await,
                 Self::Load(command) => command.run().await,

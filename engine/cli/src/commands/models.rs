@@ -7,7 +7,7 @@ use ninefold_server::proto::*;
 
 use crate::connection::{Common, Hardware};
 use crate::failure::Result;
-use crate::inputs::{self, NetworkArguments};
+use crate::inputs::{self, Supplements};
 use crate::output::{self, messages, models};
 
 const NOTHING_KEPT: &str = "without --server the engine ends with this command, and keeps no model; start one \
@@ -19,14 +19,14 @@ pub(crate) struct Check {
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     #[command(flatten)]
-    network: NetworkArguments,
+    supplements: Supplements,
     #[command(flatten)]
     common: Common,
 }
 
 impl Check {
     pub(super) async fn run(self) -> Result<()> {
-        let request = CheckModelRequest { source: Some(inputs::source(&self.files, &self.network)?) };
+        let request = CheckModelRequest { source: Some(inputs::source(&self.files, &self.supplements)?) };
         let reply = self.common.connect(&Hardware::default()).await?.check_model(request).await?;
         describe(&self.common, reply.model, &reply.warnings)
     }
@@ -50,7 +50,7 @@ pub(crate) struct Load {
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     #[command(flatten)]
-    network: NetworkArguments,
+    supplements: Supplements,
     /// The name for later commands. A name in use moves to this model [default: its id alone]
     #[arg(long, value_name = "NAME")]
     name: Option<String>,
@@ -61,7 +61,7 @@ pub(crate) struct Load {
 impl Load {
     pub(super) async fn run(self) -> Result<()> {
         let request = LoadModelRequest {
-            source: Some(inputs::source(&self.files, &self.network)?),
+            source: Some(inputs::source(&self.files, &self.supplements)?),
             name: self.name.unwrap_or_default(),
         };
         let reply = self.common.connect(&Hardware::default()).await?.load_model(request).await?;

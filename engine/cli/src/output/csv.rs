@@ -2,7 +2,7 @@
 
 use std::io;
 
-use ninefold_server::proto::{CurvePoint, ImportanceResponse, Interval};
+use ninefold_server::proto::{CapacityResponse, CurvePoint, ImportanceResponse, Interval};
 
 use crate::failure::Result;
 
@@ -28,7 +28,7 @@ fn number(name: &str, value: impl Into<Option<f64>>) -> Row {
     )]
 }
 
-fn with_interval(name: &str, value: f64, interval: Option<Interval>) -> Row {
+fn with_interval(name: &str, value: impl Into<Option<f64>>, interval: Option<Interval>) -> Row {
     let ends = [("low", interval.map(|it| it.low)), ("high", interval.map(|it| it.high))];
     [number(name, value), ends.map(|(end, value)| number(&format!("{name}_{end}"), value)).concat()].concat()
 }
@@ -55,6 +55,32 @@ impl Csv {
                 number("availability", it.availability),
                 number("failure_frequency", it.failure_frequency),
                 text("kind", &format!("{:?}", it.kind())),
+            ]
+            .concat()
+        }))
+    }
+
+    pub(crate) fn capacity(&mut self, it: &CapacityResponse) -> Result<()> {
+        let cells = [
+            text("output", &it.output),
+            number("time_hours", it.time_hours),
+            with_interval("mean_performance", it.mean_performance, it.mean_performance_interval),
+            with_interval("unavailability", it.unavailability, it.interval),
+            number("availability", it.availability),
+            with_interval("expected_shortfall", it.expected_shortfall, it.expected_shortfall_interval),
+            text("kind", &format!("{:?}", it.kind())),
+        ];
+        self.write([cells.concat()].into_iter())
+    }
+
+    pub(crate) fn distribution(&mut self, capacity: &CapacityResponse) -> Result<()> {
+        self.write(capacity.distribution.iter().map(|it| {
+            let kind = text("kind", if capacity.exact { "Exact" } else { "Estimated" });
+            [
+                text("output", &capacity.output),
+                number("level", it.level),
+                number("probability", it.probability),
+                kind,
             ]
             .concat()
         }))

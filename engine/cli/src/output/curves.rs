@@ -7,7 +7,7 @@ use super::table::{card, labelled};
 
 const DIGITS: usize = 6;
 
-fn hours(hours: f64) -> String {
+pub(super) fn hours(hours: f64) -> String {
     format!("{} h", format!("{hours:.6}").trim_end_matches('0').trim_end_matches('.'))
 }
 

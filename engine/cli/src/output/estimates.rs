@@ -149,19 +149,21 @@ pub(crate) fn progress_line(estimates: &[Estimate]) -> String {
     })
 }
 
+/// The facts of how it was worked out.
+pub(super) fn run(estimate: &Estimate, seeks_precision: bool) -> [(&'static str, String); 4] {
+    // A mere bound has no precision at all, whether or not any was sought.
+    let falls_short = seeks_precision || estimate.relative_error.is_none();
+    [
+        ("at", time(estimate.time_hours)),
+        ("method", method(estimate)),
+        ("note", estimate.note.clone()),
+        ("stopped", stop(estimate, falls_short && !estimate.precision_reached)),
+    ]
+}
+
 pub(crate) fn result(estimates: &[Estimate], seeks_precision: bool) -> String {
     let Some(weakest) = weakest(estimates) else { return String::new() };
-    let run = |estimate: &Estimate| {
-        // A mere bound has no precision at all, whether or not any was sought.
-        let falls_short = seeks_precision || estimate.relative_error.is_none();
-        let stop = stop(estimate, falls_short && !estimate.precision_reached);
-        [
-            ("at", time(estimate.time_hours)),
-            ("method", method(estimate)),
-            ("note", estimate.note.clone()),
-            ("stopped", stop),
-        ]
-    };
+    let run = |estimate| run(estimate, seeks_precision);
     if estimates.len() <= MOST_CARDS {
         let cards: Vec<String> = estimates.iter().map(|estimate| one(estimate, &run(estimate))).collect();
         return cards.join("\n");

@@ -1,6 +1,8 @@
 //! Results go to standard output, and everything else to standard error.
 
+pub(crate) mod assessment;
 pub(crate) mod bounds;
+pub(crate) mod capacity;
 pub(crate) mod csv;
 pub(crate) mod curves;
 pub(crate) mod estimates;

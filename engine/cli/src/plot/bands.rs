@@ -1,14 +1,13 @@
-//! Unavailability as a line within its interval: over time, or over trials.
+//! A quantity as a line within its interval: over time, or over trials.
 
 use std::path::Path;
 
-use ninefold_server::proto::{CurvePoint, CurveSummary, Estimate, EstimateKind, Interval};
+use ninefold_server::proto::{CapacityResponse, CurvePoint, CurveSummary, Estimate, EstimateKind, Interval};
 use plotters::prelude::*;
 
-use super::{ACCENT, Drawn, GRID, INK, LABELS, MOST_PANELS, Panel, TITLES, caption, save, tick};
+use super::{ACCENT, Drawn, HEIGHT, INK, MOST_PANELS, Panel, chart, legend, range, save};
 use crate::failure::Result;
 
-const HEIGHT: u32 = 420;
 /// An update is kept when the trials have grown by this factor, so a run of any length keeps few.
 const GROWTH: f64 = 1.02;
 
@@ -28,6 +27,7 @@ impl Mark {
 
 struct Band {
     title: String,
+    quantity: &'static str,
     marks: Vec<Mark>,
     confidence: f64,
     /// A horizontal line, with its name.
@@ -39,6 +39,7 @@ struct Band {
 pub(crate) fn curves(curves: &[(CurveSummary, Vec<CurvePoint>)], path: &Path) -> Result<()> {
     let band = |(summary, points): &(CurveSummary, Vec<CurvePoint>)| Band {
         title: format!("{} over time", summary.output),
+        quantity: "unavailability",
         marks: points
             .iter()
             .map(|it| Mark::new(it.time_hours, it.kind(), it.unavailability, it.interval))
@@ -48,6 +49,30 @@ pub(crate) fn curves(curves: &[(CurveSummary, Vec<CurvePoint>)], path: &Path) ->
         is_over_trials: false,
     };
     save(path, &curves.iter().map(band).collect::<Vec<_>>(), |_| HEIGHT, draw)
+}
+
+/// For each output, availability if it has a demand, and mean performance.
+pub(crate) fn capacity_curves(points: &[CapacityResponse], path: &Path) -> Result<()> {
+    let mut bands = Vec::new();
+    for curve in points.chunk_by(|a, b| a.output == b.output) {
+        let band = |quantity, mark: fn(&CapacityResponse, f64) -> Mark| Band {
+            title: format!("{} over time", curve[0].output),
+            quantity,
+            marks: curve.iter().map(|it| mark(it, it.time_hours.unwrap_or(0.0))).collect(),
+            confidence: curve[0].confidence,
+            level: None,
+            is_over_trials: false,
+        };
+        if curve[0].demand.is_some() {
+            bands.push(band("availability", |it, x| {
+                Mark::new(x, it.kind(), it.availability(), it.availability_interval)
+            }));
+        }
+        bands.push(band("mean performance", |it, x| {
+            Mark::new(x, EstimateKind::Estimated, it.mean_performance, it.mean_performance_interval)
+        }));
+    }
+    save(path, &bands, |_| HEIGHT, draw)
 }
 
 /// The updates of a run, for its first outputs.
@@ -61,6 +86,7 @@ impl Convergence {
                 let title = format!("{} as trials complete", it.output);
                 self.0.push(Band {
                     title,
+                    quantity: "unavailability",
                     marks: Vec::new(),
                     confidence: it.confidence,
                     level: None,
@@ -84,17 +110,6 @@ impl Convergence {
     }
 }
 
-/// Never empty, which the axes need.
-fn range(values: impl Iterator<Item = f64>, margin: f64) -> [f64; 2] {
-    let [low, high] = values.fold([f64::MAX, f64::MIN], |[low, high], it| [low.min(it), high.max(it)]);
-    let pad = match high - low {
-        span if span > high * 1e-9 && span > 1e-290 => span * margin,
-        _ if high > 1e-290 => high * 0.1,
-        _ => return [0.0, 1.0],
-    };
-    [(low - pad).max(0.0), high + pad]
-}
-
 fn draw(panel: &Panel, band: &Band) -> Drawn {
     let marks = || band.marks.iter();
     // An early interval of [0, 1] would flatten all the rest.
@@ -110,25 +125,8 @@ fn draw(panel: &Panel, band: &Band) -> Drawn {
     // Room for the legend.
     let top = top + 0.12 * (top - bottom);
     let [left, right] = range(marks().map(|it| it.x), 0.0);
-    let mut chart = ChartBuilder::on(panel)
-        .caption(caption(&band.title, 70), TITLES)
-        .margin(14)
-        .margin_right(36)
-        .x_label_area_size(46)
-        .y_label_area_size(96)
-        .build_cartesian_2d(left..right, bottom..top)?;
-    let x_tick =
-        |&x: &f64| if band.is_over_trials { format!("{:.1e}", 10f64.powf(x)) } else { tick(x, right - left) };
-    chart
-        .configure_mesh()
-        .bold_line_style(GRID)
-        .max_light_lines(0)
-        .label_style(LABELS)
-        .x_desc(if band.is_over_trials { "trials" } else { "hours" })
-        .y_desc("unavailability")
-        .x_label_formatter(&x_tick)
-        .y_label_formatter(&|&y| tick(y, top - bottom))
-        .draw()?;
+    let axes = [if band.is_over_trials { "trials" } else { "hours" }, band.quantity];
+    let mut chart = chart(panel, &band.title, axes, [[left, right], [bottom, top]], band.is_over_trials)?;
     if marks().any(|it| it.interval.low < it.interval.high) {
         let outline =
             marks().map(|it| (it.x, it.interval.high)).chain(marks().rev().map(|it| (it.x, it.interval.low)));
@@ -152,10 +150,5 @@ fn draw(panel: &Panel, band: &Band) -> Drawn {
     }
     let corner =
         if band.is_over_trials { SeriesLabelPosition::UpperRight } else { SeriesLabelPosition::UpperLeft };
-    Ok(chart
-        .configure_series_labels()
-        .position(corner)
-        .label_font(LABELS)
-        .background_style(WHITE.mix(0.85))
-        .draw()?)
+    legend(&mut chart, corner)
 }

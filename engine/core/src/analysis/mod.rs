@@ -8,8 +8,8 @@ mod importance;
 mod minimal_sets;
 
 pub use assessment::{Assessment, AssessmentQuestion, Bar, Contributor, Limit, Target, TargetMet};
-pub use capacity::{Bounded, Capacity, CapacityQuestion, MAX_TERMS};
 pub use bounds::{Bound, Bounds, BoundsQuestion, Direction, Rule};
+pub use capacity::{Bounded, Capacity, CapacityQuestion, MAX_TERMS};
 pub use curve::{Curve, CurveQuestion, Point, Summary};
 pub use importance::{Importance, ImportanceQuestion, Measure, Ranking};
 pub use minimal_sets::{MinimalSet, MinimalSets, SetKind, SetQuestion, Truncation};

@@ -18,13 +18,21 @@ impl Circuit {
             cancel.check()?;
             failed.push(match &element.definition {
                 Definition::Component(_) | Definition::HouseEvent(_) => builder.input(id.0),
-                Definition::Gate(Gate { logic: Logic::Meets(demand), arguments }) if demands.binary_search(&id).is_ok() => {
-                    Lowering { model, hours, cancel, failed: &failed }.lower(&mut builder, id, demand, arguments)?
+                Definition::Gate(Gate { logic: Logic::Meets(demand), arguments })
+                    if demands.binary_search(&id).is_ok() =>
+                {
+                    Lowering { model, hours, cancel, failed: &failed }.lower(
+                        &mut builder,
+                        id,
+                        demand,
+                        arguments,
+                    )?
                 }
                 Definition::Gate(Gate { logic: Logic::Meets(_) | Logic::Capacity(_), arguments }) => {
                     // The input keeps any argument from folding away another.
                     let own = builder.input(id.0);
-                    let each: Vec<Literal> = arguments.iter().map(|it| builder.and(vec![own, failed[it.index()]])).collect();
+                    let each: Vec<Literal> =
+                        arguments.iter().map(|it| builder.and(vec![own, failed[it.index()]])).collect();
                     builder.or([vec![own], each].concat())
                 }
                 Definition::Gate(gate) => lower(

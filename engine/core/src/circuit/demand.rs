@@ -93,14 +93,20 @@ impl Lowering<'_> {
         // From the highest level of demand down: short here, or the demand steps up and is not met there.
         let mut unmet = Literal::FALSE;
         for (index, &threshold) in thresholds.iter().enumerate().rev() {
-            let higher = arguments.get(index + 1).map(|step| builder.and(vec![self.failed[step.index()], unmet]));
-            unmet = builder.or(higher.into_iter().chain([parts[&arguments[0]].falls_short(threshold)]).collect());
+            let higher =
+                arguments.get(index + 1).map(|step| builder.and(vec![self.failed[step.index()], unmet]));
+            unmet =
+                builder.or(higher.into_iter().chain([parts[&arguments[0]].falls_short(threshold)]).collect());
         }
         Ok(unmet)
     }
 
     /// The capacities under `root`, with their levels.
-    fn parts(&self, root: ElementId, spend: &mut impl FnMut(usize) -> Result<()>) -> Result<BTreeMap<ElementId, Part>> {
+    fn parts(
+        &self,
+        root: ElementId,
+        spend: &mut impl FnMut(usize) -> Result<()>,
+    ) -> Result<BTreeMap<ElementId, Part>> {
         let (mut waiting, mut order) = (BTreeMap::from([(root, false)]), Vec::new());
         while let Some((id, is_summed)) = waiting.pop_last() {
             let (flow, members) = self.model.flow(id);
@@ -117,8 +123,10 @@ impl Lowering<'_> {
                 part.most = levels[levels.len() - 1];
                 part.levels = Some(Levels(levels.into_iter().map(|it| (it, 1.0)).collect()));
             } else {
-                part.most = members.iter().map(|it| parts[it].most).reduce(|a, b| flow.join(a, b)).unwrap_or(0.0);
-                for levels in members.iter().filter(|_| is_summed).filter_map(|it| parts[it].levels.as_ref()) {
+                part.most =
+                    members.iter().map(|it| parts[it].most).reduce(|a, b| flow.join(a, b)).unwrap_or(0.0);
+                for levels in members.iter().filter(|_| is_summed).filter_map(|it| parts[it].levels.as_ref())
+                {
                     spend(part.levels.as_ref().map_or(0, |all| all.cost(flow, levels)))?;
                     let mut all = part.levels.map_or_else(|| levels.clone(), |all| all.compose(flow, levels));
                     all.0.iter_mut().for_each(|term| term.1 = 1.0);
@@ -132,7 +140,8 @@ impl Lowering<'_> {
 
     /// For each member of a sum, the most that those after it give.
     fn most_after(parts: &BTreeMap<ElementId, Part>, members: &[ElementId]) -> Vec<f64> {
-        let after = members.iter().rev().scan(0.0, |all, it| Some(std::mem::replace(all, *all + parts[it].most)));
+        let after =
+            members.iter().rev().scan(0.0, |all, it| Some(std::mem::replace(all, *all + parts[it].most)));
         after.collect::<Vec<f64>>().into_iter().rev().collect()
     }
 
@@ -161,7 +170,8 @@ impl Lowering<'_> {
                     spend(member.levels_to(threshold).count())?;
                     rest.extend(member.levels_to(threshold).map(|level| threshold - level));
                 }
-                let levels: Vec<f64> = member.levels_to(own.asked[index].last().copied().unwrap_or(0.0)).collect();
+                let levels: Vec<f64> =
+                    member.levels_to(own.asked[index].last().copied().unwrap_or(0.0)).collect();
                 member.asked[0].extend(levels);
                 tidy(&mut rest, most);
                 own.asked.push(rest);
@@ -171,7 +181,12 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    fn gates(&self, builder: &mut CircuitBuilder, parts: &BTreeMap<ElementId, Part>, id: ElementId) -> Vec<Literal> {
+    fn gates(
+        &self,
+        builder: &mut CircuitBuilder,
+        parts: &BTreeMap<ElementId, Part>,
+        id: ElementId,
+    ) -> Vec<Literal> {
         let ((flow, members), own) = (self.model.flow(id), &parts[&id]);
         let each = |threshold: f64| members.iter().map(|it| parts[it].falls_short(threshold)).collect();
         match flow {
@@ -189,7 +204,8 @@ impl Lowering<'_> {
                 for (index, member) in members.iter().map(|it| &parts[it]).enumerate().rev() {
                     let mut gate = |threshold: f64| {
                         let ways = member.levels_to(threshold).map(|level| {
-                            let others = falls_short(&own.asked[index + 1], &rest, after[index], threshold - level);
+                            let others =
+                                falls_short(&own.asked[index + 1], &rest, after[index], threshold - level);
                             builder.or(vec![member.falls_short(level), others])
                         });
                         let ways = ways.collect();

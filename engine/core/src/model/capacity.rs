@@ -22,7 +22,10 @@ pub enum Flow {
     Sum,
     Maximum,
     /// The levels rise, and it has the one after as many arguments as work in a row from the first.
-    Unit { levels: Box<[f64]>, degradation: Option<Degradation> },
+    Unit {
+        levels: Box<[f64]>,
+        degradation: Option<Degradation>,
+    },
 }
 
 impl Flow {
@@ -58,7 +61,8 @@ impl Degradation {
 
     /// `left.failed` is the share that is left at `hours`.
     pub fn through(hours: f64, left: Probability, shape: f64) -> Result<Self, String> {
-        positive("time of the degradation's point", hours).and(positive("shape of the degradation", shape))?;
+        positive("time of the degradation's point", hours)
+            .and(positive("shape of the degradation", shape))?;
         if left.as_certain().is_some() {
             return Err("the fraction that is left must lie strictly between 0 and 1".into());
         }
@@ -83,14 +87,21 @@ impl Profile {
         if !(1..=MOST_LEVELS).contains(&levels.len()) {
             return Err(format!("there must be from 1 to {MOST_LEVELS} levels, not {}", levels.len()));
         }
-        levels.iter().try_for_each(|it| performance(it.0).and(probability("probability of a level", it.1)))?;
+        levels
+            .iter()
+            .try_for_each(|it| performance(it.0).and(probability("probability of a level", it.1)))?;
         let total: f64 = levels.iter().map(|it| it.1).sum();
         if (total - 1.0).abs() > SUM_TOLERANCE {
-            return Err(format!("the probabilities of the levels add up to {}, not 1", (total * 1e12).round() / 1e12));
+            return Err(format!(
+                "the probabilities of the levels add up to {}, not 1",
+                (total * 1e12).round() / 1e12
+            ));
         }
         levels.retain(|it| it.1 > 0.0);
         levels.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let joined = levels.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0.abs(), run.iter().map(|it| it.1 / total).sum()));
+        let joined = levels
+            .chunk_by(|a, b| a.0 == b.0)
+            .map(|run| (run[0].0.abs(), run.iter().map(|it| it.1 / total).sum()));
         Ok(Self(joined.collect()))
     }
 
@@ -113,7 +124,11 @@ impl Profile {
 
 fn performance(level: f64) -> Result<(), String> {
     not_negative("level", level)?;
-    if level > MOST_PERFORMANCE { Err(format!("a level may be at most 1e200, not {level:e}")) } else { Ok(()) }
+    if level > MOST_PERFORMANCE {
+        Err(format!("a level may be at most 1e200, not {level:e}"))
+    } else {
+        Ok(())
+    }
 }
 
 fn flow(flow: Flow, arguments: impl Into<Box<[ElementId]>>) -> Definition {
@@ -125,7 +140,12 @@ pub(super) type Ratings = HashMap<ElementId, ElementId>;
 
 impl ModelBuilder {
     /// Gives a two-state component its performance while it works.
-    pub fn rate(&mut self, id: ElementId, capacity: f64, degradation: Option<Degradation>) -> Result<(), String> {
+    pub fn rate(
+        &mut self,
+        id: ElementId,
+        capacity: f64,
+        degradation: Option<Degradation>,
+    ) -> Result<(), String> {
         performance(capacity)?;
         let unit = self.unnamed(self.slots[id.index()].at);
         self.define(unit, flow(Flow::Unit { levels: [0.0, capacity.abs()].into(), degradation }, [id]));
@@ -133,14 +153,26 @@ impl ModelBuilder {
         Ok(())
     }
 
-    pub fn levels(&mut self, id: ElementId, profile: &Profile, degradation: Option<Degradation>) -> Definition {
+    pub fn levels(
+        &mut self,
+        id: ElementId,
+        profile: &Profile,
+        degradation: Option<Degradation>,
+    ) -> Definition {
         let steps = profile.0[1..].iter().zip(profile.steps());
-        let steps: Vec<_> = steps.map(|(level, step)| self.step(id, &format!("<{:?}", level.0), step)).collect();
+        let steps: Vec<_> =
+            steps.map(|(level, step)| self.step(id, &format!("<{:?}", level.0), step)).collect();
         flow(Flow::Unit { levels: profile.0.iter().map(|it| it.0).collect(), degradation }, steps)
     }
 
     /// It delivers nothing unless all of `needs` work.
-    pub fn capacity(&mut self, rule: Flow, members: Vec<ElementId>, needs: Vec<ElementId>, at: Position) -> Definition {
+    pub fn capacity(
+        &mut self,
+        rule: Flow,
+        members: Vec<ElementId>,
+        needs: Vec<ElementId>,
+        at: Position,
+    ) -> Definition {
         if needs.is_empty() {
             return flow(rule, members);
         }
@@ -154,7 +186,8 @@ impl ModelBuilder {
     /// A block that works while `capacity` meets the demand. A step up in demand counts as a failure.
     pub fn meets(&mut self, id: ElementId, capacity: ElementId, demand: Profile) -> Gate {
         let steps = demand.0[1..].iter().zip(demand.steps());
-        let steps = steps.map(|(level, step)| self.step(id, &format!("demand>={:?}", level.0), step.complement()));
+        let steps =
+            steps.map(|(level, step)| self.step(id, &format!("demand>={:?}", level.0), step.complement()));
         let arguments: Vec<_> = [capacity].into_iter().chain(steps).collect();
         Gate::new(Logic::Meets(demand), arguments)
     }
@@ -171,14 +204,27 @@ impl ModelBuilder {
 
     /// Puts the units in the place of rated components, and keeps capacities and two-state logic apart.
     pub(super) fn settle_capacities(&mut self) {
-        let kind = |builder: &Self, id: ElementId| builder.slots[id.index()].definition.as_ref().map(Definition::kind);
+        let kind = |builder: &Self, id: ElementId| {
+            builder.slots[id.index()].definition.as_ref().map(Definition::kind)
+        };
         if !(0..self.slots.len() as u32).any(|index| kind(self, ElementId(index)) == Some(Kind::Capacity))
-            && !self.slots.iter().any(|it| matches!(&it.definition, Some(Definition::Gate(Gate { logic: Logic::Meets(_), .. }))))
+            && !self.slots.iter().any(|it| {
+                matches!(&it.definition, Some(Definition::Gate(Gate { logic: Logic::Meets(_), .. })))
+            })
         {
             return;
         }
-        for id in self.outputs.clone().into_iter().filter(|&id| kind(self, id) == Some(Kind::Capacity)).collect::<Vec<_>>() {
-            self.error(self.slots[id.index()].at, format!("{} is a capacity, so it cannot be an output{NEEDS_DEMAND}", self.subject(id)));
+        for id in self
+            .outputs
+            .clone()
+            .into_iter()
+            .filter(|&id| kind(self, id) == Some(Kind::Capacity))
+            .collect::<Vec<_>>()
+        {
+            self.error(
+                self.slots[id.index()].at,
+                format!("{} is a capacity, so it cannot be an output{NEEDS_DEMAND}", self.subject(id)),
+            );
         }
         for index in 0..self.slots.len() {
             let Some(Definition::Gate(mut gate)) = self.slots[index].definition.clone() else { continue };
@@ -191,8 +237,12 @@ impl ModelBuilder {
             for (place, argument) in gate.arguments.iter_mut().enumerate() {
                 *argument = *self.ratings.get(argument).filter(|_| place < flows).unwrap_or(argument);
                 let cause = match kind(self, *argument).map(|it| it == Kind::Capacity) {
-                    Some(false) if place < flows => "has no capacity; give it one, or list it under `needs`".into(),
-                    Some(true) if place >= flows => format!("is a capacity, which neither works nor fails{NEEDS_DEMAND}"),
+                    Some(false) if place < flows => {
+                        "has no capacity; give it one, or list it under `needs`".into()
+                    }
+                    Some(true) if place >= flows => {
+                        format!("is a capacity, which neither works nor fails{NEEDS_DEMAND}")
+                    }
                     _ => continue,
                 };
                 self.error(self.slots[index].at, format!("{} {cause}", self.subject(*argument)));

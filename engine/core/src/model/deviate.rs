@@ -9,9 +9,15 @@ use crate::stats::Confidence;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Deviate {
-    Normal { mean: f64, deviation: f64 },
+    Normal {
+        mean: f64,
+        deviation: f64,
+    },
     /// The logarithm's.
-    Lognormal { mean: f64, deviation: f64 },
+    Lognormal {
+        mean: f64,
+        deviation: f64,
+    },
     Gamma(Gamma<f64>),
     /// A ratio of gammas, which gives the value and its complement each with its own digits.
     Beta([Gamma<f64>; 2]),
@@ -32,7 +38,9 @@ impl Deviate {
             ("uniform-deviate", &[low, high]) => Self::Bins(vec![[1.0, low, high]]),
             ("normal-deviate", &[mean, deviation]) => Self::Normal { mean, deviation },
             ("lognormal-deviate", &[mean, deviation]) => Self::Lognormal { mean, deviation },
-            ("lognormal-deviate", &[_, _, ..=0.5]) => return Err("an error factor's level must be above 0.5".into()),
+            ("lognormal-deviate", &[_, _, ..=0.5]) => {
+                return Err("an error factor's level must be above 0.5".into());
+            }
             ("lognormal-deviate", &[mean, factor, level]) => {
                 let deviation = libm::log(factor) / Confidence::new(2.0 * level - 1.0).z;
                 Self::Lognormal { mean: libm::log(mean) - deviation * deviation / 2.0, deviation }
@@ -42,7 +50,8 @@ impl Deviate {
             (name, _) => {
                 let (mut low, mut total) = (x[0], 0.0);
                 let bin = |&[high, number]: &[f64; 2]| {
-                    let [weight, from, to] = if name == "histogram" { [number, low, high] } else { [high - low, number, number] };
+                    let [weight, from, to] =
+                        if name == "histogram" { [number, low, high] } else { [high - low, number, number] };
                     (low, total) = (high, total + weight);
                     [total, from, to]
                 };
@@ -63,8 +72,12 @@ impl Deviate {
     #[inline]
     pub(crate) fn draw(&self, rng: &mut impl Rng) -> Number {
         match self {
-            Self::Normal { mean, deviation } => (mean + deviation * rng.sample::<f64, _>(StandardNormal)).into(),
-            Self::Lognormal { mean, deviation } => libm::exp(mean + deviation * rng.sample::<f64, _>(StandardNormal)).into(),
+            Self::Normal { mean, deviation } => {
+                (mean + deviation * rng.sample::<f64, _>(StandardNormal)).into()
+            }
+            Self::Lognormal { mean, deviation } => {
+                libm::exp(mean + deviation * rng.sample::<f64, _>(StandardNormal)).into()
+            }
             Self::Gamma(gamma) => gamma.sample(rng).into(),
             Self::Beta([alpha, beta]) => {
                 let (x, y) = (alpha.sample(rng), beta.sample(rng));

@@ -79,17 +79,24 @@ impl History {
     }
 }
 
-impl Evidence {
-    fn check(&self) -> Result<(), String> {
-        match self.prior {
-            Some(Prior::Explicit(History::PassFail { passed, failed })) => {
+impl Prior {
+    pub fn check(self) -> Result<Self, String> {
+        match self {
+            Self::Explicit(History::PassFail { passed, failed }) => {
                 positive("prior's `passed`", passed).and(positive("prior's `failed`", failed))?;
             }
-            Some(Prior::Explicit(History::Timed { failures, hours })) => {
+            Self::Explicit(History::Timed { failures, hours }) => {
                 positive("prior's `failures`", failures).and(not_negative("prior's time", hours))?;
             }
             _ => {}
         }
+        Ok(self)
+    }
+}
+
+impl Evidence {
+    fn check(&self) -> Result<(), String> {
+        self.prior.unwrap_or_default().check()?;
         self.posterior(Prior::Uniform, 1.0).map(drop)
     }
 
@@ -102,7 +109,9 @@ impl Evidence {
             (_, History::Timed { .. }) if mission.is_infinite() => {
                 return Err("times to failure need a finite mission time".into());
             }
-            (Prior::Uniform, History::Timed { .. }) => History::Timed { failures: 1.0, hours: mission.max(f64::MIN_POSITIVE) },
+            (Prior::Uniform, History::Timed { .. }) => {
+                History::Timed { failures: 1.0, hours: mission.max(f64::MIN_POSITIVE) }
+            }
             (Prior::Jeffreys, History::Timed { .. }) => History::Timed { failures: 0.5, hours: 0.0 },
         };
         match self.history.plus(prior)? {
@@ -116,7 +125,9 @@ impl Evidence {
             History::PassFail { passed, failed } => {
                 Probability { failed: failed / (passed + failed), working: passed / (passed + failed) }
             }
-            History::Timed { failures, hours } => Probability::from_hazard(failures * libm::log1p(mission / hours)),
+            History::Timed { failures, hours } => {
+                Probability::from_hazard(failures * libm::log1p(mission / hours))
+            }
         })
     }
 }
@@ -155,7 +166,8 @@ impl ModelBuilder {
         for (id, name, at) in users {
             let Some(&body) = index.get(&name) else {
                 let hint = suggest(&name, bodies.iter().map(|it| it.0.name.as_str()));
-                let hint = if hint.is_empty() { "; give it under [test_data], or with --data".into() } else { hint };
+                let hint =
+                    if hint.is_empty() { "; give it under [test_data], or with --data".into() } else { hint };
                 self.error(at, format!("there is no test data named {}{hint}", quote(&name)));
                 continue;
             };
@@ -164,10 +176,15 @@ impl ModelBuilder {
         }
         for ((evidence, at), is_used) in bodies.into_iter().zip(is_used) {
             let namesake = self.names.find(&evidence.name);
-            let cause = match namesake.map(|id| (id, &self.slots[id.index()])).map(|(id, it)| (id, it.declared, &it.definition)) {
+            let cause = match namesake
+                .map(|id| (id, &self.slots[id.index()]))
+                .map(|(id, it)| (id, it.declared, &it.definition))
+            {
                 _ if self.has_enough_errors() => return,
                 Some((_, _, Some(Definition::Component(Law::Evidence(own))))) if *own == evidence => continue,
-                Some((_, _, Some(Definition::Component(Law::Evidence(own))))) => format!("is for a component that has the data {}", quote(&own.name)),
+                Some((_, _, Some(Definition::Component(Law::Evidence(own))))) => {
+                    format!("is for a component that has the data {}", quote(&own.name))
+                }
                 Some((id, is_declared, law @ (None | Some(Definition::Component(_))))) => {
                     if law.as_ref().is_some_and(|it| *it != Definition::Component(Law::Unknown)) {
                         replaced.push((evidence.name.clone(), at));
@@ -182,13 +199,22 @@ impl ModelBuilder {
                 Some(_) => "is for something that is no component".into(),
                 None => {
                     let names = (0..self.slots.len() as u32).map(|index| self.names.get(ElementId(index)));
-                    format!("is for no component{}", suggest(&evidence.name, names.filter(|it| !it.is_empty())))
+                    format!(
+                        "is for no component{}",
+                        suggest(&evidence.name, names.filter(|it| !it.is_empty()))
+                    )
                 }
             };
             self.error(at, format!("the test data of {} {cause}", quote(&evidence.name)));
         }
         if let Some((_, at)) = replaced.first() {
-            self.warn(*at, format!("test data takes the place of the law of {}", list(replaced.iter().map(|it| it.0.as_str()))));
+            self.warn(
+                *at,
+                format!(
+                    "test data takes the place of the law of {}",
+                    list(replaced.iter().map(|it| it.0.as_str()))
+                ),
+            );
         }
     }
 }

@@ -130,13 +130,17 @@ impl Hash {
             Logic::KOfN(k) => self.counts("k of n", &[*k]),
             Logic::Paths(sizes) => self.counts("paths", sizes),
             Logic::Cuts(sizes) => self.counts("cuts", sizes),
-            Logic::Meets(demand) => self.numbers("meets", &demand.0.iter().flat_map(|&it| <[f64; 2]>::from(it)).collect::<Vec<_>>()),
+            Logic::Meets(demand) => self
+                .numbers("meets", &demand.0.iter().flat_map(|&it| <[f64; 2]>::from(it)).collect::<Vec<_>>()),
             Logic::Capacity(Flow::Minimum) => self.text("minimum"),
             Logic::Capacity(Flow::Sum) => self.text("sum"),
             Logic::Capacity(Flow::Maximum) => self.text("maximum"),
             Logic::Capacity(Flow::Unit { levels, degradation }) => {
                 self.numbers("unit", levels);
-                self.numbers("degradation", degradation.map(|it| [it.scale, it.shape]).as_slice().as_flattened());
+                self.numbers(
+                    "degradation",
+                    degradation.map(|it| [it.scale, it.shape]).as_slice().as_flattened(),
+                );
             }
             Logic::Diagram(graph) => {
                 self.counts("diagram", &graph.edges().flat_map(<[u32; 2]>::from).collect::<Vec<_>>());

@@ -58,7 +58,9 @@ impl Law {
 
     pub(crate) fn check(&self) -> Result<(), String> {
         match *self {
-            Self::Fixed(_) | Self::Share { .. } | Self::Expression(_) | Self::Evidence(_) | Self::Unknown => Ok(()),
+            Self::Fixed(_) | Self::Share { .. } | Self::Expression(_) | Self::Evidence(_) | Self::Unknown => {
+                Ok(())
+            }
             Self::Uncertain { ref point, .. } => point.check(),
             Self::Exponential { failure_rate } => not_negative("failure rate", failure_rate),
             Self::Weibull { scale, shape, location } => {

@@ -51,13 +51,27 @@ impl Logic {
     pub fn is_block(&self) -> bool {
         matches!(
             self,
-            Self::Series | Self::Parallel | Self::KOfN(_) | Self::Paths(_) | Self::Cuts(_) | Self::Diagram(_) | Self::Meets(_)
+            Self::Series
+                | Self::Parallel
+                | Self::KOfN(_)
+                | Self::Paths(_)
+                | Self::Cuts(_)
+                | Self::Diagram(_)
+                | Self::Meets(_)
         )
     }
 
     /// Whether naming an argument twice would change the meaning.
     pub(crate) fn counts_arguments(&self) -> bool {
-        matches!(self, Self::AtLeast(_) | Self::Cardinality { .. } | Self::Xor | Self::Iff | Self::KOfN(_) | Self::Capacity(Flow::Sum))
+        matches!(
+            self,
+            Self::AtLeast(_)
+                | Self::Cardinality { .. }
+                | Self::Xor
+                | Self::Iff
+                | Self::KOfN(_)
+                | Self::Capacity(Flow::Sum)
+        )
     }
 
     /// Whether naming an argument twice is harmless, but most likely a slip.

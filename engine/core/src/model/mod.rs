@@ -18,10 +18,10 @@ mod periodic_test;
 
 pub use builder::{ModelBuilder, check_name};
 pub use capacity::{Degradation, Flow, Profile};
+pub use common_cause::{CommonCause, Factors};
 pub(crate) use deviate::Deviate;
 pub use evidence::{Evidence, History, Prior};
 pub(crate) use expression::Term;
-pub use common_cause::{CommonCause, Factors};
 pub use expression::{Expression, Flaw, TermId, Terms};
 pub use law::Law;
 pub use logic::{Gate, Logic, Vertex};

@@ -44,7 +44,9 @@ impl ModelBuilder {
                 }
             }
         }
-        let is_capacity = |id: &ElementId| self.slots[id.index()].definition.as_ref().is_some_and(|it| it.kind() == Kind::Capacity);
+        let is_capacity = |id: &ElementId| {
+            self.slots[id.index()].definition.as_ref().is_some_and(|it| it.kind() == Kind::Capacity)
+        };
         if self.outputs.is_empty() && !self.declared.iter().any(is_capacity) {
             let start = Position { file: 0, line: 1, column: 1 };
             let at = self.declared.first().map_or(start, |id| self.slots[id.index()].at);

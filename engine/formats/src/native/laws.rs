@@ -2,6 +2,7 @@
 
 use ninefold_core::model::{Law, PeriodicTest};
 
+use super::capacity::RATING;
 use super::value::{Fields, Value};
 use crate::Parsed;
 
@@ -15,10 +16,18 @@ pub(super) const KEYS: &[&str] = &[
     "weibull",
     "on_demand",
     "periodic_test",
+    "tests",
+    "prior",
+    "capacity",
+    "levels",
+    "degradation",
     "label",
 ];
+/// A component has one of these.
+pub(super) const KINDS: &[&str] =
+    &["unavailability", "availability", "failure_rate", "mttf", "weibull", "tests", "levels"];
 const REPAIR: &[&str] = &["repair_rate", "mttr"];
-const WITH_RATE: &[&str] = &["repair_rate", "mttr", "on_demand", "periodic_test"];
+const WITH_RATE: &[&str] = &["repair_rate", "mttr", "on_demand", "periodic_test", "capacity", "degradation"];
 const TEST: &[&str] = &[
     "interval",
     "first",
@@ -30,10 +39,8 @@ const TEST: &[&str] = &[
     "bad_restart",
 ];
 
-pub(super) fn law(fields: &Fields) -> Parsed<Law> {
-    let (key, value) =
-        fields.one_of(&["unavailability", "availability", "failure_rate", "mttf", "weibull"])?;
-    fields.only(key, if matches!(key, "failure_rate" | "mttf") { WITH_RATE } else { &[] })?;
+pub(super) fn law(fields: &Fields, (key, value): (&str, &Value)) -> Parsed<Law> {
+    fields.only(key, if matches!(key, "failure_rate" | "mttf") { WITH_RATE } else { RATING })?;
     Ok(match key {
         "unavailability" => Law::Fixed(value.probability()?),
         "availability" => Law::Fixed(value.probability()?.complement()),

@@ -2,13 +2,14 @@
 
 use ninefold_core::model::{Definition, ElementId, Gate, Logic, ModelBuilder, Vertex};
 
-use super::network;
 use super::value::{Data, Fields, Value};
+use super::{capacity, network};
 use crate::{Parsed, mistake};
 
-const BLOCKS: &[&str] = &["series", "parallel", "need", "edges", "adjacency", "paths", "cuts", "links"];
+const BLOCKS: &[&str] =
+    &["series", "parallel", "need", "edges", "adjacency", "paths", "cuts", "links", "capacity"];
 const FAULTS: &[&str] = &["any_failed", "all_failed", "at_least_failed", "not_failed", "odd_failed"];
-const OTHERS: &[&str] = &["of", "vertices", "label"];
+const OTHERS: &[&str] = &["of", "vertices", "demand", "label"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Sense {
@@ -29,16 +30,22 @@ pub(super) fn define(builder: &mut ModelBuilder, id: ElementId, value: &Value, s
         return mistake(value.at, format!("`{key}` belongs under [{home}]"));
     }
     let rules = if sense == Sense::Either { &keys[..own.len() + foreign.len()] } else { own };
-    let gate = gate(builder, &fields, fields.one_of(rules)?)?;
+    let gate = gate(builder, id, &fields, fields.one_of(rules)?)?;
     builder.define(id, Definition::Gate(gate));
     super::label(builder, id, &fields)
 }
 
-fn gate(builder: &mut ModelBuilder, fields: &Fields, (key, value): (&str, &Value)) -> Parsed<Gate> {
+fn gate(
+    builder: &mut ModelBuilder,
+    id: ElementId,
+    fields: &Fields,
+    (key, value): (&str, &Value),
+) -> Parsed<Gate> {
     let companions: &[&str] = match key {
         "need" | "at_least_failed" => &["of"],
         "adjacency" => &["vertices"],
         "links" => network::KEYS,
+        "capacity" => &["demand"],
         _ => &[],
     };
     fields.only(key, companions)?;
@@ -49,6 +56,7 @@ fn gate(builder: &mut ModelBuilder, fields: &Fields, (key, value): (&str, &Value
         "edges" => Gate::diagram(&edges(builder, value)?),
         "adjacency" => Gate::diagram(&adjacency(builder, fields.required("vertices")?, value)?),
         "links" => network::gate(builder, fields, argument)?,
+        "capacity" => capacity::meets(builder, id, fields)?,
         "paths" => Gate::paths(&sets(builder, value)?),
         "cuts" => Gate::cuts(&sets(builder, value)?),
         "any_failed" => Gate::new(Logic::Or, arguments(builder, value)?),
@@ -71,7 +79,7 @@ fn argument(builder: &mut ModelBuilder, value: &Value) -> Parsed<ElementId> {
     Ok(id)
 }
 
-fn arguments(builder: &mut ModelBuilder, value: &Value) -> Parsed<Vec<ElementId>> {
+pub(super) fn arguments(builder: &mut ModelBuilder, value: &Value) -> Parsed<Vec<ElementId>> {
     value.list("a list of names")?.iter().map(|item| argument(builder, item)).collect()
 }
 

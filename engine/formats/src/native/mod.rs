@@ -1,6 +1,8 @@
 //! The native model file, in TOML or in JSON of the same shape.
 
+mod capacity;
 mod common_cause;
+mod evidence;
 mod json;
 mod laws;
 mod logic;
@@ -15,23 +17,28 @@ use ninefold_core::text::quote;
 use crate::source::Source;
 use crate::{Format, Mistake, Parsed};
 use logic::Sense;
-use value::{Data, Fields, Value};
+use value::{Data, Entry, Fields, Value};
 
-/// Defines one element from its value.
-type Section = fn(&mut ModelBuilder, ElementId, &Value) -> Parsed<()>;
+/// Defines one element from its entry.
+type Section = fn(&mut ModelBuilder, ElementId, &Entry) -> Parsed<()>;
+/// Adds something that is no element.
+type Annex = fn(&mut ModelBuilder, &Entry) -> Parsed<()>;
 
-const SECTIONS: [(&str, Section); 4] = [
+const SECTIONS: [(&str, Section); 5] = [
     ("components", component),
-    ("house_events", house_event),
-    ("blocks", |builder, id, value| logic::define(builder, id, value, Sense::Success)),
-    ("faults", |builder, id, value| logic::define(builder, id, value, Sense::Failure)),
+    ("house_events", |builder, id, it| house_event(builder, id, &it.value)),
+    ("capacities", |builder, id, it| capacity::define(builder, id, &it.value)),
+    ("blocks", |builder, id, it| logic::define(builder, id, &it.value, Sense::Success)),
+    ("faults", |builder, id, it| logic::define(builder, id, &it.value, Sense::Failure)),
 ];
+const ANNEXES: [(&str, Annex); 2] = [("common_cause", common_cause::add), ("test_data", evidence::add)];
 const SETTINGS: [&str; 4] = ["name", "description", "mission_time", "outputs"];
 
 pub(crate) fn read(source: &Source, builder: &mut ModelBuilder) -> Result<()> {
     let root = if source.format == Format::Json { json::parse(source) } else { toml::parse(source) };
     let Some(root) = reported(builder, root) else { return Ok(()) };
-    let keys = [SETTINGS.as_slice(), &SECTIONS.map(|section| section.0), &["common_cause"]].concat();
+    let keys =
+        [SETTINGS.as_slice(), &SECTIONS.map(|section| section.0), &ANNEXES.map(|annex| annex.0)].concat();
     let Some(fields) = reported(builder, root.fields("a model", &keys)) else { return Ok(()) };
     let outcome = settings(builder, &fields);
     reported(builder, outcome);
@@ -40,7 +47,7 @@ pub(crate) fn read(source: &Source, builder: &mut ModelBuilder) -> Result<()> {
         for entry in entries.unwrap_or_default() {
             builder.proceed()?;
             let id = builder.declare(entry.key.trim(), entry.at);
-            if let Err(Mistake { at, cause }) = define(builder, id, &entry.value) {
+            if let Err(Mistake { at, cause }) = define(builder, id, entry) {
                 // In TOML, a key below a heading belongs to it.
                 let hint = if SETTINGS.contains(&&*entry.key) {
                     "; settings go above the first heading"
@@ -51,11 +58,13 @@ pub(crate) fn read(source: &Source, builder: &mut ModelBuilder) -> Result<()> {
             }
         }
     }
-    let groups = fields.get("common_cause").and_then(|it| reported(builder, it.entries("a table of groups")));
-    for entry in groups.unwrap_or_default() {
-        builder.proceed()?;
-        if let Err(Mistake { at, cause }) = common_cause::add(builder, entry) {
-            builder.error(at, format!("{}: {cause}", quote(&entry.key)));
+    for (key, add) in ANNEXES {
+        let entries = fields.get(key).and_then(|it| reported(builder, it.entries("a table of definitions")));
+        for entry in entries.unwrap_or_default() {
+            builder.proceed()?;
+            if let Err(Mistake { at, cause }) = add(builder, entry) {
+                builder.error(at, format!("{}: {cause}", quote(&entry.key)));
+            }
         }
     }
     Ok(())
@@ -92,10 +101,22 @@ fn label(builder: &mut ModelBuilder, id: ElementId, fields: &Fields) -> Parsed<(
     Ok(())
 }
 
-fn component(builder: &mut ModelBuilder, id: ElementId, value: &Value) -> Parsed<()> {
+fn component(builder: &mut ModelBuilder, id: ElementId, entry: &Entry) -> Parsed<()> {
     // A bare number is refused, since 0.999 is as likely to be an availability as its opposite.
-    let fields = value.fields("a table such as { unavailability = 1e-3 }", laws::KEYS)?;
-    builder.define(id, Definition::Component(laws::law(&fields)?));
+    let fields = entry.value.fields("a table such as { unavailability = 1e-3 }", laws::KEYS)?;
+    match fields.one_of(laws::KINDS)? {
+        ("levels", _) => {
+            fields.only("levels", &["degradation"])?;
+            capacity::define_levels(builder, id, &fields)?;
+            return label(builder, id, &fields);
+        }
+        ("tests", _) => {
+            fields.only("tests", &[evidence::KEYS, capacity::RATING].concat())?;
+            evidence::define(builder, id, entry.key.trim(), &fields)?;
+        }
+        kind => builder.define(id, Definition::Component(laws::law(&fields, kind)?)),
+    }
+    capacity::rate(builder, id, &fields)?;
     label(builder, id, &fields)
 }
 

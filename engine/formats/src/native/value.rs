@@ -84,7 +84,12 @@ impl<'a> Value<'a> {
 
     fn parse<T>(&self, wanted: &str, parse: impl Fn(&str) -> Result<T, String>) -> Parsed<T> {
         let text = self.text(wanted)?;
-        units::refuse_comma(text).and_then(|()| parse(text)).map_err(|cause| Mistake { at: self.at, cause })
+        self.checked(units::refuse_comma(text).and_then(|()| parse(text)))
+    }
+
+    /// Puts a check's complaint at this value.
+    pub(super) fn checked<T>(&self, outcome: Result<T, String>) -> Parsed<T> {
+        outcome.map_err(|cause| Mistake { at: self.at, cause })
     }
 
     pub(super) fn number(&self) -> Parsed<f64> {

@@ -4,15 +4,11 @@ use ninefold_core::Probability;
 use ninefold_core::model::{Law, Position};
 use ninefold_core::text::{quote, suggest};
 
+use crate::sheet::key;
 use crate::{Mistake, Parsed, mistake, units};
 
 const LAWS: [&str; 7] =
     ["unavailability", "availability", "reliability", "failure_rate", "mttf", "repair_rate", "mttr"];
-
-/// A name as it is compared: `Failure rate` is `failure_rate`.
-pub(super) fn key(name: &str) -> String {
-    name.trim().to_lowercase().replace([' ', '-', '\u{a0}'], "_")
-}
 
 /// Whether a key means something. One that nearly does is a slip, which would leave a link the default.
 pub(super) fn is_known(key: &str, at: Position) -> Parsed<bool> {

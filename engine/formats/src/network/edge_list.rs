@@ -4,20 +4,16 @@ use ninefold_core::model::ModelBuilder;
 use ninefold_core::text::list;
 
 use super::attributes::{self, Attributes};
-use super::sheet::{Row, Sheet};
 use super::{Drawing, NetworkOptions};
+use crate::sheet::{Row, Sheet};
 use crate::{Parsed, mistake};
 
 const ENDS: [[&str; 2]; 4] =
     [["source", "target"], ["from", "to"], ["source", "destination"], ["node1", "node2"]];
 
-fn keys(row: &Row) -> Vec<String> {
-    row.cells.iter().map(|cell| attributes::key(cell)).collect()
-}
-
 /// The columns of the two ends, if this row is the header.
 fn end_columns(row: &Row) -> Option<[usize; 2]> {
-    let keys = keys(row);
+    let keys = row.keys();
     let column = |name: &str| keys.iter().position(|key| key == name);
     ENDS.into_iter().find_map(|[from, to]| Some([column(from)?, column(to)?]))
 }
@@ -30,7 +26,7 @@ pub(super) fn read(
 ) -> Parsed<Option<Drawing>> {
     let mut rows = sheet.rows.iter();
     let Some((header, ends)) = rows.find_map(|row| Some((row, end_columns(row)?))) else { return Ok(None) };
-    let (keys, mut ignored) = (keys(header), Vec::new());
+    let (keys, mut ignored) = (header.keys(), Vec::new());
     for (column, key) in
         keys.iter().enumerate().filter(|(column, key)| !ends.contains(column) && *key != "directed")
     {
@@ -44,16 +40,7 @@ pub(super) fn read(
     let mut drawing = Drawing::default();
     // A long sheet may repeat its header.
     for row in rows.filter(|row| row.cells != header.cells) {
-        if row.cells.len() > keys.len() {
-            return mistake(
-                row.at,
-                format!(
-                    "this row has {} cells, and the header {}; is a comma in a number?",
-                    row.cells.len(),
-                    keys.len()
-                ),
-            );
-        }
+        row.fits(header)?;
         let [Some(from), Some(to)] = ends.map(|column| row.cells.get(column).filter(|cell| !cell.is_empty()))
         else {
             return mistake(row.at, "a link needs both its ends");

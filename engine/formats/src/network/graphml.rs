@@ -23,7 +23,7 @@ pub(super) fn read(source: &Source, options: &NetworkOptions) -> Parsed<Drawing>
         match child.tag() {
             "key" => {
                 let (id, owner) = (child.required("id")?, child.optional("for").unwrap_or("all"));
-                let name = attributes::key(child.optional("attr.name").unwrap_or(id));
+                let name = crate::sheet::key(child.optional("attr.name").unwrap_or(id));
                 let default = child.children()?.into_iter().find(|it| it.tag() == "default");
                 let is_known =
                     matches!(owner, "node" | "edge" | "all") && attributes::is_known(&name, child.at())?;
@@ -45,7 +45,7 @@ pub(super) fn read(source: &Source, options: &NetworkOptions) -> Parsed<Drawing>
 
 fn draw(graph: Element, keys: &Keys, options: &NetworkOptions) -> Parsed<Drawing> {
     let is_directed =
-        match (options.is_directed, graph.optional("edgedefault").map(attributes::key).as_deref()) {
+        match (options.is_directed, graph.optional("edgedefault").map(crate::sheet::key).as_deref()) {
             (Some(stated), _) => stated,
             (None, Some("directed")) => true,
             (None, Some("undirected")) => false,

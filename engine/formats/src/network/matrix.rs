@@ -3,8 +3,8 @@
 use ninefold_core::text::quote;
 
 use super::attributes::Attributes;
-use super::sheet::{Row, Sheet};
 use super::{Drawing, NetworkOptions};
+use crate::sheet::{Row, Sheet};
 use crate::{Parsed, mistake};
 
 const NEITHER: &str = "this is no edge list, as no header has `source` and `target` or `from` and `to`, and no square adjacency matrix";

@@ -4,7 +4,6 @@ mod attributes;
 mod edge_list;
 mod graphml;
 mod matrix;
-mod sheet;
 
 use foldhash::HashMap;
 use ninefold_core::model::{Definition, ElementId, Law, Link, ModelBuilder, Network, Position, Terminals};
@@ -70,7 +69,7 @@ pub(crate) fn lookalike(network: &Network) -> Option<(usize, String)> {
 pub(crate) fn read(source: &Source, options: &NetworkOptions, builder: &mut ModelBuilder) -> Result<()> {
     let drawing = match source.format {
         Format::GraphMl => graphml::read(source, options),
-        _ => sheet::Sheet::parse(source).and_then(|sheet| {
+        _ => crate::sheet::Sheet::parse(source).and_then(|sheet| {
             edge_list::read(&sheet, options, builder)
                 .transpose()
                 .unwrap_or_else(|| matrix::read(&sheet, options))

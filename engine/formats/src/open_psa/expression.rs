@@ -65,6 +65,12 @@ impl<'a> Reader<'a, '_> {
         situation: Option<&Situation>,
     ) -> Parsed<f64> {
         let term = self.term(expression, scope, situation)?;
+        if self.terms.is_uncertain(term) {
+            self.builder.warn(
+                expression.at(),
+                "this value has a deviate, which stands for its mean and is never drawn",
+            );
+        }
         self.terms
             .value(term)
             .map_or_else(|| expression.wrong("this value cannot depend on the time"), |it| Ok(it?.value))

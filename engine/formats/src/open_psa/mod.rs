@@ -105,7 +105,9 @@ pub(crate) fn read(sources: &[Source], builder: &mut ModelBuilder) -> Result<()>
         trees: EventTrees::default(),
     };
     reader.declare_files()?;
-    reader.define_all()
+    reader.define_all()?;
+    reader.builder.keep(reader.terms);
+    Ok(())
 }
 
 impl<'a> Reader<'a, '_> {

@@ -31,27 +31,28 @@ pub(crate) struct RunFields<'a> {
 }
 
 macro_rules! run_fields {
-    ($request:ty, $pace:expr) => {
+    ($request:ty, $it:ident, $method:expr, $pace:expr) => {
         impl<'a> From<&'a $request> for RunFields<'a> {
-            fn from(it: &'a $request) -> Self {
-                let (method, executor, update_seconds) = (&it.method, &it.executor, $pace(it));
+            fn from($it: &'a $request) -> Self {
                 Self {
-                    method,
-                    executor,
-                    stopping: it.stopping,
-                    confidence: it.confidence,
-                    seed: it.seed,
-                    threads: it.threads,
-                    update_seconds,
+                    method: $method,
+                    executor: &$it.executor,
+                    stopping: $it.stopping,
+                    confidence: $it.confidence,
+                    seed: $it.seed,
+                    threads: $it.threads,
+                    update_seconds: $pace,
                 }
             }
         }
     };
 }
 
-run_fields!(proto::EstimateRequest, |it: &proto::EstimateRequest| it.update_seconds);
-run_fields!(proto::ImportanceRequest, |it: &proto::ImportanceRequest| it.update_seconds);
-run_fields!(proto::CurveRequest, |_| None);
+run_fields!(proto::EstimateRequest, it, &it.method, it.update_seconds);
+run_fields!(proto::ImportanceRequest, it, &it.method, it.update_seconds);
+run_fields!(proto::CurveRequest, it, &it.method, None);
+run_fields!(proto::AssessRequest, it, "", it.update_seconds);
+run_fields!(proto::CapacityRequest, it, "", it.update_seconds);
 
 impl RunFields<'_> {
     pub(crate) fn settings(self, nodes: Nodes) -> Result<Settings, Error> {

@@ -1,13 +1,14 @@
 //! A model sent as a message.
 
 use ninefold_core::model::{
-    CommonCause, Definition, ElementId, Factors, Gate, Law, Link, Logic, Model, ModelBuilder, Network,
+    CommonCause, Definition, ElementId, Factors, Flow, Gate, Law, Link, Logic, Model, ModelBuilder, Network,
     PeriodicTest, Position,
 };
 use ninefold_core::text::quote;
 use ninefold_core::{Cancel, Probability};
 
-use crate::proto::{self, block, common_cause, component, fault};
+use super::{assess, capacity};
+use crate::proto::{self, block, capacity_block, common_cause, component, fault};
 
 const NOWHERE: Position = Position { file: 0, line: 0, column: 0 };
 
@@ -23,16 +24,27 @@ pub(super) fn read(model: &proto::Model, cancel: &Cancel) -> ninefold_core::Resu
         builder.add_output(id);
     }
     for it in &model.components {
-        add(&mut builder, &it.name, &it.label, |_| law(it.law.as_ref()).map(Definition::Component))?;
+        add(&mut builder, &it.name, &it.label, |builder, id| component(builder, id, it))?;
+    }
+    let mut bodies: Vec<_> = model.test_data.iter().collect();
+    bodies.sort_by_key(|it| it.0);
+    for (name, tests) in bodies {
+        match assess::evidence(name, tests) {
+            Ok(evidence) => builder.add_evidence(evidence, NOWHERE),
+            Err(cause) => builder.error(NOWHERE, format!("{}: {cause}", quote(name))),
+        }
+    }
+    for it in &model.capacities {
+        add(&mut builder, &it.name, &it.label, |builder, _| flow(builder, it))?;
     }
     for it in &model.house_events {
-        add(&mut builder, &it.name, &it.label, |_| Ok(Definition::HouseEvent(it.state)))?;
+        add(&mut builder, &it.name, &it.label, |_, _| Ok(Definition::HouseEvent(it.state)))?;
     }
     for it in &model.blocks {
-        add(&mut builder, &it.name, &it.label, |builder| block(builder, it.logic.as_ref()))?;
+        add(&mut builder, &it.name, &it.label, |builder, id| block(builder, id, it.logic.as_ref()))?;
     }
     for it in &model.faults {
-        add(&mut builder, &it.name, &it.label, |builder| fault(builder, it.logic.as_ref()))?;
+        add(&mut builder, &it.name, &it.label, |builder, _| fault(builder, it.logic.as_ref()))?;
     }
     for it in &model.common_causes {
         let members = mention(&mut builder, &it.members);
@@ -52,11 +64,11 @@ fn add(
     builder: &mut ModelBuilder,
     name: &str,
     label: &str,
-    define: impl FnOnce(&mut ModelBuilder) -> Defined,
+    define: impl FnOnce(&mut ModelBuilder, ElementId) -> Defined,
 ) -> ninefold_core::Result<()> {
     let id = builder.declare(name, NOWHERE);
     builder.set_label(id, label);
-    match define(builder) {
+    match define(builder, id) {
         Ok(definition) => builder.define(id, definition),
         Err(cause) => builder.error(NOWHERE, format!("{}: {cause}", quote(name))),
     }
@@ -68,8 +80,27 @@ fn required(value: Option<f64>, field: &str) -> Result<f64, String> {
     value.ok_or_else(|| format!("`{field}` is not set"))
 }
 
-fn law(law: Option<&component::Law>) -> Result<Law, String> {
-    Ok(match law.ok_or("the component has no law")? {
+fn component(builder: &mut ModelBuilder, id: ElementId, component: &proto::Component) -> Defined {
+    let degradation = component.degradation.as_ref().map(capacity::degradation).transpose()?;
+    match (&component.law, component.capacity) {
+        (Some(component::Law::Levels(_)), Some(_)) => {
+            return Err("give levels or a capacity, but not both".into());
+        }
+        (Some(component::Law::Levels(_)), None) => {}
+        (_, Some(capacity)) => builder.rate(id, capacity, degradation)?,
+        (_, None) if degradation.is_some() => return Err("a degradation needs a capacity or levels".into()),
+        (_, None) => {}
+    }
+    Ok(Definition::Component(match component.law.as_ref().ok_or("the component has no law")? {
+        component::Law::Levels(it) => return Ok(builder.levels(id, &capacity::profile(it)?, degradation)),
+        component::Law::Tests(it) => {
+            builder.add_evidence(assess::evidence(&component.name, it)?, NOWHERE);
+            Law::Unknown
+        }
+        component::Law::SharedTests(name) => {
+            builder.use_evidence(id, name, NOWHERE);
+            Law::Unknown
+        }
         component::Law::Unavailability(failed) => Law::Fixed(Probability::of_failure(*failed)?),
         component::Law::Availability(working) => Law::Fixed(Probability::of_failure(*working)?.complement()),
         component::Law::Exponential(it) => {
@@ -98,7 +129,17 @@ fn law(law: Option<&component::Law>) -> Result<Law, String> {
                 ..perfect
             }))
         }
-    })
+    }))
+}
+
+fn flow(builder: &mut ModelBuilder, block: &proto::CapacityBlock) -> Defined {
+    let (rule, members) = match block.rule.as_ref().ok_or("the capacity has no rule")? {
+        capacity_block::Rule::Series(it) => (Flow::Minimum, it),
+        capacity_block::Rule::Parallel(it) => (Flow::Sum, it),
+        capacity_block::Rule::Maximum(it) => (Flow::Maximum, it),
+    };
+    let (members, needs) = (mention(builder, &members.names), mention(builder, &block.needs));
+    Ok(builder.capacity(rule, members, needs, NOWHERE))
 }
 
 fn factors(model: common_cause::Model) -> Factors {
@@ -118,7 +159,7 @@ fn sets(builder: &mut ModelBuilder, sets: &proto::NameSets) -> Vec<Vec<ElementId
     sets.sets.iter().map(|set| mention(builder, &set.names)).collect()
 }
 
-fn block(builder: &mut ModelBuilder, logic: Option<&block::Logic>) -> Defined {
+fn block(builder: &mut ModelBuilder, id: ElementId, logic: Option<&block::Logic>) -> Defined {
     Ok(Definition::Gate(match logic.ok_or("the block has no logic")? {
         block::Logic::Series(it) => Gate::new(Logic::Series, mention(builder, &it.names)),
         block::Logic::Parallel(it) => Gate::new(Logic::Parallel, mention(builder, &it.names)),
@@ -126,6 +167,10 @@ fn block(builder: &mut ModelBuilder, logic: Option<&block::Logic>) -> Defined {
         block::Logic::Paths(it) => Gate::paths(&sets(builder, it)),
         block::Logic::Cuts(it) => Gate::cuts(&sets(builder, it)),
         block::Logic::Network(it) => network(builder, it)?,
+        block::Logic::Meets(it) => {
+            let capacity = builder.mention(&it.capacity, NOWHERE);
+            builder.meets(id, capacity, capacity::profile(it.demand.as_ref().ok_or("`demand` is not set")?)?)
+        }
         block::Logic::Diagram(it) => {
             let mut vertex = |name| builder.vertex(name, NOWHERE);
             let edges = it.edges.iter().map(|edge| (vertex(&edge.source), vertex(&edge.target)));

@@ -1,6 +1,8 @@
 //! Between the wire's messages and the core's types.
 
+pub(crate) mod assess;
 pub(crate) mod bounds;
+pub(crate) mod capacity;
 pub(crate) mod curve;
 mod estimate;
 pub(crate) mod importance;
@@ -64,6 +66,7 @@ fn file(file: &proto::File) -> Result<File<'_>> {
         Ok(FileFormat::OpenPsa) => Some(Format::OpenPsa),
         Ok(FileFormat::Graphml) => Some(Format::GraphMl),
         Ok(FileFormat::Csv) => Some(Format::Csv),
+        Ok(FileFormat::TestData) => Some(Format::TestData),
         Err(_) => return Err(invalid(format!("this engine knows no file format {}", file.format))),
     };
     Ok(File { name: &file.name, content: &file.content, format })

@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use ninefold_core::analysis::{Bounds, Curve, ImportanceQuestion, MinimalSets, Ranking};
 use ninefold_core::model::ElementId;
-use tokio::sync::watch;
 
-use super::call::{Call, Progress, Replies};
+use super::call::{Call, Replies};
 use super::models;
 use crate::convert::{self, Reporter, RunFields};
 use crate::failure::Result;
@@ -20,14 +19,14 @@ const MEMBERS_PER_MESSAGE: usize = 3000;
 const COMPONENTS_PER_MESSAGE: usize = 1000;
 const LEADING_COMPONENTS: usize = 20;
 
-struct Subject {
-    model: Arc<Loaded>,
-    outputs: Vec<ElementId>,
+pub(super) struct Subject {
+    pub(super) model: Arc<Loaded>,
+    pub(super) outputs: Vec<ElementId>,
     /// Taken by the first message.
-    warnings: Vec<Diagnostic>,
+    pub(super) warnings: Vec<Diagnostic>,
 }
 
-async fn subject(call: &Call, choice: Option<ModelChoice>, names: Vec<String>) -> Result<Subject> {
+pub(super) async fn subject(call: &Call, choice: Option<ModelChoice>, names: Vec<String>) -> Result<Subject> {
     call.compute(move |engine, cancel| {
         let (model, warnings) = models::choose(engine, choice, cancel)?;
         Ok(Subject { outputs: model.compiled.outputs(&names)?, model, warnings })
@@ -98,17 +97,16 @@ pub(super) async fn importance(
     let Subject { model, outputs, mut warnings } = subject(&call, request.model, request.outputs).await?;
     Ok(call.stream_all(move |call, replies| async move {
         for output in outputs {
-            let (run, mut newest) = watch::channel(Progress::Pending);
-            let (loaded, observer) =
-                (model.clone(), Progress::observer(run, |it: &Ranking| it.update.stop.is_some()));
-            call.compute(move |engine, cancel| {
-                Ok(engine.pool.importance(&loaded.compiled, output, question, settings, cancel, observer)?)
-            })
-            .await?;
-            let mut is_final = false;
-            while !is_final {
-                let ranking = Progress::next(&mut newest).await?;
-                is_final = ranking.update.stop.is_some();
+            let loaded = model.clone();
+            let run = call.follow(
+                |it: &Ranking| it.update.stop.is_some(),
+                move |engine, cancel, observer| {
+                    engine.pool.importance(&loaded.compiled, output, question, settings, cancel, observer)
+                },
+            );
+            let mut run = run.await?;
+            while let Some(ranking) = run.next().await? {
+                let is_final = ranking.update.stop.is_some();
                 let estimate = Reporter::new(model.clone(), &[output], ranking.hours, &settings)
                     .report(&ranking.update)
                     .estimates

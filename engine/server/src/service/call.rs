@@ -43,6 +43,27 @@ pub(super) enum Progress<T> {
     Ended(Result<T>),
 }
 
+pub(super) type Observer<T> = Box<dyn Fn(ninefold_core::Result<T>) + Send + Sync>;
+
+pub(super) struct Reports<T>(Option<watch::Receiver<Progress<T>>>);
+
+impl<T: Clone> Reports<T> {
+    /// The newest report, once there is one that was not seen. None after the last.
+    pub(super) async fn next(&mut self) -> Result<Option<T>> {
+        let Some(run) = &mut self.0 else { return Ok(None) };
+        run.changed().await.map_err(|_| Error::Cancelled)?;
+        let newest = run.borrow_and_update().clone();
+        match newest {
+            Progress::Pending => Err(Error::Cancelled.into()),
+            Progress::Running(report) => Ok(Some(report)),
+            Progress::Ended(outcome) => {
+                self.0 = None;
+                outcome.map(Some)
+            }
+        }
+    }
+}
+
 impl Call {
     pub(super) fn begin<T>(engine: &Engine, request: Request<T>) -> Result<(Self, T)> {
         let permit = engine.0.jobs.clone().try_acquire_owned().map_err(|_| {
@@ -101,6 +122,20 @@ impl Call {
             failure = self.interruption() => Err(failure),
             outcome = receiver => outcome.unwrap_or(Err(Error::Cancelled.into())),
         }
+    }
+
+    /// Starts a run, and follows its reports up to the one that `is_last`.
+    pub(super) async fn follow<T: Clone + Send + Sync + 'static>(
+        &self,
+        is_last: fn(&T) -> bool,
+        start: impl FnOnce(&Shared, &Cancel, Observer<T>) -> ninefold_core::Result<()> + Send + 'static,
+    ) -> Result<Reports<T>> {
+        let (run, newest) = watch::channel(Progress::Pending);
+        self.compute(move |engine, cancel| {
+            Ok(start(engine, cancel, Box::new(Progress::observer(run, is_last)))?)
+        })
+        .await?;
+        Ok(Reports(Some(newest)))
     }
 
     /// Streams all that `body` sends. While the reader is behind, the body waits, and holds no thread.
@@ -171,16 +206,6 @@ impl<T: Clone> Progress<T> {
         move |report| match report {
             Ok(report) if !is_last(&report) => Self::Running(report).publish(&run),
             last => Self::Ended(last.map_err(Into::into)).publish(&run),
-        }
-    }
-
-    /// The newest report, once there is one that was not seen.
-    pub(super) async fn next(run: &mut watch::Receiver<Self>) -> Result<T> {
-        run.changed().await.map_err(|_| Error::Cancelled)?;
-        match run.borrow_and_update().clone() {
-            Self::Pending => Err(Error::Cancelled.into()),
-            Self::Running(report) => Ok(report),
-            Self::Ended(outcome) => outcome,
         }
     }
 

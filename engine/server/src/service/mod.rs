@@ -1,7 +1,9 @@
 //! The calls of the API. Each validates, delegates and converts.
 
 mod analyses;
+mod assess;
 mod call;
+mod capacity;
 mod compare;
 mod estimate;
 mod models;
@@ -100,6 +102,8 @@ impl EngineService for Engine {
     type BoundsStream = call::Replies<BoundsResponse>;
     type ImportanceStream = call::Replies<ImportanceResponse>;
     type CurveStream = call::Replies<CurveResponse>;
+    type AssessStream = call::Replies<AssessResponse>;
+    type CapacityStream = call::Replies<CapacityResponse>;
 
     async fn load_model(&self, request: Request<LoadModelRequest>) -> Reply<LoadModelResponse> {
         let (call, request) = Call::begin(self, request)?;
@@ -151,5 +155,15 @@ impl EngineService for Engine {
     async fn curve(&self, request: Request<CurveRequest>) -> Reply<Self::CurveStream> {
         let (call, request) = Call::begin(self, request)?;
         Ok(analyses::curve(call, request).await?.into())
+    }
+
+    async fn assess(&self, request: Request<AssessRequest>) -> Reply<Self::AssessStream> {
+        let (call, request) = Call::begin(self, request)?;
+        Ok(assess::start(call, request).await?.into())
+    }
+
+    async fn capacity(&self, request: Request<CapacityRequest>) -> Reply<Self::CapacityStream> {
+        let (call, request) = Call::begin(self, request)?;
+        Ok(capacity::start(call, request).await?.into())
     }
 }

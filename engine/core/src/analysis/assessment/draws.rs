@@ -88,9 +88,13 @@ impl<'a> Compiler<'a> {
                     }
                     self.apply(*operator, arguments.iter().map(|it| self.of_terms[it]).collect())?
                 }
-                Term::Constant(number) => self.push(Step::Constant(number.clone().unwrap_or(undefined())), &[]),
+                Term::Constant(number) => {
+                    self.push(Step::Constant(number.clone().unwrap_or(undefined())), &[])
+                }
                 Term::Time => self.push(Step::Constant(self.hours.into()), &[]),
-                Term::Law(law) => self.push(Step::Constant(law.at(self.hours).map_or(undefined(), Number::from)), &[]),
+                Term::Law(law) => {
+                    self.push(Step::Constant(law.at(self.hours).map_or(undefined(), Number::from)), &[])
+                }
             };
             self.of_terms.insert(id, step);
             waiting.pop();
@@ -99,7 +103,8 @@ impl<'a> Compiler<'a> {
     }
 
     fn apply(&mut self, operator: Operator, arguments: Box<[usize]>) -> std::result::Result<usize, String> {
-        let constant = |&it: &usize| if let Step::Constant(number) = self.steps[it] { Some(number) } else { None };
+        let constant =
+            |&it: &usize| if let Step::Constant(number) = self.steps[it] { Some(number) } else { None };
         let step = match (arguments.iter().map(constant).collect::<Option<Vec<Number>>>(), operator.name()) {
             (Some(numbers), _) => match evaluate(operator, &numbers) {
                 Some(_) if operator.is_deviate() => Step::Draw(Deviate::new(operator, &values(&numbers))?),
@@ -118,7 +123,8 @@ impl<'a> Compiler<'a> {
             Law::Uncertain { term, .. } => Some((self.term(*term)?, "")),
             Law::Evidence(evidence) => {
                 if !self.of_data.contains_key(evidence.name.as_str()) {
-                    let posterior = Deviate::of_posterior(evidence.posterior(self.prior, self.hours)?, self.hours)?;
+                    let posterior =
+                        Deviate::of_posterior(evidence.posterior(self.prior, self.hours)?, self.hours)?;
                     let step = self.push(Step::Draw(posterior), &[]);
                     self.of_data.insert(&evidence.name, step);
                 }
@@ -134,7 +140,8 @@ fn values(numbers: &[Number]) -> Vec<f64> {
 }
 
 fn evaluate(operator: Operator, arguments: &[Number]) -> Option<Number> {
-    let arguments: Vec<_> = arguments.iter().map(|&it| if it.value.is_nan() { Err(()) } else { Ok(it) }).collect();
+    let arguments: Vec<_> =
+        arguments.iter().map(|&it| if it.value.is_nan() { Err(()) } else { Ok(it) }).collect();
     operator.apply(&arguments, drop).ok()
 }
 
@@ -149,15 +156,25 @@ impl Draws {
     ) -> Result<Self> {
         let model = compiled.model();
         let (of_terms, of_data) = Default::default();
-        let mut compiler = Compiler { model, hours, prior, steps: Vec::new(), ties: Vec::new(), of_terms, of_data };
+        let mut compiler =
+            Compiler { model, hours, prior, steps: Vec::new(), ties: Vec::new(), of_terms, of_data };
         let mut targets = Vec::new();
         for (variable, (&id, &mean)) in components.iter().zip(means).enumerate() {
             let (share, law) = match compiled.law(id) {
                 Law::Share { share, of } => (*share, &**of),
                 law => (Probability::FAILED, law),
             };
-            let drawn = compiler.law(law).map_err(|it| model.diagnostic(id, format!("{}: {it}", quote(model.name_of(id)))))?;
-            targets.extend(drawn.map(|(step, data)| Target { variable, step, share, mean, group: 0, data: data.into() }));
+            let drawn = compiler
+                .law(law)
+                .map_err(|it| model.diagnostic(id, format!("{}: {it}", quote(model.name_of(id)))))?;
+            targets.extend(drawn.map(|(step, data)| Target {
+                variable,
+                step,
+                share,
+                mean,
+                group: 0,
+                data: data.into(),
+            }));
         }
         targets.iter_mut().for_each(|target| target.group = compiler.group(target.step));
         Ok(Self { steps: compiler.steps, targets })
@@ -179,7 +196,10 @@ impl Draws {
 
     /// By step, with the constants in place.
     pub(super) fn registers(&self) -> Vec<Lanes> {
-        self.steps.iter().map(|step| [if let Step::Constant(it) = step { *it } else { undefined() }; LANES]).collect()
+        self.steps
+            .iter()
+            .map(|step| [if let Step::Constant(it) = step { *it } else { undefined() }; LANES])
+            .collect()
     }
 
     /// Sets each target's probabilities, and counts in `strays` those that had to be put back within [0, 1].
@@ -195,15 +215,18 @@ impl Draws {
                 Step::Constant(_) => continue,
                 Step::Draw(deviate) => std::array::from_fn(|_| deviate.draw(rng)),
                 Step::Exponential([rate, time]) => std::array::from_fn(|lane| {
-                    Probability::from_hazard(registers[*rate][lane].value * registers[*time][lane].value).into()
+                    Probability::from_hazard(registers[*rate][lane].value * registers[*time][lane].value)
+                        .into()
                 }),
-                Step::Product(factors) => {
-                    std::array::from_fn(|lane| factors.iter().map(|&it| registers[it][lane].value).product::<f64>().into())
-                }
+                Step::Product(factors) => std::array::from_fn(|lane| {
+                    factors.iter().map(|&it| registers[it][lane].value).product::<f64>().into()
+                }),
                 Step::Apply(operator, arguments) => std::array::from_fn(|lane| {
                     let numbers: Vec<Number> = arguments.iter().map(|&it| registers[it][lane]).collect();
                     let value = match evaluate(*operator, &numbers) {
-                        Some(_) if operator.is_deviate() => Deviate::new(*operator, &values(&numbers)).ok().map(|it| it.draw(rng)),
+                        Some(_) if operator.is_deviate() => {
+                            Deviate::new(*operator, &values(&numbers)).ok().map(|it| it.draw(rng))
+                        }
                         value => value,
                     };
                     value.unwrap_or(undefined())
@@ -217,7 +240,10 @@ impl Draws {
                 let share = target.share;
                 *drawn = match value.is_nan() {
                     true => target.mean,
-                    false => Probability { failed: share.failed * failed, working: share.working + share.failed * working },
+                    false => Probability {
+                        failed: share.failed * failed,
+                        working: share.working + share.failed * working,
+                    },
                 };
             }
         }

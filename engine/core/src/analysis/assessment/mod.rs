@@ -81,9 +81,12 @@ impl Pool {
         cancel: &Cancel,
         observer: impl Fn(Result<Assessment>) + Send + Sync + 'static,
     ) -> Result<()> {
-        let mut levels = if question.levels.is_empty() { USUAL_LEVELS.into() } else { question.levels.clone() };
+        let mut levels =
+            if question.levels.is_empty() { USUAL_LEVELS.into() } else { question.levels.clone() };
         if levels.len() > MOST_LEVELS || !levels.iter().all(|level| *level > 0.0 && *level < 1.0) {
-            let cause = format!("give up to {MOST_LEVELS} confidence levels, each above 0 and below 1, as 0.95 is 95%");
+            let cause = format!(
+                "give up to {MOST_LEVELS} confidence levels, each above 0 and below 1, as 0.95 is 95%"
+            );
             return Err(Error::InvalidRequest(cause));
         }
         levels.sort_by(f64::total_cmp);
@@ -94,28 +97,39 @@ impl Pool {
             (None, _) => None,
             (Some(Target::Reliability(target)), _) => Some(target),
             (Some(Target::Mtbf(target)), _) if !(target > 0.0 && target.is_finite()) => {
-                return Err(Error::InvalidRequest(format!("the target MTBF must be a finite time above zero, not {target}")));
+                return Err(Error::InvalidRequest(format!(
+                    "the target MTBF must be a finite time above zero, not {target}"
+                )));
             }
             (Some(Target::Mtbf(target)), Some(mission)) => Some(Probability::from_hazard(mission / target)),
             (Some(Target::Mtbf(_)), None) => {
                 let name = quote(model.name_of(output));
-                let cause = format!("the MTBF of {name} needs a mission time; give the model one, or ask for a time");
+                let cause =
+                    format!("the MTBF of {name} needs a mission time; give the model one, or ask for a time");
                 return Err(model.diagnostic(output, cause).into());
             }
         };
-        let fixed = |id| Ok(compiled.probability(id, hours)?.as_certain().filter(|_| !compiled.law(id).is_drawn()));
-        let problem = compiled.problem(&[output], hours, compiled.structure(&[output], hours, fixed, cancel)?)?;
+        let fixed =
+            |id| Ok(compiled.probability(id, hours)?.as_certain().filter(|_| !compiled.law(id).is_drawn()));
+        let problem =
+            compiled.problem(&[output], hours, compiled.structure(&[output], hours, fixed, cancel)?)?;
         let (observer, components) = (Arc::new(observer), problem.structure.components.clone());
         let failures = observer.clone();
-        let on_error = move |update: Result<Update>| update.err().into_iter().for_each(|error| failures(Err(error)));
+        let on_error =
+            move |update: Result<Update>| update.err().into_iter().for_each(|error| failures(Err(error)));
         let mut start = Start::new(self, &problem, settings, cancel, Arc::new(on_error));
         let (budget, means) = (start.budget(), problem.probabilities.clone());
         let draws = Draws::new(compiled, &components, &means, hours.unwrap_or(0.0), question.prior)?;
         let notes = [
-            (draws.targets.is_empty(), "nothing that matters has test data or a deviate, so there is no uncertainty"),
+            (
+                draws.targets.is_empty(),
+                "nothing that matters has test data or a deviate, so there is no uncertainty",
+            ),
             (mission.is_none(), "no MTBF, as there is no mission time"),
             (
-                !components.iter().all(|&id| compiled.law(id).is_drawn() || Law::is_lifetime(compiled.law(id))),
+                !components
+                    .iter()
+                    .all(|&id| compiled.law(id).is_drawn() || Law::is_lifetime(compiled.law(id))),
                 "some laws are no lifetimes, so reliability here is the probability of working at this time",
             ),
         ];
@@ -128,13 +142,30 @@ impl Pool {
             let (mut space, mut pilot) = (trials.workspace()?, Vec::new());
             for block in 0..PILOT_TRIALS.div_ceil(trials.per_block()) as u64 {
                 let take = |_: &mut Tally, result| pilot.push(sketch::place(result));
-                trials.run_block(&mut space, [0, PILOT_BLOCK - block], &mut Tally::default(), cancel, take)?;
+                trials.run_block(
+                    &mut space,
+                    [0, PILOT_BLOCK - block],
+                    &mut Tally::default(),
+                    cancel,
+                    take,
+                )?;
             }
             Ok((trials, Grid::new(pilot)))
         };
         let (trials, grid) = prepare().map_err(|halt| explain(halt, &budget))?;
         let (hours, observer) = (hours.or(mission), Box::new(move |report| observer(Ok(report))));
-        start.run(Assessor { trials, grid, levels, target, hours, mission, components, settings, budget, observer })
+        start.run(Assessor {
+            trials,
+            grid,
+            levels,
+            target,
+            hours,
+            mission,
+            components,
+            settings,
+            budget,
+            observer,
+        })
     }
 }
 
@@ -166,8 +197,10 @@ impl Estimator for Assessor {
         let target = self.target.map(sketch::place);
         let own = space.take().map_or_else(|| self.trials.workspace(), Ok);
         let take = |tally: &mut Tally, result| tally.add(result, self.grid, target);
-        own.and_then(|own| self.trials.run_block(space.insert(own), [seed, block], &mut tallies[0], cancel, take))
-            .map_err(|halt| explain(halt, &self.budget))
+        own.and_then(|own| {
+            self.trials.run_block(space.insert(own), [seed, block], &mut tallies[0], cancel, take)
+        })
+        .map_err(|halt| explain(halt, &self.budget))
     }
 
     fn merge(total: &mut Tally, next: &Tally) {
@@ -176,7 +209,8 @@ impl Estimator for Assessor {
 
     /// The limits must have the precision too. They take a while to work out, so only some blocks may end the run.
     fn least_relative_error(&self, _: usize, tally: &Tally, confidence: Confidence) -> f64 {
-        let is_due = tally.results.trials >= self.least_trials().1 && (tally.results.trials / self.trials_per_block()).is_multiple_of(8);
+        let is_due = tally.results.trials >= self.least_trials().1
+            && (tally.results.trials / self.trials_per_block()).is_multiple_of(8);
         if is_due { report::worst_error(&self.limits(tally, confidence)) } else { f64::INFINITY }
     }
 

@@ -66,7 +66,10 @@ fn half_width([low, high]: [Probability; 2]) -> f64 {
 }
 
 pub(super) fn worst_error(limits: &[Limit]) -> f64 {
-    limits.iter().map(|it| half_width(it.ends) / it.limit.smaller().max(f64::MIN_POSITIVE)).fold(0.0, f64::max)
+    limits
+        .iter()
+        .map(|it| half_width(it.ends) / it.limit.smaller().max(f64::MIN_POSITIVE))
+        .fold(0.0, f64::max)
 }
 
 pub(super) fn mean(results: &Scores, confidence: Confidence) -> Estimate {
@@ -107,7 +110,8 @@ impl Assessor {
     pub(super) fn report(&self, tally: &Tally, mut update: Update) -> Assessment {
         let confidence = Confidence::new(self.settings.stopping.confidence());
         let limits = self.limits(tally, confidence);
-        update.precise[0] &= self.settings.stopping.relative_error().is_some_and(|it| worst_error(&limits) <= it);
+        update.precise[0] &=
+            self.settings.stopping.relative_error().is_some_and(|it| worst_error(&limits) <= it);
         let (met, trials) = (tally.meeting_target as f64, tally.results.trials as f64);
         let rarer = clopper_pearson(met.min(trials - met), trials, confidence);
         let interval = if met <= trials - met { rarer } else { rarer.complement() };
@@ -124,9 +128,13 @@ impl Assessor {
     }
 
     fn contributors(&self, tally: &Tally) -> Vec<Contributor> {
-        let (targets, total) = (&self.trials.draws.targets, tally.variances.iter().sum::<f64>().max(f64::MIN_POSITIVE));
+        let (targets, total) =
+            (&self.trials.draws.targets, tally.variances.iter().sum::<f64>().max(f64::MIN_POSITIVE));
         let mut groups: HashMap<usize, f64> = HashMap::default();
-        targets.iter().zip(&tally.variances).for_each(|(it, variance)| *groups.entry(it.group).or_default() += variance);
+        targets
+            .iter()
+            .zip(&tally.variances)
+            .for_each(|(it, variance)| *groups.entry(it.group).or_default() += variance);
         let mut all: Vec<Contributor> = (targets.iter().zip(&tally.variances).zip(&tally.strays))
             .map(|((target, variance), &strays)| Contributor {
                 component: self.components[target.variable],

@@ -10,7 +10,9 @@ const BINS: usize = 8192;
 const REACH: f64 = 10.0;
 
 pub(super) fn place(result: Probability) -> f64 {
-    libm::log(if result.failed < 0.5 { -libm::log1p(-result.failed) } else { -libm::log(result.working) }.abs())
+    libm::log(
+        if result.failed < 0.5 { -libm::log1p(-result.failed) } else { -libm::log(result.working) }.abs(),
+    )
 }
 
 pub(super) fn result(place: f64) -> Probability {
@@ -27,7 +29,8 @@ impl Grid {
     pub(super) fn new(mut pilot: Vec<f64>) -> Self {
         pilot.retain(|it| it.is_finite());
         pilot.sort_by(f64::total_cmp);
-        let at = |share: f64| pilot.get((share * (pilot.len() as f64 - 1.0)) as usize).copied().unwrap_or(0.0);
+        let at =
+            |share: f64| pilot.get((share * (pilot.len() as f64 - 1.0)) as usize).copied().unwrap_or(0.0);
         let spread = [at(0.75) - at(0.25), (at(1.0) - at(0.0)) / 4.0, 0.1].into_iter().find(|&it| it > 0.0);
         Self { centre: at(0.5), spread: spread.unwrap_or(1.0) }
     }
@@ -99,8 +102,11 @@ impl Sketch {
 
     /// About `count` bars of equal width in the place, with their ends and shares. The outer two take the tails.
     pub(super) fn histogram(&self, count: usize) -> Vec<([f64; 2], f64)> {
-        let ends = [0.001, 0.999].map(|it| self.quantile(it).clamp(self.grid.place(1.0), self.grid.place((BINS - 1) as f64)));
-        let edge = |index: usize| usize::from(self.grid.bin(ends[0] + (ends[1] - ends[0]) * index as f64 / count as f64));
+        let ends = [0.001, 0.999]
+            .map(|it| self.quantile(it).clamp(self.grid.place(1.0), self.grid.place((BINS - 1) as f64)));
+        let edge = |index: usize| {
+            usize::from(self.grid.bin(ends[0] + (ends[1] - ends[0]) * index as f64 / count as f64))
+        };
         let mut edges: Vec<usize> = [0].into_iter().chain((0..=count).map(edge)).chain([BINS]).collect();
         edges.dedup();
         let place = |edge: usize| match edge {
@@ -108,7 +114,12 @@ impl Sketch {
             BINS => self.range[1],
             _ => self.grid.place(edge as f64).clamp(self.range[0], self.range[1]),
         };
-        let bar = |pair: &[usize]| ([place(pair[0]), place(pair[1])], (self.before(pair[1]) - self.before(pair[0])) / self.before(BINS));
+        let bar = |pair: &[usize]| {
+            (
+                [place(pair[0]), place(pair[1])],
+                (self.before(pair[1]) - self.before(pair[0])) / self.before(BINS),
+            )
+        };
         edges.windows(2).map(bar).filter(|(ends, share)| *share > 0.0 || ends[0] < ends[1]).collect()
     }
 }

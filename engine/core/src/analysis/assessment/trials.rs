@@ -115,7 +115,10 @@ impl Trials {
             for (target, drawn) in self.draws.targets.iter().zip(drawn) {
                 (0..N).for_each(|lane| values.set(target.variable, lane, drawn[first + lane]));
             }
-            self.path.run(#[inline(always)] || self.solution.tape.forward(values, 0));
+            self.path.run(
+                #[inline(always)]
+                || self.solution.tape.forward(values, 0),
+            );
             take(values, first)?;
         }
         Ok(())
@@ -179,20 +182,26 @@ impl Trials {
             failed: a.failed.midpoint(b.failed),
             working: a.working.midpoint(b.working),
         };
-        let change = |a: Probability, b: Probability| if a.failed < 0.5 { a.failed - b.failed } else { b.working - a.working };
+        let change = |a: Probability, b: Probability| {
+            if a.failed < 0.5 { a.failed - b.failed } else { b.working - a.working }
+        };
         let pairs = || first.iter().zip(second);
-        let middle: Vec<_> = pairs().map(|(a, b)| std::array::from_fn(|lane| halfway(a[lane], b[lane]))).collect();
+        let middle: Vec<_> =
+            pairs().map(|(a, b)| std::array::from_fn(|lane| halfway(a[lane], b[lane]))).collect();
         self.evaluate(values, &middle, |values, offset| {
             let slopes = self.solution.tape.backward(values, self.root)?;
             let mut of_groups = vec![[0.0; N]; self.draws.steps()];
             let mut parts: Vec<[f64; N]> = Vec::with_capacity(first.len());
             for (target, (a, b)) in self.draws.targets.iter().zip(pairs()) {
-                let part = std::array::from_fn(|lane| slopes[target.variable][lane] * change(a[offset + lane], b[offset + lane]));
+                let part = std::array::from_fn(|lane| {
+                    slopes[target.variable][lane] * change(a[offset + lane], b[offset + lane])
+                });
                 of_groups[target.group].iter_mut().zip(part).for_each(|(all, part)| *all += part);
                 parts.push(part);
             }
             for ((target, part), variance) in self.draws.targets.iter().zip(parts).zip(&mut *variances) {
-                *variance += part.iter().zip(of_groups[target.group]).map(|(own, all)| own * all).sum::<f64>();
+                *variance +=
+                    part.iter().zip(of_groups[target.group]).map(|(own, all)| own * all).sum::<f64>();
             }
             heed()
         })

@@ -57,16 +57,29 @@ pub(super) fn distribution(
     let model = compiled.model();
     let (mut waiting, mut paths) = (BTreeMap::from([(root, 1.0)]), BTreeMap::new());
     while let Some((id, count)) = waiting.pop_last() {
-        model.element(id).definition.arguments().iter().for_each(|&it| *waiting.entry(it).or_default() += count);
+        model
+            .element(id)
+            .definition
+            .arguments()
+            .iter()
+            .for_each(|&it| *waiting.entry(it).or_default() += count);
         paths.insert(id, count);
     }
     let order: Vec<ElementId> = paths.keys().copied().collect();
-    let mut composer = Composer { paths, states: BTreeMap::new(), most_terms, left: most_terms.saturating_mul(ROUNDS), cancel };
+    let mut composer = Composer {
+        paths,
+        states: BTreeMap::new(),
+        most_terms,
+        left: most_terms.saturating_mul(ROUNDS),
+        cancel,
+    };
     let mut tables: BTreeMap<ElementId, Table> = BTreeMap::new();
     for id in order {
         let (definition, uses) = (&model.element(id).definition, composer.paths[&id]);
         composer.spend(if uses > MOST_PATHS { usize::MAX } else { 0 })?;
-        let mut take = |it: &ElementId| if composer.paths[it] == 1.0 { tables.remove(it) } else { tables.get(it).cloned() };
+        let mut take = |it: &ElementId| {
+            if composer.paths[it] == 1.0 { tables.remove(it) } else { tables.get(it).cloned() }
+        };
         let arguments: Vec<Table> = definition.arguments().iter().filter_map(&mut take).collect();
         let (count, is_alone) = (arguments.len() as f64, uses == 1.0);
         let mut table = match definition {
@@ -80,25 +93,46 @@ pub(super) fn distribution(
                     // The first step that has failed gives the level.
                     let levels = flow.levels(hours.unwrap_or(0.0)).unwrap_or_default();
                     let top = levels[levels.len() - 1];
-                    let steps = arguments.into_iter().zip(levels).map(|(step, own)| step.map(|it| if it == 0.0 { own } else { top }));
-                    composer.fold(&Flow::Minimum, steps.chain([Table::of(Levels::certain(top))]).collect(), is_alone)?
+                    let steps = arguments
+                        .into_iter()
+                        .zip(levels)
+                        .map(|(step, own)| step.map(|it| if it == 0.0 { own } else { top }));
+                    composer.fold(
+                        &Flow::Minimum,
+                        steps.chain([Table::of(Levels::certain(top))]).collect(),
+                        is_alone,
+                    )?
                 }
                 Logic::Capacity(flow) => composer.fold(flow, arguments, is_alone)?,
-                Logic::Or | Logic::Causes | Logic::Series => composer.fold(&Flow::Minimum, arguments, is_alone)?,
+                Logic::Or | Logic::Causes | Logic::Series => {
+                    composer.fold(&Flow::Minimum, arguments, is_alone)?
+                }
                 Logic::And | Logic::Parallel => composer.fold(&Flow::Maximum, arguments, is_alone)?,
-                Logic::Not | Logic::Nor => composer.fold(&Flow::Minimum, arguments, is_alone)?.map(|it| 1.0 - it),
-                Logic::KOfN(k) => composer.fold(&Flow::Sum, arguments, is_alone)?.map(|it| f64::from(it >= f64::from(*k))),
-                Logic::AtLeast(k) => composer.fold(&Flow::Sum, arguments, is_alone)?.map(|it| f64::from(count - it < f64::from(*k))),
+                Logic::Not | Logic::Nor => {
+                    composer.fold(&Flow::Minimum, arguments, is_alone)?.map(|it| 1.0 - it)
+                }
+                Logic::KOfN(k) => {
+                    composer.fold(&Flow::Sum, arguments, is_alone)?.map(|it| f64::from(it >= f64::from(*k)))
+                }
+                Logic::AtLeast(k) => composer
+                    .fold(&Flow::Sum, arguments, is_alone)?
+                    .map(|it| f64::from(count - it < f64::from(*k))),
                 _ => {
-                    let name = Some(model.name_of(id)).filter(|it| !it.is_empty()).map_or("a gate".into(), quote);
-                    return Err(Error::OverBudget(format!("the logic of {name} is neither series, parallel nor a vote")));
+                    let name =
+                        Some(model.name_of(id)).filter(|it| !it.is_empty()).map_or("a gate".into(), quote);
+                    return Err(Error::OverBudget(format!(
+                        "the logic of {name} is neither series, parallel nor a vote"
+                    )));
                 }
             },
         };
         // Where all the conditions end here, the element's own level is the one thing that its uses share.
         if !is_alone && table.conditions.iter().all(|&(it, paths)| paths * uses == composer.paths[&it]) {
             let own = composer.sum_out(table, |_| true)?.rows.swap_remove(0);
-            table = Table { conditions: vec![(id, 1.0)], rows: own.0.iter().map(|it| Levels::certain(it.0)).collect() };
+            table = Table {
+                conditions: vec![(id, 1.0)],
+                rows: own.0.iter().map(|it| Levels::certain(it.0)).collect(),
+            };
             composer.states.insert(id, own);
         }
         tables.insert(id, table);
@@ -110,7 +144,9 @@ impl Composer<'_> {
     fn spend(&mut self, terms: usize) -> Result<()> {
         self.cancel.check()?;
         let left = self.left.checked_sub(terms).filter(|_| terms <= self.most_terms);
-        self.left = left.ok_or_else(|| Error::OverBudget(format!("the distribution passes the budget of {} terms", self.most_terms)))?;
+        self.left = left.ok_or_else(|| {
+            Error::OverBudget(format!("the distribution passes the budget of {} terms", self.most_terms))
+        })?;
         Ok(())
     }
 
@@ -155,22 +191,29 @@ impl Composer<'_> {
         let pairs: Vec<[&Levels; 2]> = (0..count).map(pair).collect();
         self.spend(pairs.iter().fold(0, |all: usize, [a, b]| all.saturating_add(a.cost(flow, b))))?;
         let table = Table { rows: pairs.into_iter().map(|[a, b]| a.compose(flow, b)).collect(), conditions };
-        let closed: Vec<ElementId> =
-            table.conditions.iter().filter(|it| is_alone && it.1 == self.paths[&it.0]).map(|it| it.0).collect();
+        let closed: Vec<ElementId> = table
+            .conditions
+            .iter()
+            .filter(|it| is_alone && it.1 == self.paths[&it.0])
+            .map(|it| it.0)
+            .collect();
         self.sum_out(table, |it| closed.contains(&it))
     }
 
     fn sum_out(&mut self, table: Table, is_closed: impl Fn(ElementId) -> bool) -> Result<Table> {
-        let (closed, open): (Vec<(ElementId, f64)>, Vec<_>) = table.conditions.iter().partition(|it| is_closed(it.0));
+        let (closed, open): (Vec<(ElementId, f64)>, Vec<_>) =
+            table.conditions.iter().partition(|it| is_closed(it.0));
         if closed.is_empty() {
             return Ok(table);
         }
         let mut terms = vec![Vec::new(); open.iter().map(|it| self.states(it.0)).product()];
         for (row, levels) in table.rows.iter().enumerate() {
             self.spend(levels.0.len())?;
-            let chance = |it: &(ElementId, f64)| self.states[&it.0].0[self.row(&table.conditions, row, &[*it])].1;
+            let chance =
+                |it: &(ElementId, f64)| self.states[&it.0].0[self.row(&table.conditions, row, &[*it])].1;
             let weight: f64 = closed.iter().map(chance).product();
-            terms[self.row(&table.conditions, row, &open)].extend(levels.0.iter().map(|it| (it.0, it.1 * weight)));
+            terms[self.row(&table.conditions, row, &open)]
+                .extend(levels.0.iter().map(|it| (it.0, it.1 * weight)));
         }
         Ok(Table { conditions: open, rows: terms.into_iter().map(Levels::merged).collect() })
     }

@@ -10,7 +10,9 @@ use std::time::{Duration, Instant};
 use super::CurveQuestion;
 use crate::model::{Definition, ElementId, Gate, Kind, Logic, Profile};
 use crate::text::quote;
-use crate::{Cancel, CompiledModel, Error, Estimate, MAX_OUTPUTS, Pool, Probability, Result, Settings, StopReason};
+use crate::{
+    Cancel, CompiledModel, Error, Estimate, MAX_OUTPUTS, Pool, Probability, Result, Settings, StopReason,
+};
 
 /// The most terms in one composition. Each takes up to 32 bytes.
 pub const MAX_TERMS: usize = 1 << 22;
@@ -77,7 +79,12 @@ impl CompiledModel {
                 definition if definition.kind() == Kind::Capacity => (output, None),
                 _ => return None,
             };
-            Some(CapacityQuestion { output, capacity, demand: demand.or(own).cloned(), most_terms: MAX_TERMS })
+            Some(CapacityQuestion {
+                output,
+                capacity,
+                demand: demand.or(own).cloned(),
+                most_terms: MAX_TERMS,
+            })
         };
         let named = |name: &String| {
             let cause = || format!("{} is neither a capacity nor a block with a demand", quote(name));
@@ -85,13 +92,23 @@ impl CompiledModel {
         };
         let mut questions = names.iter().take(MAX_OUTPUTS + 1).map(named).collect::<Result<Vec<_>>>()?;
         if names.is_empty() {
-            let used: BTreeSet<ElementId> = model.elements().flat_map(|(_, it)| it.definition.arguments()).copied().collect();
+            let used: BTreeSet<ElementId> =
+                model.elements().flat_map(|(_, it)| it.definition.arguments()).copied().collect();
             let is_top = |it: &CapacityQuestion| it.output != it.capacity || !used.contains(&it.output);
-            let all = model.elements().filter(|(id, _)| !model.name_of(*id).is_empty()).filter_map(|(id, _)| question(id));
+            let all = model
+                .elements()
+                .filter(|(id, _)| !model.name_of(*id).is_empty())
+                .filter_map(|(id, _)| question(id));
             // Under one demand, the blocks of one capacity would all say the same.
             let mut seen = BTreeSet::new();
-            questions.extend(all.filter(is_top).filter(|it| seen.insert(it.capacity) || demand.is_none()).take(MAX_OUTPUTS + 1));
-            for it in questions.iter_mut().filter(|it| demand.is_some() && !model.name_of(it.capacity).is_empty()) {
+            questions.extend(
+                all.filter(is_top)
+                    .filter(|it| seen.insert(it.capacity) || demand.is_none())
+                    .take(MAX_OUTPUTS + 1),
+            );
+            for it in
+                questions.iter_mut().filter(|it| demand.is_some() && !model.name_of(it.capacity).is_empty())
+            {
                 it.output = it.capacity;
             }
         }
@@ -122,17 +139,28 @@ impl Pool {
     ) -> Result<()> {
         let (started, hours) = (Instant::now(), compiled.hours(&[question.capacity], hours)?);
         let blank = Capacity { hours, demand: question.demand.clone(), ..Capacity::default() };
-        let levels = match compose::distribution(compiled, question.capacity, hours, question.most_terms, cancel) {
-            Err(Error::OverBudget(cause)) => {
-                let blank = Capacity { note: format!("sampled, as {cause}"), ..blank };
-                return sampled::start(self, compiled, question.capacity, blank, settings, cancel, Arc::new(observer));
-            }
-            outcome => outcome?.0,
-        };
+        let levels =
+            match compose::distribution(compiled, question.capacity, hours, question.most_terms, cancel) {
+                Err(Error::OverBudget(cause)) => {
+                    let blank = Capacity { note: format!("sampled, as {cause}"), ..blank };
+                    return sampled::start(
+                        self,
+                        compiled,
+                        question.capacity,
+                        blank,
+                        settings,
+                        cancel,
+                        Arc::new(observer),
+                    );
+                }
+                outcome => outcome?.0,
+            };
         let exact = |value: f64| Bounded { value, ends: [value; 2] };
         let mean = |terms: &[(f64, f64)]| terms.iter().fold(0.0, |sum, it| sum + it.0 * it.1);
         let (mut unmet, mut shortfall) = (Probability { failed: 0.0, working: 0.0 }, 0.0);
-        for (demand, &(level, chance)) in question.demand.iter().flat_map(|demand| levels.iter().map(move |it| (demand, it))) {
+        for (demand, &(level, chance)) in
+            question.demand.iter().flat_map(|demand| levels.iter().map(move |it| (demand, it)))
+        {
             cancel.check()?;
             let (own, missing) = against(level, demand);
             unmet.failed = (unmet.failed + chance * own.failed).min(1.0);
@@ -158,4 +186,3 @@ impl Pool {
         Ok(())
     }
 }
-

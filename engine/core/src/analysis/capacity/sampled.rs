@@ -62,7 +62,8 @@ pub(super) fn start(
         order.push(id);
     }
     let mut problem = compiled.pose_at(&steps, hours, cancel)?;
-    let failed: BTreeMap<ElementId, Literal> = steps.iter().copied().zip(problem.structure.circuit.outputs.iter().copied()).collect();
+    let failed: BTreeMap<ElementId, Literal> =
+        steps.iter().copied().zip(problem.structure.circuit.outputs.iter().copied()).collect();
     let (mut parts, mut most) = (Vec::new(), Vec::new());
     order.reverse();
     for &id in &order {
@@ -71,14 +72,16 @@ pub(super) fn start(
             most.push(levels[levels.len() - 1]);
             parts.push(Part::Unit { levels, steps: members.iter().map(|it| failed[it]).collect() });
         } else {
-            let members: Vec<usize> = members.iter().map(|it| order.partition_point(|other| other < it)).collect();
+            let members: Vec<usize> =
+                members.iter().map(|it| order.partition_point(|other| other < it)).collect();
             most.push(members.iter().map(|&it| most[it]).reduce(|a, b| flow.join(a, b)).unwrap_or(0.0));
             parts.push(Part::Block(flow.clone(), members));
         }
     }
     problem.outputs = vec![root];
     let failures = observer.clone();
-    let on_error = move |update: Result<Update>| update.err().into_iter().for_each(|error| failures(Err(error)));
+    let on_error =
+        move |update: Result<Update>| update.err().into_iter().for_each(|error| failures(Err(error)));
     let mut start = Start::new(pool, &problem, settings, cancel, Arc::new(on_error));
     // The run has one result, whatever the steps.
     start.circuit = Arc::new(start.circuit.extended(|_| vec![Literal::FALSE]));
@@ -145,7 +148,9 @@ impl Estimator for Sampler {
                 tally.performance.add(share, 1.0 - share);
                 let bin = &mut tally.bins[((share * BINS as f64) as usize).min(BINS - 1)];
                 *bin = (bin.0 + 1, bin.1 + level);
-                if let Some((unmet, shortfall)) = self.blank.demand.as_ref().map(|demand| against(level, demand)) {
+                if let Some((unmet, shortfall)) =
+                    self.blank.demand.as_ref().map(|demand| against(level, demand))
+                {
                     tally.unmet.add(unmet.failed, unmet.working);
                     tally.shortfall.add(shortfall / self.most[1], 1.0 - shortfall / self.most[1]);
                 }
@@ -176,14 +181,19 @@ impl Estimator for Sampler {
         let (tally, has_demand) = (&totals[0], self.blank.demand.is_some());
         let mean = |scores: &Scores, most: f64| {
             let [interval, _] = scores.intervals(self.confidence);
-            Bounded { value: most * scores.means()[0], ends: [interval.low, interval.high].map(|it| most * it) }
+            Bounded {
+                value: most * scores.means()[0],
+                ends: [interval.low, interval.high].map(|it| most * it),
+            }
         };
         let bins = tally.bins.iter().filter(|bin| bin.0 > 0);
         (self.observer)(Capacity {
             unmet: has_demand.then_some(update.estimates[0]),
             performance: mean(&tally.performance, self.most[0]),
             shortfall: has_demand.then(|| mean(&tally.shortfall, self.most[1])),
-            distribution: bins.map(|&(count, sum)| (sum / count as f64, count as f64 / update.trials as f64)).collect(),
+            distribution: bins
+                .map(|&(count, sum)| (sum / count as f64, count as f64 / update.trials as f64))
+                .collect(),
             is_binned: true,
             trials: update.trials,
             elapsed: update.elapsed,

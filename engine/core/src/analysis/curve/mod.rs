@@ -116,8 +116,11 @@ impl Curve {
         let structure = compiled.structure(&[output], Some(0.0), fixed, &budget.cancel)?;
         // With degradation the logic itself changes with time, so each point is a problem of its own.
         let is_degrading = compiled.degrading(&[output]).is_some();
-        let components: Vec<ElementId> =
-            if is_degrading { compiled.components(&[output]).collect() } else { structure.components.clone() };
+        let components: Vec<ElementId> = if is_degrading {
+            compiled.components(&[output]).collect()
+        } else {
+            structure.components.clone()
+        };
         let laws = || components.iter().map(|&id| compiled.law(id));
         let (times, approach) =
             (times::times(question, compiled.model().mission_time, laws)?, settings.method.approach);
@@ -126,7 +129,8 @@ impl Curve {
         }
         let mut evaluator = None;
         if let Some((goal, budget)) =
-            tape_attempt(approach, &settings.stopping.limit(budget.clone(), Instant::now())).filter(|_| !is_degrading)
+            tape_attempt(approach, &settings.stopping.limit(budget.clone(), Instant::now()))
+                .filter(|_| !is_degrading)
         {
             let solved = structure.solve(goal, &budget).and_then(|solution| {
                 let no_frequency = summary::no_frequency(compiled, &structure);

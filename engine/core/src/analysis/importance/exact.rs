@@ -65,7 +65,11 @@ impl Ranker<'_> {
     fn freed(&self, is_free: impl Fn(ElementId) -> bool) -> Result<Problem> {
         let Problem { outputs, hours, .. } = self.problem;
         let state = |id| Ok(self.compiled.probability(id, *hours)?.as_certain().filter(|_| !is_free(id)));
-        self.compiled.problem(outputs, *hours, self.compiled.structure(outputs, *hours, state, &self.budget.cancel)?)
+        self.compiled.problem(
+            outputs,
+            *hours,
+            self.compiled.structure(outputs, *hours, state, &self.budget.cancel)?,
+        )
     }
 
     /// By component, from the influences of a problem's variables.

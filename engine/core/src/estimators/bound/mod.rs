@@ -62,8 +62,8 @@ pub(super) fn prepare(event: &Arc<Event>, work: Option<f64>, budget: &Budget) ->
         }
         let mut scores = Scores::default();
         let batch_work = undecided.run(&mut rng, &mut scores, &budget.cancel)?;
-        let spread = (scale.span / scale.mean(&scores).smaller()).powi(2)
-            * (scores.variance() + 1.0 / BATCH as f64);
+        let spread =
+            (scale.span / scale.mean(&scores).smaller()).powi(2) * (scores.variance() + 1.0 / BATCH as f64);
         if spread <= 1.0 || spread * USUAL_TRIALS * batch_work / BATCH as f64 <= prepared.work {
             return Ok(prepared);
         }

@@ -5,22 +5,44 @@ use std::borrow::Cow;
 use ninefold_core::model::Position;
 
 use crate::source::Source;
-use crate::{Mistake, Parsed};
+use crate::{Mistake, Parsed, mistake};
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
 /// Rows that decide the separator, so that a title does not.
 const SAMPLE: usize = 30;
 
-pub(super) struct Row {
-    pub(super) at: Position,
+pub(crate) struct Row {
+    pub(crate) at: Position,
     /// Trimmed, and without the empty ones at the end.
-    pub(super) cells: Vec<String>,
+    pub(crate) cells: Vec<String>,
+}
+
+/// A name as it is compared: `Failure rate` is `failure_rate`.
+pub(crate) fn key(name: &str) -> String {
+    name.trim().to_lowercase().replace([' ', '-', '\u{a0}'], "_")
+}
+
+impl Row {
+    pub(crate) fn keys(&self) -> Vec<String> {
+        self.cells.iter().map(|cell| key(cell)).collect()
+    }
+
+    pub(crate) fn fits(&self, header: &Self) -> Parsed<()> {
+        let (own, most) = (self.cells.len(), header.cells.len());
+        if own > most {
+            return mistake(
+                self.at,
+                format!("this row has {own} cells, and the header {most}; is a comma in a number?"),
+            );
+        }
+        Ok(())
+    }
 }
 
 /// It has no empty row.
-pub(super) struct Sheet {
-    pub(super) rows: Vec<Row>,
-    pub(super) start: Position,
+pub(crate) struct Sheet {
+    pub(crate) rows: Vec<Row>,
+    pub(crate) start: Position,
     separator: u8,
 }
 
@@ -48,7 +70,7 @@ fn rows<'a>(source: &'a Source, separator: u8) -> impl Iterator<Item = Parsed<Ro
 }
 
 impl Sheet {
-    pub(super) fn parse(source: &Source) -> Parsed<Self> {
+    pub(crate) fn parse(source: &Source) -> Parsed<Self> {
         // A tie goes to the later one, since decimal commas come with semicolons.
         let splits = |&separator: &u8| {
             rows(source, separator).take(SAMPLE).flatten().filter(|row| row.cells.len() > 1).count()
@@ -62,7 +84,7 @@ impl Sheet {
     }
 
     /// With a decimal comma made a point, where it cannot be a separator of thousands.
-    pub(super) fn number<'a>(&self, cell: &'a str) -> Cow<'a, str> {
+    pub(crate) fn number<'a>(&self, cell: &'a str) -> Cow<'a, str> {
         let is_decimal = match cell.split_once(',') {
             Some((whole, rest)) if !cell.contains('.') && !rest.contains(',') => {
                 self.separator == b';'
