@@ -9,7 +9,7 @@ from bench import trees
 from bench.processes import ninefold, run
 from bench.report import Report
 
-TREES = {"chinese": 400_000, "baobab1": 20_000, "das9205": 200_000, "isp9605": 80_000, "edf9205": 20_000}
+TREES = {"chinese": 400_000, "baobab1": 20_000, "das9203": 200_000, "isp9603": 60_000, "edf9205": 20_000}
 
 
 def _with_deviates(tree: Path, folder: Path) -> Path:
@@ -33,7 +33,9 @@ def _scram(model: Path, trials: int) -> tuple[float, float]:
 
 
 def against_scram(report: Report) -> None:
-    print("\nTrials per second on one thread. Ninefold's time includes its exact solution, and SCRAM's does not.")
+    print(
+        "\nTrials per second on one thread. Ninefold's time includes its exact solution, and SCRAM's does not."
+    )
     report.heading("Tree", "Ninefold", "SCRAM", "Ratio", "Ninefold's mean", "SCRAM's mean")
     ratios = []
     with tempfile.TemporaryDirectory() as folder:
@@ -53,7 +55,9 @@ def large_system(report: Report) -> None:
         lines.append(f"a{pair}.tests = {{ passed = 997, failed = 1 }}")
         lines.append(f"b{pair}.tests = {{ failures = 1, time = 9990 }}")
     members = ", ".join(f"{{ parallel = ['a{pair}', 'b{pair}'] }}" for pair in range(pairs))
-    report.heading("10,000 components, each with its own data", "Trials", "Time", "Peak memory", "Mean reliability")
+    report.heading(
+        "10,000 components, each with its own data", "Trials", "Time", "Peak memory", "Mean reliability"
+    )
     with tempfile.TemporaryDirectory() as folder:
         model = Path(folder) / "large.toml"
         model.write_text("\n".join([*lines, "[blocks]", f"system.series = [{members}]"]))
@@ -63,4 +67,6 @@ def large_system(report: Report) -> None:
             cells = f"{mean['trials']:,}", f"{result.seconds:.2f} s", f"{result.peak_mib:.0f} MiB"
             report.row(title, *cells, f"{mean['availability']:.6f}")
     truth = (1 - 0.002 * (1 - (1000 / 1001) ** 2)) ** pairs
-    report.at_most("Standard errors from the closed form", abs(mean["availability"] - truth) / mean["variance"] ** 0.5, 4)
+    report.at_most(
+        "Standard errors from the closed form", abs(mean["availability"] - truth) / mean["variance"] ** 0.5, 4
+    )

@@ -47,7 +47,9 @@ fn a_full_periodic_test_is_one_law_in_all_three_forms() {
     let components = vec![Component {
         name: "a".into(),
         label: String::new(),
-        law: Some(component::Law::PeriodicTest(test)), ..Component::default() }];
+        law: Some(component::Law::PeriodicTest(test)),
+        ..Component::default()
+    }];
     let sent = message(Model { components, outputs: vec!["a".into()], ..Model::default() });
     for hours in [50.0, 602.0, 610.0, 5000.0] {
         assert_eq!([exact(&open_psa, hours), exact(&sent, hours)], [exact(&native, hours); 2]);
@@ -89,7 +91,9 @@ fn a_group_is_the_same_as_a_message() {
     let component = |name: &String| Component {
         name: name.clone(),
         label: String::new(),
-        law: Some(component::Law::Unavailability(0.1)), ..Component::default() };
+        law: Some(component::Law::Unavailability(0.1)),
+        ..Component::default()
+    };
     let logic = Some(fault::Logic::AllFailed(Names { names: names.clone() }));
     let factors = common_cause::Model::Mgl(Factors { factors: vec![0.2, 0.25] });
     let model = message(Model {

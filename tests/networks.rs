@@ -69,7 +69,9 @@ pub(crate) fn random_network(seed: u64) -> (ModelSource, f64) {
     let component = |(index, &q)| Component {
         name: name(index),
         label: String::new(),
-        law: Some(component::Law::Unavailability(q)), ..Component::default() };
+        law: Some(component::Law::Unavailability(q)),
+        ..Component::default()
+    };
     let model = Model {
         components: q.iter().enumerate().map(component).collect(),
         blocks: vec![

@@ -33,7 +33,12 @@ fn id(source: ModelSource) -> String {
 #[test]
 fn toml_json_and_a_message_are_one_model() {
     let rates = Repairable { failure_rate: Some(1.0 / 96.0), repair_rate: Some(2.0), on_demand: 0.0 };
-    let component = |name: &str, label: &str, law| Component { name: name.into(), label: label.into(), law, ..Component::default() };
+    let component = |name: &str, label: &str, law| Component {
+        name: name.into(),
+        label: label.into(),
+        law,
+        ..Component::default()
+    };
     let series = block::Logic::Series(Names { names: vec!["pump".into(), "valve".into()] });
     let model = Model {
         name: "Kühlung".into(),

@@ -86,7 +86,7 @@ pub(crate) fn result(it: &CapacityResponse) -> String {
         let chance = significant(levels.iter().map(|it| it.probability).sum(), DIGITS, Round::Nearest);
         vec![if levels.len() == 1 { format!("  {low}") } else { format!("  {low} to {high}") }, chance]
     }));
-    let rest = if it.binned { "  there are too many levels to list, so neighbours are joined\n" } else { "" };
+    let rest = if it.binned { "  levels that lie close together are joined, at their mean\n" } else { "" };
     format!("{}\n{}{rest}\n", card(&labelled(&it.output, &it.label), &facts), table(&rows))
 }
 

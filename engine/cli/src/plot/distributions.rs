@@ -28,7 +28,7 @@ pub(crate) fn posteriors(assessments: &[AssessResponse], path: &Path) -> Result<
         let ranges =
             || it.histogram.iter().filter_map(|bar| Some((bar.unreliability?, bar.reliability?, bar.share)));
         let (least, most) =
-            (ranges().next().map_or(0.0, |it| it.0.low), ranges().last().map_or(0.0, |it| it.0.high));
+            (ranges().next().map_or(0.0, |it| it.0.low), ranges().next_back().map_or(0.0, |it| it.0.high));
         let (is_logarithmic, is_reliability) =
             (least > 0.0 && most > 30.0 * least && most < 0.5, most > 0.02);
         let x = |failed: f64, working: f64| match (is_logarithmic, is_reliability) {
