@@ -33,9 +33,7 @@ def _scram(model: Path, trials: int) -> tuple[float, float]:
 
 
 def against_scram(report: Report) -> None:
-    print(
-        "\nTrials per second on one thread. Ninefold's time includes its exact solution, and SCRAM's does not."
-    )
+    print("\nTrials per second on one thread. Only Ninefold's time includes the exact solution.")
     report.heading("Tree", "Ninefold", "SCRAM", "Ratio", "Ninefold's mean", "SCRAM's mean")
     ratios = []
     with tempfile.TemporaryDirectory() as folder:
