@@ -113,7 +113,7 @@ def _against_direct(report: Report) -> None:
     if not all(run["precision_reached"] for run in [*runs, direct]):
         raise RuntimeError("a run on nus9601 fell short of its precision")
     print(
-        f"\nnus9601 to ±1%, whole process: {_median(runs, 'wall'):.3f} s; by `direct`, {direct['wall']:.1f} s."
+        f"\nnus9601 to ±1% in all: {_median(runs, 'wall'):.3f} s; by `direct`, {direct['wall']:.1f} s."
     )
     report.at_least("The ratio to direct", direct["wall"] / _median(runs, "wall"), 20)
     mean = statistics.mean(run["unavailability"] for run in runs)

@@ -5,6 +5,7 @@
 
 mod support;
 
+mod access;
 mod aralia;
 mod assessment;
 mod bounds;
@@ -12,12 +13,14 @@ mod budgets;
 mod capacity;
 mod command_line;
 mod curves;
+mod durability;
 mod event_trees;
 mod exact;
 mod importance;
 mod intervals;
 mod large_models;
 mod laws;
+mod live;
 mod manual;
 mod minimal_sets;
 mod network_files;
@@ -32,4 +35,6 @@ mod reproducibility;
 mod sampling;
 mod scram;
 mod streaming;
+mod telemetry;
+mod watching;
 mod wrong_requests;

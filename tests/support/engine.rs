@@ -18,7 +18,11 @@ pub(crate) static ENGINE: LazyLock<Engine> = LazyLock::new(|| engine(2, VectorPa
 
 pub(crate) fn engine(threads: usize, vector_path: VectorPath) -> Engine {
     let threads = NonZeroUsize::new(threads).unwrap();
-    Engine::new(Config { threads, vector_path, limits: Limits::default() }).unwrap()
+    Engine::new(Config::new(threads, vector_path, Limits::default())).unwrap()
+}
+
+pub(crate) fn wait<T>(future: impl Future<Output = T>) -> T {
+    RUNTIME.block_on(future)
 }
 
 pub(crate) fn unary<T>(call: impl Future<Output = Result<Response<T>, Status>>) -> Result<T, Status> {

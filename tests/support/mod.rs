@@ -2,6 +2,7 @@
 
 pub(crate) mod data;
 pub(crate) mod engine;
+pub(crate) mod live;
 pub(crate) mod models;
 pub(crate) mod process;
 pub(crate) mod random;

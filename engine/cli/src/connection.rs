@@ -1,22 +1,20 @@
 //! Reaches an engine, in this process or over gRPC. Only the transport differs.
 
 use std::num::NonZeroUsize;
-use std::time::Duration;
+use std::path::PathBuf;
 
 use clap::Args;
+use ninefold_server::client::{Credentials, Dialler, Link, read_file};
 use ninefold_server::proto::engine_service_client::EngineServiceClient;
 use ninefold_server::proto::engine_service_server::EngineService;
+use ninefold_server::proto::live_service_client::LiveServiceClient;
 use ninefold_server::proto::*;
 use ninefold_server::{Budget, Config, Engine, Limits, MAX_BYTES, VectorPath};
 use tonic::Request;
 use tonic::codegen::BoxStream;
-use tonic::transport::{Channel, Endpoint};
 
 use crate::failure::{Failure, Result, root};
 
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
-/// An engine that has gone silent is given up after two of these.
-const PING: Duration = Duration::from_secs(20);
 const MOST_THREADS: i64 = 4096;
 
 /// Where a command runs, and how it reports.
@@ -29,6 +27,18 @@ pub(crate) struct Common {
     /// Write one JSON object per line
     #[arg(long)]
     pub(crate) json: bool,
+    /// Send the bearer token in this file [default: the variable NINEFOLD_TOKEN]
+    #[arg(long, value_name = "FILE", env = "NINEFOLD_TOKEN_FILE")]
+    token_file: Option<PathBuf>,
+    /// Use TLS, and trust this authority [default: for https, the system's]
+    #[arg(long, value_name = "PEM", env = "NINEFOLD_TLS_CA")]
+    tls_ca: Option<PathBuf>,
+    /// This client's certificate, for mutual TLS
+    #[arg(long, value_name = "PEM", env = "NINEFOLD_TLS_CERT", requires = "tls_key")]
+    tls_cert: Option<PathBuf>,
+    /// Its private key
+    #[arg(long, value_name = "PEM", env = "NINEFOLD_TLS_KEY", requires = "tls_cert")]
+    tls_key: Option<PathBuf>,
 }
 
 #[derive(Args, Default)]
@@ -57,42 +67,49 @@ impl Hardware {
         let threads =
             asked.or_else(|| std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN);
         let limits = Limits { nodes: self.max_nodes.map_or(limits.nodes, |nodes| nodes as usize), ..limits };
-        Config { threads, vector_path: self.vector.unwrap_or_else(VectorPath::widest), limits }
+        Config::new(threads, self.vector.unwrap_or_else(VectorPath::widest), limits)
     }
-}
-
-pub(crate) fn start(config: Config) -> Result<Engine> {
-    Engine::new(config).map_err(|cause| Failure::Other(cause.to_string()))
 }
 
 pub(crate) enum Connection {
     Local(Engine),
-    Remote(EngineServiceClient<Channel>),
+    Remote(EngineServiceClient<Link>),
 }
 
 impl Common {
     pub(crate) async fn connect(&self, hardware: &Hardware) -> Result<Connection> {
-        let Some(server) = &self.server else {
-            let limits = Limits { request_bytes: MAX_BYTES, models: 1, jobs: 1, ..Limits::default() };
-            return Ok(Connection::Local(start(hardware.config(limits))?));
+        if self.server.is_some() {
+            return Ok(Connection::Remote(EngineServiceClient::new(self.dial().await?)));
+        }
+        let limits = Limits { request_bytes: MAX_BYTES, models: 1, jobs: 1, ..Limits::default() };
+        Ok(Connection::Local(Engine::new(hardware.config(limits)).map_err(Failure::Other)?))
+    }
+
+    pub(crate) async fn live(&self) -> Result<LiveServiceClient<Link>> {
+        Ok(LiveServiceClient::new(self.dial().await?))
+    }
+
+    async fn dial(&self) -> Result<Link> {
+        let cause =
+            "a live state is kept by a running engine; start one with `ninefold serve`, and give --server";
+        let server = self.server.as_ref().ok_or_else(|| Failure::Usage(cause.into()))?;
+        let from_file = self
+            .token_file
+            .as_deref()
+            .map(|path| ninefold_server::text(&read_file(path)?).map_err(|it| it.1));
+        let credentials = Credentials {
+            authority: self.tls_ca.clone(),
+            certificate: self.tls_cert.clone(),
+            key: self.tls_key.clone(),
+            token: from_file.transpose().map_err(Failure::Usage)?.or(std::env::var("NINEFOLD_TOKEN").ok()),
         };
-        let address = server.strip_prefix("http://").or(server.strip_prefix("grpc://")).unwrap_or(server);
-        let endpoint =
-            Endpoint::from_shared(format!("http://{address}")).ok().filter(|_| !address.contains("://"));
-        let endpoint = endpoint.filter(|it| it.uri().port().is_some()).ok_or_else(|| {
-            Failure::Usage(format!("--server takes HOST:PORT or http://HOST:PORT, not `{server}`"))
-        })?;
-        let endpoint = endpoint
-            .connect_timeout(CONNECT_TIMEOUT)
-            .http2_keep_alive_interval(PING)
-            .keep_alive_timeout(PING);
-        let channel = endpoint.connect().await.map_err(|error| {
+        Dialler::new(server, &credentials).map_err(Failure::Usage)?.connect().await.map_err(|error| {
+            let address = server.rsplit("://").next().unwrap_or_default();
             Failure::Other(format!(
                 "no engine answers at {address}: {}; start one with `ninefold serve`",
                 root(&error)
             ))
-        })?;
-        Ok(Connection::Remote(EngineServiceClient::new(channel)))
+        })
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod commands;
 mod connection;
+mod demo;
 mod failure;
 mod inputs;
 mod output;

@@ -1,5 +1,9 @@
 //! The values of flags, as people type them. The engine checks their ranges.
 
+use std::time::{Duration, SystemTime};
+
+use prost_types::Timestamp;
+
 /// `1000000`, `1_000_000` or `1e6`.
 pub(crate) fn count(text: &str) -> Result<u64, String> {
     let digits = text.replace('_', "");
@@ -35,4 +39,26 @@ pub(crate) fn hours(text: &str) -> Result<f64, String> {
         "inf" | "infinity" => Ok(f64::INFINITY),
         _ => ninefold_server::units::hours(text),
     }
+}
+
+pub(crate) fn positive(text: &str) -> Result<f64, String> {
+    Some(number(text)?).filter(|it| *it > 0.0).ok_or_else(|| "expected a number above zero".into())
+}
+
+pub(crate) fn seconds(text: &str) -> Result<Duration, String> {
+    Duration::try_from_secs_f64(number(text)?).map_err(|_| "expected zero or more seconds".into())
+}
+
+/// A time with its zone, or a time ago such as `2h`.
+pub(crate) fn moment(text: &str) -> Result<Timestamp, String> {
+    let has_zone = text.get(11..).is_some_and(|clock| clock.contains(['Z', 'z', '+', '-']));
+    let ago = || {
+        let hours =
+            ninefold_server::units::hours(text).ok().filter(|_| text.ends_with(char::is_alphabetic))?;
+        SystemTime::now().checked_sub(Duration::try_from_secs_f64(hours * 3600.0).ok()?).map(Timestamp::from)
+    };
+    let stated = text.parse().ok().filter(|_| has_zone);
+    stated.or_else(ago).ok_or_else(|| {
+        "expected a time with its zone, such as 2026-03-01T08:00:00Z, or a time ago such as 2h".into()
+    })
 }

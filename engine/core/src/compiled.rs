@@ -167,7 +167,7 @@ impl CompiledModel {
     }
 
     /// The components, house events, capacities and demands under `outputs`, in order.
-    fn inputs(&self, outputs: &[ElementId]) -> impl Iterator<Item = ElementId> {
+    pub(crate) fn inputs(&self, outputs: &[ElementId]) -> impl Iterator<Item = ElementId> {
         let uses = self.circuit.uses(&self.roots(outputs));
         self.circuit.inputs().filter(move |&(node, _)| uses[node] > 0).map(|(_, element)| ElementId(element))
     }
@@ -245,12 +245,26 @@ impl CompiledModel {
         state: impl Fn(ElementId) -> Result<Option<bool>>,
         cancel: &Cancel,
     ) -> Result<Arc<Structure>> {
+        let with_house_events = |id| match self.model.element(id).definition {
+            Definition::HouseEvent(state) => Ok(Some(state)),
+            _ => state(id),
+        };
+        self.structure_with(outputs, hours, with_house_events, cancel)
+    }
+
+    /// The same, where `state` speaks for the house events too.
+    pub(crate) fn structure_with(
+        &self,
+        outputs: &[ElementId],
+        hours: Option<f64>,
+        state: impl Fn(ElementId) -> Result<Option<bool>>,
+        cancel: &Cancel,
+    ) -> Result<Arc<Structure>> {
         let mut key = Specialisation { outputs: outputs.to_vec(), fixed: Vec::new(), hours: None };
         let mut demands = Vec::new();
         for id in self.inputs(outputs) {
             let state = match self.model.element(id).definition {
-                Definition::HouseEvent(state) => Some(state),
-                Definition::Component(_) => state(id)?,
+                Definition::HouseEvent(_) | Definition::Component(_) => state(id)?,
                 Definition::Gate(Gate {
                     logic: Logic::Capacity(Flow::Unit { degradation: Some(_), .. }),
                     ..

@@ -17,6 +17,7 @@ mod estimators;
 mod exact;
 mod graph;
 mod levels;
+pub mod live;
 pub mod model;
 mod pages;
 mod probability;

@@ -77,6 +77,13 @@ pub fn includes(file: &File<'_>) -> Vec<String> {
     source.map(|source| open_psa::includes(&source)).unwrap_or_default()
 }
 
+/// Any text file, decoded as a model's files are. An error has its line.
+pub fn text(content: &[u8]) -> std::result::Result<String, (usize, String)> {
+    decode::decode(content)
+        .map(|it| it.text.into_owned())
+        .map_err(|(line, cause)| (line as usize, cause.into()))
+}
+
 fn read_sources(sources: &[Source], options: &NetworkOptions, mut builder: ModelBuilder) -> Result<Model> {
     builder.fail_on_errors()?;
     if *options != NetworkOptions::default() && !sources.iter().any(|source| source.format.is_network()) {

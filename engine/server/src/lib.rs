@@ -1,17 +1,29 @@
-//! The service layer, and the gRPC server that exposes it. The command line calls the same [`Engine`] in
+//! The service layer, and the server that exposes it. The command line calls the same [`Engine`] in
 //! process.
 
+mod access;
+pub mod client;
+mod clock;
 mod convert;
 mod failure;
-mod grpc;
+mod json;
+mod live;
 mod registry;
 mod service;
+mod store;
+mod system;
+mod telemetry;
+mod transport;
 
-pub use failure::diagnostics_of;
-pub use grpc::serve;
+pub use access::{Caller, Tokens};
+pub use failure::{code_name, diagnostics_of};
+pub use json::to_json;
 pub use ninefold_core::{Budget, VectorPath};
-pub use ninefold_formats::{File, MAX_BYTES, includes, units};
+pub use ninefold_formats::{File, MAX_BYTES, includes, text, units};
 pub use service::{Config, Engine, Limits};
+pub use store::Retention;
+pub use system::{prepare_process, total_memory};
+pub use transport::{Tls, Transport, serve};
 
 /// Generated from `proto/ninefold/v1`, which documents it.
 #[allow(clippy::all, unreachable_pub)]
@@ -20,6 +32,4 @@ pub mod proto {
 
     /// The encoded `FileDescriptorSet`, with the comments, for reflection.
     pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
-    /// The same without the comments, which take a command several milliseconds to decode.
-    pub const BARE_DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/bare.bin"));
 }

@@ -1,8 +1,9 @@
 //! The loaded models, by content, and the names that point to them.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use dashmap::DashMap;
+use ninefold_core::live::Monitor;
 use ninefold_core::text::{quote, suggest};
 use ninefold_core::{CompiledModel, Error};
 use parking_lot::Mutex;
@@ -16,6 +17,8 @@ pub(crate) struct Loaded {
     pub(crate) compiled: CompiledModel,
     /// Worked out once, since it takes a pass over the model. It has no names.
     pub(crate) info: crate::proto::ModelInfo,
+    /// Made when a live state first needs it.
+    pub(crate) monitor: OnceLock<ninefold_core::Result<Monitor>>,
 }
 
 #[derive(Clone)]
@@ -48,11 +51,35 @@ impl Registry {
         Self { by_id: DashMap::new(), by_name: DashMap::new(), writing: Mutex::new(()), capacity }
     }
 
-    /// Returns the entry, and the id of another model that had the name.
-    pub(crate) fn insert(&self, model: Arc<Loaded>, name: Option<&str>) -> Result<(Entry, Option<String>)> {
+    pub(crate) fn len(&self) -> usize {
+        self.by_id.len()
+    }
+
+    /// Returns the entry, and the id of another model that had the name. Nothing changes unless `commit` succeeds.
+    pub(crate) fn insert(
+        &self,
+        model: Arc<Loaded>,
+        name: Option<&str>,
+        commit: impl FnOnce(&Arc<Loaded>) -> Result<()>,
+    ) -> Result<(Entry, Option<String>)> {
         let _writing = self.writing.lock();
         let previous = name.and_then(|name| self.by_name.get(name)).map(|it| it.id.clone());
         self.check_room(&model.id, name.is_some(), previous.as_deref())?;
+        commit(&model)?;
+        let kept = self.add(model, name);
+        let replaced = previous.filter(|id| *id != kept.model.id);
+        if let Some((id, name)) = replaced.as_ref().zip(name) {
+            self.release(id, name);
+        }
+        Ok((kept, replaced))
+    }
+
+    /// What was stored comes back whole, even past the limit.
+    pub(crate) fn restore(&self, model: Arc<Loaded>, name: Option<&str>) {
+        self.add(model, name);
+    }
+
+    fn add(&self, model: Arc<Loaded>, name: Option<&str>) -> Entry {
         let mut entry =
             self.by_id.entry(model.id.clone()).or_insert(Entry { model, names: Vec::new(), pinned: false });
         entry.pinned |= name.is_none();
@@ -62,13 +89,7 @@ impl Registry {
             }
             self.by_name.insert(name.to_owned(), entry.model.clone());
         }
-        let kept = entry.clone();
-        drop(entry);
-        let replaced = previous.filter(|id| *id != kept.model.id);
-        if let Some((id, name)) = replaced.as_ref().zip(name) {
-            self.release(id, name);
-        }
-        Ok((kept, replaced))
+        entry.clone()
     }
 
     fn check_room(&self, id: &str, is_named: bool, previous: Option<&str>) -> ninefold_core::Result<()> {
@@ -105,13 +126,22 @@ impl Registry {
         entry.or_else(just_replaced).ok_or_else(|| self.not_found(key))
     }
 
-    /// Returns the model's id, and whether it stays.
-    pub(crate) fn remove(&self, key: &str) -> Result<(String, bool)> {
+    /// Returns the model's id, and whether it stays. `commit` is given the names that go, and the id if that was asked for.
+    pub(crate) fn remove(
+        &self,
+        key: &str,
+        commit: impl FnOnce(&[String], Option<&str>) -> Result<()>,
+    ) -> Result<(String, bool)> {
         let _writing = self.writing.lock();
-        if let Some((_, model)) = self.by_name.remove(key) {
-            return Ok((model.id.clone(), self.release(&model.id, key)));
+        let entry = self.get(key)?;
+        let id = entry.model.id.clone();
+        if id != key {
+            commit(&[key.to_owned()], None)?;
+            self.by_name.remove(key);
+            return Ok((id.clone(), self.release(&id, key)));
         }
-        let (id, entry) = self.by_id.remove(key).ok_or_else(|| self.not_found(key))?;
+        commit(&entry.names, Some(key))?;
+        self.by_id.remove(key);
         for name in &entry.names {
             self.by_name.remove(name);
         }

@@ -8,8 +8,10 @@ mod cuts;
 mod estimate;
 mod flags;
 mod importance;
+mod live;
 mod models;
 mod serve;
+mod watch;
 
 use clap::Subcommand;
 use tokio::runtime::Builder;
@@ -36,14 +38,26 @@ pub(crate) enum Command {
     Capacity(Box<capacity::Arguments>),
     /// Check a model and describe it
     Check(models::Check),
-    /// Run the gRPC engine
-    Serve(serve::Arguments),
+    /// Run the engine, with its gRPC and HTTP API and its console
+    Serve(Box<serve::Arguments>),
     /// Load a model into a running engine
     Load(models::Load),
     /// List the models in a running engine, or describe one
     Models(models::List),
     /// Delete a model, or one of its names, from a running engine
     Delete(models::Delete),
+    /// Change the live state of a loaded model
+    Set(live::Set),
+    /// Follow a loaded model's availability as its state changes
+    Watch(watch::Arguments),
+    /// List the components that are not nominal
+    State(live::ListStates),
+    /// Evaluate changes to a live state without applying them
+    WhatIf(live::WhatIf),
+    /// Give a live state's coming hours, with planned outages
+    Forecast(live::Forecast),
+    /// List a live state's past changes and values
+    History(live::History),
 }
 
 impl Command {
@@ -69,6 +83,12 @@ impl Command {
                 Self::Load(command) => command.run().await,
                 Self::Models(command) => command.run().await,
                 Self::Delete(command) => command.run().await,
+                Self::Set(command) => command.run().await,
+                Self::Watch(command) => command.run().await,
+                Self::State(command) => command.run().await,
+                Self::WhatIf(command) => command.run().await,
+                Self::Forecast(command) => command.run().await,
+                Self::History(command) => command.run().await,
             }
         });
         runtime.shutdown_background();

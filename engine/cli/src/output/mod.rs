@@ -7,6 +7,7 @@ pub(crate) mod csv;
 pub(crate) mod curves;
 pub(crate) mod estimates;
 pub(crate) mod importance;
+pub(crate) mod live;
 pub(crate) mod messages;
 pub(crate) mod models;
 pub(crate) mod numbers;
@@ -15,16 +16,11 @@ pub(crate) mod sets;
 mod table;
 
 use std::io::{self, Write};
-use std::sync::LazyLock;
 
-use prost_reflect::{DescriptorPool, DynamicMessage, SerializeOptions};
+use ninefold_server::to_json;
+use serde_json::{Map, Value};
 
 use crate::failure::Result;
-
-static DESCRIPTORS: LazyLock<DescriptorPool> = LazyLock::new(|| {
-    DescriptorPool::decode(ninefold_server::proto::BARE_DESCRIPTORS)
-        .expect("the build wrote these descriptors")
-});
 
 pub(crate) fn text(text: &str) -> Result<()> {
     Ok(io::stdout().write_all(inert(text).as_bytes())?)
@@ -32,22 +28,27 @@ pub(crate) fn text(text: &str) -> Result<()> {
 
 /// One line for each message, with the proto's field names and with zero values.
 pub(crate) fn json<M: prost::Name>(messages: &[M]) -> Result<()> {
-    let descriptor =
-        DESCRIPTORS.get_message_by_name(&M::full_name()).expect("the message is one of the API's");
-    let options = SerializeOptions::new()
-        .use_proto_field_name(true)
-        .skip_default_fields(false)
-        .stringify_64_bit_integers(false);
     let mut lines = Vec::new();
     for message in messages {
-        let mut dynamic = DynamicMessage::new(descriptor.clone());
-        dynamic.transcode_from(message).map_err(io::Error::other)?;
-        dynamic
-            .serialize_with_options(&mut serde_json::Serializer::new(&mut lines), &options)
-            .map_err(io::Error::other)?;
+        lines.extend(to_json(message)?);
         lines.push(b'\n');
     }
     Ok(io::stdout().write_all(&lines)?)
+}
+
+/// One line for each of `parts`, which were the `field` of `whole`, with the other fields of that too.
+pub(crate) fn json_within<M: prost::Name>(whole: &impl prost::Name, field: &str, parts: &[M]) -> Result<()> {
+    let fields =
+        |text: Vec<u8>| serde_json::from_slice::<Map<String, Value>>(&text).map_err(io::Error::other);
+    let (mut shared, mut lines) = (fields(to_json(whole)?)?, String::new());
+    shared.remove(field);
+    for part in parts {
+        lines += &format!(
+            "{}\n",
+            Value::Object(shared.clone().into_iter().chain(fields(to_json(part)?)?).collect())
+        );
+    }
+    Ok(io::stdout().write_all(lines.as_bytes())?)
 }
 
 /// Text from a model or from a server must not drive the terminal.

@@ -163,8 +163,17 @@ impl Tape {
         values: &Values<N>,
         root: Literal,
     ) -> Metered<Vec<[f64; N]>> {
-        let mut pages: Pages<[f64; N]> = Pages::zeroed(self.slots())?;
-        let (values, slopes) = (&*values.0, &mut *pages);
+        Ok(self.backward_in(values, root, &mut Pages::zeroed(self.slots())?).to_vec())
+    }
+
+    /// The same in `slopes`, which has a zero for each slot.
+    pub(crate) fn backward_in<'a, const N: usize>(
+        &self,
+        values: &Values<N>,
+        root: Literal,
+        slopes: &'a mut [[f64; N]],
+    ) -> &'a [[f64; N]] {
+        let values = &*values.0;
         let sign = |literal: Literal| [1.0, -1.0][usize::from(literal.is_negated())];
         slopes[root.node()] = [sign(root); N];
         for (condition, slots, operations) in self.levels().rev() {
@@ -188,6 +197,6 @@ impl Tape {
             }
             below[condition.node()].iter_mut().zip(total).for_each(|(slope, total)| *slope += total);
         }
-        Ok(slopes[1..=self.variables].to_vec())
+        &slopes[1..=self.variables]
     }
 }

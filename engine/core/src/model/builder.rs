@@ -1,5 +1,7 @@
 //! Gathers definitions in any order, from any number of files, and freezes them into a [`Model`].
 
+use std::collections::BTreeMap;
+
 use foldhash::HashMap;
 
 use super::capacity::Ratings;
@@ -7,7 +9,7 @@ use super::evidence::Bodies;
 use super::names::Names;
 use super::{
     CommonCause, Definition, Element, ElementId, Gate, Law, MAX_ELEMENTS, MAX_NAME_BYTES, Model, Position,
-    Term, Terms, Vertex, law,
+    Term, Terms, Thresholds, Vertex, law,
 };
 use crate::text::quote;
 use crate::{Cancel, Diagnostic, Error, Result};
@@ -40,6 +42,7 @@ pub struct ModelBuilder {
     pub(super) groups: Vec<CommonCause>,
     pub(super) evidence: Bodies,
     pub(super) ratings: Ratings,
+    pub(super) thresholds: BTreeMap<ElementId, (Thresholds, Position)>,
     terms: Vec<Term>,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
@@ -225,6 +228,7 @@ impl ModelBuilder {
         self.fail_on_errors()?;
         self.expand_groups()?;
         let order = self.order();
+        self.check_thresholds();
         self.fail_on_errors()?;
         self.cancel.check()?;
 
@@ -254,6 +258,7 @@ impl ModelBuilder {
             names: self.names,
             elements,
             terms: self.terms,
+            thresholds: self.thresholds.iter().map(|(old, it)| (new_ids[old.index()], it.0)).collect(),
             outputs: self.outputs.iter().map(|old| new_ids[old.index()]).collect(),
         })
     }

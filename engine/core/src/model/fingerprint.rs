@@ -22,6 +22,13 @@ impl Model {
             hash.ids(element.definition.arguments());
         }
         self.terms.iter().for_each(|term| hash.term(term));
+        for (output, it) in &self.thresholds {
+            hash.ids(&[*output]);
+            hash.numbers(
+                "thresholds",
+                &[it.warning, it.alarm, it.warning_ratio, it.alarm_ratio].map(|it| it.unwrap_or(0.0)),
+            );
+        }
         hash.hasher.update(&hash.pending).finalize().to_hex()[..32].to_owned()
     }
 }

@@ -15,6 +15,9 @@ mod network;
 mod operator;
 mod order;
 mod periodic_test;
+mod thresholds;
+
+use std::collections::BTreeMap;
 
 pub use builder::{ModelBuilder, check_name};
 pub use capacity::{Degradation, Flow, Profile};
@@ -28,6 +31,7 @@ pub use logic::{Gate, Logic, Vertex};
 pub use network::{Link, Network, NetworkNode, Terminals};
 pub use operator::{Number, Operator};
 pub use periodic_test::PeriodicTest;
+pub use thresholds::Thresholds;
 
 use crate::text::{quote, suggest};
 use crate::{Diagnostic, Error, Result};
@@ -123,6 +127,7 @@ pub struct Model {
     names: Names,
     elements: Vec<Element>,
     outputs: Vec<ElementId>,
+    thresholds: BTreeMap<ElementId, Thresholds>,
     /// What uncertain laws refer to, with the deviates in place of their means.
     terms: Vec<Term>,
 }
@@ -144,6 +149,15 @@ impl Model {
     /// What is reported when a request names no output.
     pub fn outputs(&self) -> &[ElementId] {
         &self.outputs
+    }
+
+    pub fn thresholds(&self, output: ElementId) -> Thresholds {
+        *self.thresholds.get(&output).unwrap_or(&Thresholds::USUAL)
+    }
+
+    /// Like [`find`](Self::find), with no search for a near name.
+    pub fn lookup(&self, name: &str) -> Option<ElementId> {
+        self.names.find(name)
     }
 
     pub fn find(&self, name: &str) -> Result<ElementId> {

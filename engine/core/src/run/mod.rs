@@ -35,6 +35,13 @@ pub struct Settings {
     pub nodes: Nodes,
 }
 
+impl Settings {
+    /// On every thread.
+    pub fn new(method: Method, stopping: Stopping, seed: u64, pace: Duration, nodes: Nodes) -> Self {
+        Self { method, stopping, seed, threads: None, pace, nodes }
+    }
+}
+
 pub(crate) type Observer = Arc<dyn Fn(Result<Update>) + Send + Sync>;
 
 impl Pool {

@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
@@ -20,6 +21,7 @@ pub struct Pool {
     queue: Arc<Mutex<Queue>>,
     path: VectorPath,
     seats: Arc<Seats>,
+    pub(super) trials: Arc<AtomicU64>,
 }
 
 #[derive(Default)]
@@ -36,17 +38,35 @@ struct Entry {
 }
 
 impl Pool {
-    pub fn new(threads: NonZeroUsize, path: VectorPath) -> Result<Self> {
+    /// Each thread first calls `on_start`.
+    pub fn new(threads: NonZeroUsize, path: VectorPath, on_start: fn()) -> Result<Self> {
         let threads = rayon::ThreadPoolBuilder::new()
             .num_threads(threads.get())
             .thread_name(|index| format!("compute-{index}"))
+            .start_handler(move |_| on_start())
             .build()
             .map_err(|cause| Error::Internal(format!("cannot start the compute threads: {cause}")))?;
-        Ok(Self { seats: Seats::new(threads.current_num_threads()), threads, queue: Arc::default(), path })
+        Ok(Self {
+            seats: Seats::new(threads.current_num_threads()),
+            threads,
+            queue: Arc::default(),
+            path,
+            trials: Arc::default(),
+        })
     }
 
     pub fn threads(&self) -> usize {
         self.threads.current_num_threads()
+    }
+
+    /// All that it has run.
+    pub fn trials(&self) -> u64 {
+        self.trials.load(Ordering::Relaxed)
+    }
+
+    /// The runs that are taking turns.
+    pub fn runs(&self) -> usize {
+        self.queue.lock().entries.len()
     }
 
     pub fn path(&self) -> VectorPath {

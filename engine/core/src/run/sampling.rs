@@ -1,6 +1,8 @@
 //! A sampling run as a job: each turn claims some blocks, runs them, and enters them in the ledger.
 
 use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
@@ -22,6 +24,8 @@ pub(super) struct Sampling<E: Estimator> {
     outputs: usize,
     started: Instant,
     cancel: Cancel,
+    /// The pool's count.
+    trials: Arc<AtomicU64>,
     state: Mutex<State<E>>,
 }
 
@@ -51,6 +55,7 @@ impl<E: Estimator> Sampling<E> {
             settings: start.settings,
             outputs,
             started: start.started,
+            trials: start.pool.trials.clone(),
             cancel,
             state: Mutex::new(state),
         }
@@ -65,6 +70,7 @@ impl<E: Estimator> Sampling<E> {
         for (block, tallies) in blocks.clone().zip(tallies.chunks_exact_mut(self.outputs)) {
             self.estimator.run_block(&mut workspace, self.settings.seed, block, tallies, &self.cancel)?;
         }
+        self.trials.fetch_add(count * self.estimator.trials_per_block(), Ordering::Relaxed);
         let fitting = (count as f64 * TURN.div_duration_f64(began.elapsed())) as u64;
 
         let mut state = self.state.lock();

@@ -11,7 +11,7 @@ mod toml;
 mod value;
 
 use ninefold_core::Result;
-use ninefold_core::model::{Definition, ElementId, ModelBuilder};
+use ninefold_core::model::{Definition, ElementId, ModelBuilder, Thresholds};
 use ninefold_core::text::quote;
 
 use crate::source::Source;
@@ -31,7 +31,8 @@ const SECTIONS: [(&str, Section); 5] = [
     ("blocks", |builder, id, it| logic::define(builder, id, &it.value, Sense::Success)),
     ("faults", |builder, id, it| logic::define(builder, id, &it.value, Sense::Failure)),
 ];
-const ANNEXES: [(&str, Annex); 2] = [("common_cause", common_cause::add), ("test_data", evidence::add)];
+const ANNEXES: [(&str, Annex); 3] =
+    [("common_cause", common_cause::add), ("test_data", evidence::add), ("thresholds", thresholds)];
 const SETTINGS: [&str; 4] = ["name", "description", "mission_time", "outputs"];
 
 pub(crate) fn read(source: &Source, builder: &mut ModelBuilder) -> Result<()> {
@@ -128,5 +129,20 @@ fn house_event(builder: &mut ModelBuilder, id: ElementId, value: &Value) -> Pars
         state = fields.required("state")?;
     }
     builder.define(id, Definition::HouseEvent(state.flag()?));
+    Ok(())
+}
+
+fn thresholds(builder: &mut ModelBuilder, entry: &Entry) -> Parsed<()> {
+    let keys = ["warning", "alarm", "warning_ratio", "alarm_ratio"];
+    let fields = entry.value.fields("a table such as { warning = 1e-3, alarm = 1e-2 }", &keys)?;
+    let level = |key| fields.get(key).map(|it| it.probability().map(|it| it.failed)).transpose();
+    let ratio = |key| fields.get(key).map(Value::number).transpose();
+    let thresholds = Thresholds {
+        warning: level(keys[0])?,
+        alarm: level(keys[1])?,
+        warning_ratio: ratio(keys[2])?,
+        alarm_ratio: ratio(keys[3])?,
+    };
+    builder.set_thresholds(entry.key.trim(), thresholds, entry.at);
     Ok(())
 }

@@ -7,7 +7,7 @@ use ninefold_core::model::{
 use ninefold_core::text::quote;
 use ninefold_core::{Cancel, Probability};
 
-use super::{assess, capacity};
+use super::{assess, capacity, live};
 use crate::proto::{self, block, capacity_block, common_cause, component, fault};
 
 const NOWHERE: Position = Position { file: 0, line: 0, column: 0 };
@@ -26,13 +26,14 @@ pub(super) fn read(model: &proto::Model, cancel: &Cancel) -> ninefold_core::Resu
     for it in &model.components {
         add(&mut builder, &it.name, &it.label, |builder, id| component(builder, id, it))?;
     }
-    let mut bodies: Vec<_> = model.test_data.iter().collect();
-    bodies.sort_by_key(|it| it.0);
-    for (name, tests) in bodies {
+    for (name, tests) in &model.test_data {
         match assess::evidence(name, tests) {
             Ok(evidence) => builder.add_evidence(evidence, NOWHERE),
             Err(cause) => builder.error(NOWHERE, format!("{}: {cause}", quote(name))),
         }
+    }
+    for (name, it) in &model.thresholds {
+        builder.set_thresholds(name, live::thresholds(it), NOWHERE);
     }
     for it in &model.capacities {
         add(&mut builder, &it.name, &it.label, |builder, _| flow(builder, it))?;

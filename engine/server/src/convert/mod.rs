@@ -6,6 +6,7 @@ pub(crate) mod capacity;
 pub(crate) mod curve;
 mod estimate;
 pub(crate) mod importance;
+pub(crate) mod live;
 mod message;
 pub(crate) mod sets;
 
@@ -98,7 +99,7 @@ pub(crate) fn info(compiled: &CompiledModel) -> ModelInfo {
     }
 }
 
-fn label(model: &Model, id: ElementId) -> String {
+pub(crate) fn label(model: &Model, id: ElementId) -> String {
     shortened(&model.element(id).label, LABEL_BYTES)
 }
 

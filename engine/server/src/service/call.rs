@@ -1,6 +1,7 @@
 //! The life of a call that computes: its place among the jobs, its deadline, and its cancellation.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use ninefold_core::{Cancel, CancelOnDrop, Error, Nodes, catch_panic};
@@ -30,6 +31,7 @@ pub(super) struct Call {
     engine: Engine,
     cancel: Cancel,
     deadline: Option<Instant>,
+    is_live: bool,
     /// Shared with the work, since not all of it can stop at once.
     permit: Arc<OwnedSemaphorePermit>,
     _cancel_on_drop: CancelOnDrop,
@@ -66,17 +68,23 @@ impl<T: Clone> Reports<T> {
 
 impl Call {
     pub(super) fn begin<T>(engine: &Engine, request: Request<T>) -> Result<(Self, T)> {
-        let permit = engine.0.jobs.clone().try_acquire_owned().map_err(|_| {
-            Failure::Busy(format!(
-                "the engine is running its limit of {} jobs; retry later",
-                engine.limits().jobs
-            ))
-        })?;
+        engine.0.check_memory(0)?;
+        Self::admitted(engine, request, false)
+    }
+
+    /// One that waits for no batch work.
+    pub(super) fn begin_live<T>(engine: &Engine, request: Request<T>) -> Result<(Self, T)> {
+        Self::admitted(engine, request, true)
+    }
+
+    fn admitted<T>(engine: &Engine, request: Request<T>, is_live: bool) -> Result<(Self, T)> {
+        let permit = engine.admit(if is_live { &engine.0.live_jobs } else { &engine.0.jobs })?;
         let timeout = request.metadata().get("grpc-timeout").and_then(|it| parse_timeout(it.to_str().ok()?));
         let cancel = Cancel::default();
         let call = Self {
             engine: engine.clone(),
             deadline: timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
+            is_live,
             permit: Arc::new(permit),
             _cancel_on_drop: cancel.on_drop(),
             cancel,
@@ -103,11 +111,18 @@ impl Call {
         then: impl FnOnce(Result<T>) + Send + 'static,
     ) {
         let (engine, cancel, permit) = (self.engine.clone(), self.cancel.clone(), self.permit.clone());
-        self.engine.0.preparers.spawn_fifo(move || {
+        self.engine.0.waiting.fetch_add(1, Ordering::Relaxed);
+        let job = move || {
+            engine.0.waiting.fetch_sub(1, Ordering::Relaxed);
             let outcome = catch_panic(|| cancel.check().map(|()| work(&engine.0, &cancel)));
             drop(permit);
             then(outcome.unwrap_or_else(|error| Err(error.into())));
-        });
+        };
+        if self.is_live {
+            drop(tokio::task::spawn_blocking(job))
+        } else {
+            self.engine.0.preparers.spawn_fifo(job)
+        }
     }
 
     pub(super) async fn compute<T: Send + 'static>(

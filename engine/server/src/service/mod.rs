@@ -5,92 +5,22 @@ mod assess;
 mod call;
 mod capacity;
 mod compare;
+mod engine;
 mod estimate;
+mod live;
 mod models;
+mod outlook;
 
-use std::num::NonZeroUsize;
-use std::sync::Arc;
-
-use ninefold_core::{Budget, Error, Pool, VectorPath};
-use tokio::sync::{Semaphore, watch};
 use tonic::{Request, Response, Status};
 
+pub use engine::{Config, Engine, Limits};
+
+use crate::access::Caller;
+use crate::failure::blocking;
 use crate::proto::engine_service_server::EngineService;
 use crate::proto::*;
-use crate::registry::Registry;
 use call::Call;
-
-/// Reading, planning and exact work come in no short turns, so they get threads of their own, and enough that
-/// large models do not hold up a small one. The system shares the cores among those.
-const MOST_PREPARERS: usize = 64;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Limits {
-    pub request_bytes: usize,
-    pub models: usize,
-    /// Calls that compute, at once.
-    pub jobs: usize,
-    /// In one decision diagram.
-    pub nodes: usize,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self { request_bytes: 256 << 20, models: 1000, jobs: 256, nodes: Budget::DEFAULT_NODES }
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Config {
-    pub threads: NonZeroUsize,
-    pub vector_path: VectorPath,
-    pub limits: Limits,
-}
-
-/// Clones share one engine.
-#[derive(Clone)]
-pub struct Engine(Arc<Shared>);
-
-struct Shared {
-    registry: Registry,
-    pool: Pool,
-    preparers: rayon::ThreadPool,
-    jobs: Arc<Semaphore>,
-    stopping: watch::Sender<bool>,
-    limits: Limits,
-}
-
-impl Engine {
-    pub fn new(Config { threads, vector_path, limits }: Config) -> Result<Self, Error> {
-        let preparers = rayon::ThreadPoolBuilder::new()
-            .num_threads(limits.jobs.min(MOST_PREPARERS.max(threads.get())))
-            .thread_name(|index| format!("prepare-{index}"))
-            .build()
-            .map_err(|cause| Error::Internal(format!("cannot start threads: {cause}")))?;
-        Ok(Self(Arc::new(Shared {
-            registry: Registry::new(limits.models),
-            pool: Pool::new(threads, vector_path)?,
-            preparers,
-            jobs: Arc::new(Semaphore::new(limits.jobs.min(Semaphore::MAX_PERMITS))),
-            stopping: watch::Sender::new(false),
-            limits,
-        })))
-    }
-
-    pub fn limits(&self) -> Limits {
-        self.0.limits
-    }
-
-    /// Ends every call that computes, and refuses new ones.
-    pub fn stop(&self) {
-        self.0.stopping.send_replace(true);
-    }
-
-    pub(crate) async fn stopped(&self) {
-        // The sender lives as long as the engine, so the wait cannot fail.
-        let _ = self.0.stopping.subscribe().wait_for(|&stopping| stopping).await;
-    }
-}
+use engine::Shared;
 
 type Reply<T> = Result<Response<T>, Status>;
 
@@ -105,6 +35,10 @@ impl EngineService for Engine {
     type AssessStream = call::Replies<AssessResponse>;
     type CapacityStream = call::Replies<CapacityResponse>;
 
+    async fn get_engine(&self, request: Request<GetEngineRequest>) -> Reply<GetEngineResponse> {
+        Ok(self.describe(request.extensions().get::<Caller>().is_none_or(|it| it.may_write)).into())
+    }
+
     async fn load_model(&self, request: Request<LoadModelRequest>) -> Reply<LoadModelResponse> {
         let (call, request) = Call::begin(self, request)?;
         Ok(call.compute(|engine, cancel| models::load(engine, request, cancel)).await?.into())
@@ -112,7 +46,7 @@ impl EngineService for Engine {
 
     async fn check_model(&self, request: Request<CheckModelRequest>) -> Reply<CheckModelResponse> {
         let (call, request) = Call::begin(self, request)?;
-        Ok(call.compute(|_, cancel| models::check(request, cancel)).await?.into())
+        Ok(call.compute(|engine, cancel| models::check(engine, request, cancel)).await?.into())
     }
 
     async fn get_model(&self, request: Request<GetModelRequest>) -> Reply<GetModelResponse> {
@@ -124,7 +58,8 @@ impl EngineService for Engine {
     }
 
     async fn delete_model(&self, request: Request<DeleteModelRequest>) -> Reply<DeleteModelResponse> {
-        Ok(models::delete(&self.0, request.get_ref())?.into())
+        let (engine, _permit) = (self.clone(), self.admit(&self.0.live_jobs)?);
+        Ok(blocking(move || models::delete(&engine.0, request.get_ref())).await?.into())
     }
 
     async fn estimate(&self, request: Request<EstimateRequest>) -> Reply<Self::EstimateStream> {

@@ -1,8 +1,9 @@
 //! Loading, describing and forgetting models.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ninefold_core::{Cancel, CompiledModel};
+use prost::Message;
 
 use super::Shared;
 use crate::convert;
@@ -10,14 +11,28 @@ use crate::failure::{Result, invalid};
 use crate::proto::model_choice::Choice;
 use crate::proto::*;
 use crate::registry::{self, Entry, Loaded};
+use crate::store::{Writer, seal};
 
 const PAGE_SIZE: usize = 100;
 const LISTED_OUTPUTS: usize = 10;
 
-fn compile(source: Option<ModelSource>, cancel: &Cancel) -> Result<Arc<Loaded>> {
+pub(super) fn compile(source: Option<ModelSource>, cancel: &Cancel) -> Result<Arc<Loaded>> {
     let compiled = CompiledModel::new(convert::model(source, cancel)?, cancel)?;
     let info = convert::info(&compiled);
-    Ok(Arc::new(Loaded { id: info.id.clone(), compiled, info }))
+    Ok(Arc::new(Loaded { id: info.id.clone(), compiled, info, monitor: OnceLock::new() }))
+}
+
+/// Reading a model takes many times its size for a moment.
+fn compile_within(engine: &Shared, source: Option<ModelSource>, cancel: &Cancel) -> Result<Arc<Loaded>> {
+    let factor = |file: &File| if file.content.trim_ascii_start().starts_with(b"<") { 8 } else { 30 };
+    engine.check_memory(match source.as_ref().and_then(|it| it.source.as_ref()) {
+        Some(model_source::Source::Files(it)) => {
+            it.files.iter().map(|file| factor(file) * file.content.len()).sum()
+        }
+        Some(model_source::Source::Model(it)) => 10 * it.encoded_len(),
+        None => 0,
+    })?;
+    compile(source, cancel)
 }
 
 /// The model that a question is about, with its warnings if it came with the question.
@@ -28,7 +43,9 @@ pub(super) fn choose(
 ) -> Result<(Arc<Loaded>, Vec<Diagnostic>)> {
     match choice.and_then(|it| it.choice) {
         Some(Choice::Loaded(key)) => Ok((engine.registry.get(&key)?.model, Vec::new())),
-        Some(Choice::Source(source)) => compile(Some(source), cancel).map(|it| (it.clone(), warnings(&it))),
+        Some(Choice::Source(source)) => {
+            compile_within(engine, Some(source), cancel).map(|it| (it.clone(), warnings(&it)))
+        }
         None => Err(invalid("the request has no model").into()),
     }
 }
@@ -44,10 +61,26 @@ fn describe(entry: Entry) -> ModelInfo {
 pub(super) fn load(engine: &Shared, request: LoadModelRequest, cancel: &Cancel) -> Result<LoadModelResponse> {
     let name = Some(request.name.as_str()).filter(|name| !name.is_empty());
     name.map(registry::check_name).transpose()?;
-    let model = compile(request.source, cancel)?;
+    let (states, store) = (&engine.states, &engine.states.means.store);
+    let sealed = request.source.as_ref().filter(|_| store.is_durable).map(seal);
+    let model = compile_within(engine, request.source, cancel)?;
     let warnings = warnings(&model);
+    let model = engine.registry.get(&model.id).map_or(model, |known| known.model);
+    if name.and_then(|name| states.get(name)?.newest()).is_some() {
+        // Beforehand, so that the old version is served meanwhile. The watchers are told if it fails.
+        let _ = states.means.monitor(&model);
+    }
     cancel.check()?;
-    let (entry, replaced) = engine.registry.insert(model, name)?;
+    let (entry, replaced) = engine.registry.insert(model, name, |model| {
+        let keep = |writer: &Writer| {
+            sealed.map_or(Ok(()), |source| writer.add_model(&model.id, name.is_none(), &source))
+        };
+        match name {
+            Some(name) => states.bind(name, model, keep),
+            None => store.write(keep),
+        }
+    })?;
+    tracing::info!(name, id = entry.model.id, "a model was loaded");
     Ok(LoadModelResponse {
         model: Some(describe(entry)),
         warnings,
@@ -55,8 +88,12 @@ pub(super) fn load(engine: &Shared, request: LoadModelRequest, cancel: &Cancel) 
     })
 }
 
-pub(super) fn check(request: CheckModelRequest, cancel: &Cancel) -> Result<CheckModelResponse> {
-    let model = compile(request.source, cancel)?;
+pub(super) fn check(
+    engine: &Shared,
+    request: CheckModelRequest,
+    cancel: &Cancel,
+) -> Result<CheckModelResponse> {
+    let model = compile_within(engine, request.source, cancel)?;
     Ok(CheckModelResponse { model: Some(model.info.clone()), warnings: warnings(&model) })
 }
 
@@ -77,6 +114,9 @@ pub(super) fn list(engine: &Shared, request: &ListModelsRequest) -> ListModelsRe
 }
 
 pub(super) fn delete(engine: &Shared, request: &DeleteModelRequest) -> Result<DeleteModelResponse> {
-    let (id, still_loaded) = engine.registry.remove(&request.model)?;
+    let (id, still_loaded) = engine.registry.remove(&request.model, |names, id| {
+        engine.states.remove(names, |writer| id.map_or(Ok(()), |id| writer.remove_model(id)))
+    })?;
+    tracing::info!(model = request.model, "a model or its name was deleted");
     Ok(DeleteModelResponse { id, still_loaded })
 }

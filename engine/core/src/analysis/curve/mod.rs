@@ -7,6 +7,7 @@ mod times;
 use std::sync::Arc;
 use std::time::Instant;
 
+pub(crate) use quadrature::integrate;
 pub use summary::Summary;
 pub use times::CurveQuestion;
 pub(super) use times::times;

@@ -16,7 +16,7 @@ const REACH: f64 = 5.0;
 
 /// The integrals of `N` non-negative functions, to which `total` is added. `evaluate` takes many points at once,
 /// and is where the work is limited.
-pub(super) fn integrate<const N: usize>(
+pub(crate) fn integrate<const N: usize>(
     range: [f64; 2],
     mut total: [f64; N],
     evaluate: &mut impl FnMut(&[f64]) -> Result<Vec<[f64; N]>>,

@@ -7,6 +7,7 @@ mod sampled;
 use std::sync::Arc;
 
 pub use measures::{Importance, Measure, Ranking};
+pub(crate) use sampled::start as sample_importance;
 
 use super::{refuse_method, tape_attempt};
 use crate::budget::Halt;

@@ -14,7 +14,7 @@ use crate::run::{Answer, Start};
 use crate::stats::{Confidence, clopper_pearson};
 use crate::{Interval, Method, Probability, Result, Update};
 
-pub(super) fn start(
+pub(crate) fn start(
     mut start: Start<'_>,
     components: Vec<(ElementId, Probability)>,
     observer: impl Fn(Result<Ranking>) + Send + Sync + 'static,

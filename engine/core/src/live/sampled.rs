@@ -1,0 +1,132 @@
+//! A reading of a model that has no exact solution.
+
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+use super::conditions::Overrides;
+use super::{Bench, LISTED, Monitor, Priorities, Priority, Reading, SEED, most_pressing};
+use crate::analysis::sample_importance;
+use crate::model::ElementId;
+use crate::run::Start;
+use crate::{Error, Estimate, Method, Probability, Problem, Result, Settings, Stopping, Update};
+
+/// The time limit of a reading, and of each estimate behind its priorities.
+pub(super) const PATIENCE: Duration = Duration::from_secs(10);
+const BRIEF: Duration = Duration::from_millis(500);
+const PRECISION: f64 = 0.01;
+const PACE: Duration = Duration::from_millis(200);
+const MOST_RANKED: usize = 3;
+
+pub(super) struct Sampler<'a> {
+    pub(super) monitor: &'a Monitor,
+    pub(super) bench: Bench<'a>,
+    pub(super) overrides: &'a Overrides,
+}
+
+impl Sampler<'_> {
+    fn settings(&self, method: Method, patience: Duration) -> Result<Settings> {
+        let stopping = Stopping::new(None, Some(PRECISION), Some(patience.as_secs_f64()), None)?.shared_by(1);
+        Ok(Settings::new(method, stopping, SEED, PACE, self.bench.nodes))
+    }
+
+    fn problem(&self, outputs: &[ElementId], overrides: &Overrides) -> Result<Problem> {
+        let (monitor, bench) = (self.monitor, self.bench);
+        let state = |id| Ok(overrides.get(&id).copied().unwrap_or_else(|| monitor.usual(id)).as_certain());
+        let structure = bench.compiled.structure_with(outputs, monitor.hours, state, bench.cancel)?;
+        let probabilities = monitor.probabilities(&structure, overrides);
+        Ok(Problem { outputs: outputs.to_vec(), hours: monitor.hours, structure, probabilities })
+    }
+
+    /// Each with its trials.
+    pub(super) fn estimates(
+        &self,
+        patience: Duration,
+        mut interim: impl FnMut(Vec<(Estimate, u64)>),
+    ) -> Result<Vec<(Estimate, u64)>> {
+        let (problem, (sender, updates)) =
+            (self.problem(&self.monitor.outputs, self.overrides)?, mpsc::channel());
+        let (settings, Bench { pool, cancel, .. }) = (self.settings(Method::sample(), patience)?, self.bench);
+        std::thread::scope(|scope| {
+            // A method that takes long to prepare has updates meanwhile.
+            scope.spawn(move || {
+                let failures = sender.clone();
+                let started =
+                    pool.estimate(&problem, settings, cancel, move |update| drop(sender.send(update)));
+                started.unwrap_or_else(|error| drop(failures.send(Err(error))));
+            });
+            for update in updates {
+                let Update { estimates, efforts, stop, .. } = update?;
+                let trials =
+                    |output: usize| efforts.get(output).and_then(Option::as_ref).map_or(0, |it| it.trials);
+                let all =
+                    estimates.into_iter().enumerate().map(|(output, it)| (it, trials(output))).collect();
+                if stop.is_some() {
+                    return Ok(all);
+                }
+                interim(all);
+            }
+            Err(Error::Cancelled)
+        })
+    }
+
+    pub(super) fn rank(&self, readings: &mut [Reading]) -> Result<()> {
+        for index in most_pressing(readings, MOST_RANKED) {
+            let output = self.monitor.outputs[index];
+            let priorities = Priorities {
+                restore: self.restore(output)?,
+                protect: self.protect(output, &readings[index])?,
+            };
+            readings[index].priorities = Some(priorities);
+        }
+        Ok(())
+    }
+
+    fn restore(&self, output: ElementId) -> Result<Vec<Priority>> {
+        let (mut restore, under): (_, Vec<_>) = (Vec::new(), self.bench.compiled.inputs(&[output]).collect());
+        for id in self
+            .monitor
+            .impaired(self.overrides)
+            .filter(|id| under.binary_search(id).is_ok())
+            .take(2 * LISTED)
+        {
+            let mut overrides = self.overrides.clone();
+            overrides.insert(id, Probability::WORKING);
+            let (problem, settings) =
+                (self.problem(&[output], &overrides)?, self.settings(Method::sample(), BRIEF)?);
+            let estimate = self.bench.pool.estimate_once(&problem, settings, self.bench.cancel)?.estimates[0];
+            let unavailability = estimate
+                .relative_error()
+                .map_or(estimate.unavailability.high, |_| estimate.probability.failed);
+            restore.push(Priority { component: self.monitor.owner(id), unavailability });
+        }
+        restore.sort_by(|a, b| a.unavailability.total_cmp(&b.unavailability));
+        restore.truncate(LISTED);
+        Ok(restore)
+    }
+
+    /// The single points of failure, and then the components that direct sampling shows to matter.
+    fn protect(&self, output: ElementId, reading: &Reading) -> Result<Vec<Priority>> {
+        let (problem, (sender, rankings)) = (self.problem(&[output], self.overrides)?, mpsc::channel());
+        if problem.structure.circuit.outputs[0].as_constant().is_some() {
+            return Ok(Vec::new());
+        }
+        let components =
+            problem.structure.components.iter().copied().zip(problem.probabilities.iter().copied());
+        let settings = self.settings(Method::direct(), BRIEF)?;
+        let start = Start::new(self.bench.pool, &problem, settings, self.bench.cancel, Arc::new(drop));
+        sample_importance(start, components.collect(), move |ranking| drop(sender.send(ranking)))?;
+        let last = rankings.into_iter().find(|it| !it.as_ref().is_ok_and(|it| it.update.stop.is_none()));
+        let (ranking, total) = (last.ok_or(Error::Cancelled)??, reading.estimate.probability.failed);
+        let mut measured: Vec<_> =
+            ranking.components.iter().filter_map(|it| Some((it.achievement.interval?.low, it))).collect();
+        measured.retain(|it| it.0 > 1.0);
+        measured.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let single = reading.single_points.as_deref().unwrap_or_default();
+        let others = measured.into_iter().map(|(_, it)| Priority {
+            component: self.monitor.owner(it.component),
+            unavailability: (it.achievement.value * total).min(1.0),
+        });
+        let first = single.iter().map(|&component| Priority { component, unavailability: 1.0 });
+        Ok(first.chain(others.filter(|it| !single.contains(&it.component))).take(LISTED).collect())
+    }
+}

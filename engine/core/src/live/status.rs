@@ -1,0 +1,48 @@
+//! A reading against its thresholds.
+
+use super::Reading;
+use crate::model::Thresholds;
+use crate::{Estimate, Standing};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Normal,
+    Warning,
+    Alarm,
+    /// The output has failed for certain.
+    Failed,
+}
+
+fn has_value(estimate: &Estimate) -> bool {
+    matches!(estimate.standing, Standing::Exact | Standing::Estimated)
+}
+
+pub(super) fn ratio(estimate: &Estimate, nominal: &Estimate) -> Option<f64> {
+    let (now, usual) = (estimate.probability.failed, nominal.probability.failed);
+    (has_value(estimate) && has_value(nominal)).then(|| if now == usual { 1.0 } else { now / usual })
+}
+
+impl Reading {
+    /// The best status and the worst that the intervals allow.
+    pub fn statuses(&self, nominal: &Estimate, thresholds: &Thresholds) -> [Status; 2] {
+        if self.estimate.standing == Standing::Exact && self.estimate.probability.working == 0.0 {
+            return [Status::Failed; 2];
+        }
+        let (now, usual) = (self.estimate.unavailability, nominal.unavailability);
+        [(now.low, usual.high), (now.high, usual.low)].map(|(level, usual)| {
+            let ratio = if self.ratio == Some(1.0) || level == usual { 1.0 } else { level / usual };
+            let reaches = |limit: Option<f64>, factor: Option<f64>| {
+                // A ratio that is exactly the threshold may come out a rounding below it.
+                let is_at = |value: f64, threshold: f64| value >= threshold * (1.0 - 1e-12);
+                limit.is_some_and(|it| is_at(level, it)) || factor.is_some_and(|it| is_at(ratio, it))
+            };
+            if reaches(thresholds.alarm, thresholds.alarm_ratio) {
+                Status::Alarm
+            } else if reaches(thresholds.warning, thresholds.warning_ratio) {
+                Status::Warning
+            } else {
+                Status::Normal
+            }
+        })
+    }
+}

@@ -1,0 +1,192 @@
+//! The questions about a live state: its components, what if, what comes, and what was.
+
+use std::sync::Arc;
+
+use ninefold_core::live::Scratch;
+use ninefold_core::model::{ElementId, Kind};
+use ninefold_core::{Cancel, Error};
+
+use super::call::Call;
+use super::live::chosen_outputs;
+use crate::clock::Moment;
+use crate::convert::{self, live};
+use crate::failure::{Failure, Result, invalid};
+use crate::live::{LiveState, Means, View};
+use crate::proto::*;
+use crate::store::Store;
+
+const PAGE_SIZE: usize = 1000;
+const MOST_OUTAGES: usize = 100;
+const MOST_POINTS: usize = 20_000;
+
+fn page_size(asked: u32) -> usize {
+    Some(asked as usize).filter(|size| (1..PAGE_SIZE).contains(size)).unwrap_or(PAGE_SIZE)
+}
+
+fn wrong_token() -> Error {
+    invalid("the page token is not one that this call gave")
+}
+
+pub(super) async fn components(
+    call: Call,
+    state: Arc<LiveState>,
+    request: GetStateRequest,
+) -> Result<GetStateResponse> {
+    let (view, mut changes) = state.activate().await.map(|inner| (inner.view(), inner.changes.clone()))?;
+    let offset = match request.page_token.split_once('+') {
+        None if request.page_token.is_empty() => 0,
+        Some((revision, offset)) if revision.parse() == Ok(view.revision) => {
+            offset.parse().map_err(|_| wrong_token())?
+        }
+        Some(_) => {
+            return Err(Failure::Conflict("the state has changed since the first page; start again".into()));
+        }
+        None => return Err(wrong_token().into()),
+    };
+    call.compute(move |engine, _| {
+        let (compiled, model, search) =
+            (&view.model.compiled, view.model.compiled.model(), request.search.to_lowercase());
+        let nominal =
+            model.elements().map(|it| it.0).filter(|id| !request.changed_only && !changes.contains_key(id));
+        let matches = |&id: &ElementId| {
+            search.is_empty()
+                || [model.name_of(id), &model.element(id).label]
+                    .iter()
+                    .any(|it| it.to_lowercase().contains(&search))
+        };
+        let mut all: Vec<ElementId> = changes
+            .keys()
+            .copied()
+            .chain(nominal.filter(|&id| compiled.is_settable(id)))
+            .filter(matches)
+            .collect();
+        all.sort_by_key(|id| (!changes.contains_key(id), model.name_of(*id)));
+        let page: Vec<ElementId> =
+            all.iter().skip(offset).take(page_size(request.page_size)).copied().collect();
+        let chances = compiled.chances(
+            &page,
+            &view.conditions,
+            view.time.hours(),
+            engine.states.means.monitor(&view.model)?.hours,
+        )?;
+        let describe = |(&id, [nominal_unavailability, unavailability]): (&ElementId, [Option<f64>; 2])| {
+            ComponentState {
+                component: model.name_of(id).into(),
+                label: convert::label(model, id),
+                is_house_event: model.element(id).definition.kind() == Kind::HouseEvent,
+                change: changes.remove(&id),
+                unavailability,
+                nominal_unavailability,
+            }
+        };
+        let end = offset + page.len();
+        Ok(GetStateResponse {
+            revision: view.revision,
+            time: Some(view.time.into()),
+            state_id: state.id.clone(),
+            model_id: view.model.id.clone(),
+            components: page.iter().zip(chances).map(describe).collect(),
+            component_count: all.len() as u32,
+            next_page_token: if end < all.len() { format!("{}+{end}", view.revision) } else { String::new() },
+        })
+    })
+    .await
+}
+
+fn supposing(mut view: View, changes: &[Change]) -> Result<View> {
+    live::impose(&live::settings(&view.model.compiled, changes, view.time)?, &mut view.conditions);
+    Ok(view)
+}
+
+pub(super) fn what_if(
+    means: &Means,
+    view: View,
+    request: &WhatIfRequest,
+    cancel: &Cancel,
+) -> Result<WhatIfResponse> {
+    let (chosen, supposed) =
+        (chosen_outputs(&view.model, &request.outputs)?, supposing(view.clone(), &request.changes)?);
+    let mut scratch = Scratch::default();
+    let mut read = |view: &View| -> Result<Vec<LiveOutput>> {
+        let all = view.read(means, &mut scratch, cancel, drop)?;
+        Ok(chosen.iter().map(|&index| all[index].clone()).collect())
+    };
+    let bare = |it| LiveOutput {
+        restore_first: Vec::new(),
+        protect_now: Vec::new(),
+        single_points: Vec::new(),
+        ranked: false,
+        ..it
+    };
+    let current = read(&view)?.into_iter().map(bare).collect();
+    Ok(WhatIfResponse {
+        revision: view.revision,
+        time: Some(view.time.into()),
+        current,
+        outputs: read(&supposed)?,
+    })
+}
+
+pub(super) fn forecast(
+    means: &Means,
+    view: View,
+    request: &ForecastRequest,
+    cancel: &Cancel,
+) -> Result<ForecastResponse> {
+    let (hours, points) = (request.hours.unwrap_or(24.0), request.points.unwrap_or(49));
+    if !(hours > 0.0 && hours <= 1e6 && (2..=1000).contains(&points)) {
+        return Err(invalid(
+            "a forecast is for above 0 and up to 1,000,000 hours, with from 2 to 1,000 points",
+        )
+        .into());
+    }
+    let (chosen, view) = (chosen_outputs(&view.model, &request.outputs)?, supposing(view, &request.changes)?);
+    if request.outages.len() > MOST_OUTAGES
+        || chosen.len() * (points as usize + 4 * request.outages.len()) > MOST_POINTS
+    {
+        let cause = format!(
+            "a forecast may have {MOST_OUTAGES} outages, and {MOST_POINTS} points for all its outputs together"
+        );
+        return Err(Error::OverBudget(cause).into());
+    }
+    let (compiled, monitor) = (&view.model.compiled, means.monitor(&view.model)?);
+    let outages = request
+        .outages
+        .iter()
+        .map(|it| live::outage(compiled, it))
+        .collect::<ninefold_core::Result<Vec<_>>>()?;
+    let forecast = monitor.forecast(
+        means.bench(&view.model, cancel),
+        &view.conditions,
+        view.time.hours(),
+        &outages,
+        hours,
+        points,
+    )?;
+    let outputs =
+        chosen.into_iter().map(|index| live::forecast(compiled.model(), monitor, &forecast, index, hours));
+    Ok(ForecastResponse { revision: view.revision, time: Some(view.time.into()), outputs: outputs.collect() })
+}
+
+pub(super) fn history(store: &Store, request: &GetHistoryRequest) -> Result<GetHistoryResponse> {
+    let [first, last] = [Moment(i64::MIN), Moment(i64::MAX)];
+    let moment = |time: Option<_>, usual| time.map_or(Ok(usual), Moment::try_from).map_err(invalid);
+    let mut range = [moment(request.start_time, first)?, moment(request.end_time, last)?];
+    let one =
+        |range, is_backward| store.history(&request.name, range, is_backward, 1).map(|mut it| it.0.pop());
+    let preceding = if request.page_token.is_empty() { one([first, range[0]], true)? } else { None };
+    if !request.page_token.is_empty() {
+        range[usize::from(request.newest_first)] =
+            Moment(request.page_token.parse().map_err(|_| wrong_token())?);
+    }
+    let (entries, has_more) =
+        store.history(&request.name, range, request.newest_first, page_size(request.page_size))?;
+    let next = moment(entries.last().and_then(|it| it.time), first)?.0 + i64::from(!request.newest_first);
+    Ok(GetHistoryResponse {
+        entries,
+        next_page_token: if has_more { next.to_string() } else { String::new() },
+        preceding: preceding
+            .map(|it| HistoryEntry { changes: it.changes.into_iter().take(100).collect(), ..it }),
+        oldest_time: one([first, last], false)?.and_then(|it| it.time),
+    })
+}
