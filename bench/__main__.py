@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Callable
 
-from bench import assessment, budget, capacity, exact, rare, sampling, scale, streaming
+from bench import assessment, budget, capacity, exact, live, rare, sampling, scale, streaming
 from bench.report import Report, machine
 
 BENCHMARKS: dict[str, Callable[[Report], None]] = {
@@ -23,6 +23,9 @@ BENCHMARKS: dict[str, Callable[[Report], None]] = {
     "assess": assessment.against_scram,
     "assess-scale": assessment.large_system,
     "capacity": capacity.growth,
+    "live": live.latency,
+    "live-busy": live.beside_batch_work,
+    "watchers": live.watchers,
 }
 
 

@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 
 from bench import trees
@@ -19,7 +20,8 @@ def _median(command: Callable[[], Run]) -> Run:
     return sorted(runs, key=lambda it: it.seconds)[len(runs) // 2]
 
 
-def _scram(model: Path) -> Run | None:
+@cache
+def scram(model: Path) -> Run | None:
     """None if it refuses the model or does not finish."""
     try:
         return _median(
@@ -41,7 +43,7 @@ def against_scram(report: Report) -> None:
     report.heading("Tree", "Ninefold", "Memory", "SCRAM", "Memory", "Ratio")
     pairs = []
     for tree in (tree for tree in trees.aralia() if tree.stem != "nus9601"):
-        ours, theirs = _ours(tree), _scram(tree)
+        ours, theirs = _ours(tree), scram(tree)
         pairs += [(tree.stem, ours, theirs)] if theirs else []
         report.row(
             tree.stem,
@@ -62,7 +64,7 @@ def against_scram(report: Report) -> None:
 def reactor(report: Report) -> None:
     folder = trees.data("pwr")
     report.heading("File", "Time", "Memory")
-    theirs = _scram(folder / "EQK-BIN1-4.xml")
+    theirs = scram(folder / "EQK-BIN1-4.xml")
     report.row("EQK-BIN1-4, by SCRAM", *_cells(theirs))
     slowest = 0.0
     for model in sorted(folder.glob("*.xml")):

@@ -60,6 +60,11 @@ def ninefold(*arguments: Argument) -> Run:
     return run(NINEFOLD, *arguments, "--json")
 
 
+def load(*arguments: Argument) -> dict[str, Any]:
+    """The report of the load-testing harness. A wrong answer is an error."""
+    return run(NINEFOLD.with_name("ninefold-load"), "--json", *arguments, limit=900).last()
+
+
 def rate(model: Argument, *flags: Argument, seconds: float = 0.5) -> float:
     """Direct sampling's trials per second."""
     result = ninefold("estimate", model, "--method", "direct", "--max-seconds", seconds, *flags)
@@ -81,9 +86,9 @@ class Server:
 
 
 @contextmanager
-def server() -> Iterator[Server]:
+def server(*flags: Argument) -> Iterator[Server]:
     """An engine on a free loopback port."""
-    command = [str(NINEFOLD), "serve", "--listen", "127.0.0.1:0"]
+    command = [str(NINEFOLD), "serve", "--listen", "127.0.0.1:0", *map(str, flags)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
         try:
             assert process.stdout

@@ -12,6 +12,7 @@ mod bounds;
 mod budgets;
 mod capacity;
 mod command_line;
+mod cuda;
 mod curves;
 mod durability;
 mod event_trees;

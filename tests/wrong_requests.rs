@@ -77,7 +77,7 @@ async fn each_gets_its_status_and_the_server_keeps_serving() {
     let unknown = EstimateRequest { model: loaded("plant"), ..sound.clone() };
     refused(unknown, Code::NotFound, "MODEL_NOT_FOUND", "`plant`").await;
     let cuda = EstimateRequest { executor: "cuda".into(), ..sound.clone() };
-    refused(cuda, Code::FailedPrecondition, "INAPPLICABLE", "no CUDA executor").await;
+    refused(cuda, Code::FailedPrecondition, "INAPPLICABLE", "CUDA").await;
     let oversized = request(&toml(&" ".repeat(2 << 20)), "direct", 1);
     refused(oversized, Code::ResourceExhausted, "OVER_BUDGET", "limit of 1 MiB").await;
     let crowded = EstimateRequest { outputs: vec!["bridge".into(); 5001], ..sound.clone() };

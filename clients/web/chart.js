@@ -74,6 +74,6 @@ export function draw(output, trend, [start, now], forecast) {
     tick(left, "start", clock(start)),
     tick((left + middle) / 2, "middle", clock((start + now) / 2)),
     tick(middle, "middle", "now"),
-    tick(right, "end", horizon ? `forecast to +${horizon} h` : ""),
+    tick(right, "end", horizon ? `${width > 35 * em ? "forecast to " : ""}+${horizon} h` : ""),
   );
 }

@@ -39,8 +39,8 @@ export function showOutputs(outputs, chosen) {
     tile.replaceChildren(
       make("span", "name", output.label || output.output),
       statusBadge(output),
-      make("span", "availability", availability(output)),
-      make("span", "quiet", `available · ${details(output)}`),
+      make("span", "figure", make("span", "availability", availability(output)), " available"),
+      make("span", "quiet", details(output)),
     );
   });
   [...panel.children].slice(shown.length).forEach((tile) => tile.remove());

@@ -38,7 +38,11 @@ impl Outcome {
 }
 
 pub(crate) fn ninefold(arguments: &str) -> Outcome {
-    let output = command(arguments).output().unwrap();
+    outcome(&mut command(arguments))
+}
+
+pub(crate) fn outcome(command: &mut Command) -> Outcome {
+    let output = command.output().unwrap();
     let [stdout, stderr] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
     Outcome { status: output.status.code().unwrap(), stdout, stderr }
 }

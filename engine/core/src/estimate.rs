@@ -115,6 +115,8 @@ pub struct Update {
     pub efforts: Vec<Option<Effort>>,
     /// What the method did, where that is worth saying.
     pub note: String,
+    /// "cpu", "cuda" or "cpu+cuda", and why that is not a device alone, where that is worth saying.
+    pub executor: (&'static str, String),
     /// The fewest of any sampled output.
     pub trials: u64,
     pub elapsed: Duration,

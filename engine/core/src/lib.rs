@@ -10,6 +10,7 @@ mod cancel;
 mod circuit;
 mod compiled;
 mod cpu;
+pub mod device;
 mod diagram;
 mod error;
 mod estimate;

@@ -1,5 +1,10 @@
 //! What the engine asks of the operating system. Beyond Linux it does without.
 
+/// The entries in a folder of this process.
+pub(crate) fn count(folder: &str) -> u32 {
+    std::fs::read_dir(format!("/proc/self/{folder}")).map_or(0, |it| it.count() as u32)
+}
+
 #[cfg(target_os = "linux")]
 mod own {
     use std::fs::read_to_string;

@@ -68,8 +68,8 @@ pub(super) struct Sampling {
     /// Repeat the run that reported this seed [default: a random one]
     #[arg(long, value_name = "S")]
     pub(super) seed: Option<u64>,
-    /// auto, cpu or cuda
-    #[arg(long, value_name = "X", default_value = "auto")]
+    /// auto, cpu or cuda [default: auto, or that of the engine at --server]
+    #[arg(long, value_name = "X", default_value = "", hide_default_value = true)]
     pub(super) executor: String,
 }
 

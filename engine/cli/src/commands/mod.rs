@@ -5,6 +5,7 @@ mod capacity;
 mod compare;
 mod curve;
 mod cuts;
+mod doctor;
 mod estimate;
 mod flags;
 mod importance;
@@ -58,6 +59,8 @@ pub(crate) enum Command {
     Forecast(live::Forecast),
     /// List a live state's past changes and values
     History(live::History),
+    /// Report the vector path, the CUDA driver and NVRTC, and check every device
+    Doctor(doctor::Arguments),
 }
 
 impl Command {
@@ -88,6 +91,7 @@ impl Command {
                 Self::State(command) => command.run().await,
                 Self::WhatIf(command) => command.run().await,
                 Self::Forecast(command) => command.run().await,
+                Self::Doctor(command) => command.run(),
                 Self::History(command) => command.run().await,
             }
         });

@@ -8,7 +8,7 @@ use std::time::Duration;
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, ValueEnum};
 use ninefold_server::client::read_file;
-use ninefold_server::{Config, Engine, Limits, MAX_BYTES, Retention, Tls, Tokens, Transport};
+use ninefold_server::{Config, Engine, Executor, Limits, MAX_BYTES, Retention, Tls, Tokens, Transport};
 use tokio::net::TcpListener;
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::filter::Targets;
@@ -26,6 +26,9 @@ pub(crate) struct Arguments {
     /// Show the console on an example plant, with simulated events
     #[arg(long, conflicts_with = "data_dir")]
     demo: bool,
+    /// auto, cpu or cuda, for the requests that name none
+    #[arg(long, value_name = "X", default_value = "auto")]
+    executor: Executor,
     /// On SIGTERM, give the calls that compute this long to finish
     #[arg(long, value_name = "S", default_value = "2", value_parser = values::seconds)]
     drain_seconds: Duration,
@@ -212,7 +215,13 @@ impl Arguments {
             entries: storage.history_entries.map_or(usual.entries, |it| it as u64),
             days: storage.history_days,
         };
-        Config { retention, is_shared: true, is_demo: self.demo, ..self.hardware.config(limits) }
+        Config {
+            retention,
+            executor: self.executor,
+            is_shared: true,
+            is_demo: self.demo,
+            ..self.hardware.config(limits)
+        }
     }
 
     pub(super) async fn run(self) -> Result<()> {
@@ -242,6 +251,7 @@ impl Arguments {
         let engine = folder
             .map_or_else(|| Engine::new(config), |folder| Engine::open(config, folder))
             .map_err(Failure::Other)?;
+        engine.check_executor().map_err(Failure::Usage)?;
         if self.demo {
             demo::start(engine.clone()).await?;
         }

@@ -150,12 +150,19 @@ pub(crate) fn progress_line(estimates: &[Estimate]) -> String {
 }
 
 /// The facts of how it was worked out.
-pub(super) fn run(estimate: &Estimate, seeks_precision: bool) -> [(&'static str, String); 4] {
+pub(super) fn run(estimate: &Estimate, seeks_precision: bool) -> [(&'static str, String); 5] {
     // A mere bound has no precision at all, whether or not any was sought.
     let falls_short = seeks_precision || estimate.relative_error.is_none();
     [
         ("at", time(estimate.time_hours)),
         ("method", method(estimate)),
+        (
+            "executor",
+            Some(&estimate.executor_note)
+                .filter(|it| !it.is_empty())
+                .map(|why| format!("{}, as {why}", estimate.executor))
+                .unwrap_or_default(),
+        ),
         ("note", estimate.note.clone()),
         ("stopped", stop(estimate, falls_short && !estimate.precision_reached)),
     ]

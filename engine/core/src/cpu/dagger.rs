@@ -9,6 +9,7 @@ use fearless_simd::Simd;
 use super::rows::Rows;
 use super::sampler::Source;
 use super::stream::{Chance, Stream};
+use crate::device::Task;
 
 pub(crate) enum Dagger {
     /// 1/p is the tile's length or more, so the tile is one group, with a set bit by this chance.
@@ -24,6 +25,7 @@ pub(crate) enum Dagger {
 impl Source for Dagger {
     // A union of dagger rows is no dagger row.
     const POOLS: bool = false;
+    const TASK: Task = Task::Dagger;
 
     fn new(probability: f64, trials: usize) -> Self {
         if probability * (trials as f64) < 1.0 {

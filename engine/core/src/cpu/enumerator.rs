@@ -9,7 +9,8 @@ use super::leaves::Leaves;
 use super::program::{Ends, Program, Tile};
 use super::rows::{Rows, flip};
 use crate::circuit::{Circuit, Literal};
-use crate::{Cancel, Probability, Result};
+use crate::device::{Kernel, Task};
+use crate::{Cancel, Error, Probability, Result};
 
 /// The leaves that count through the bits of a word.
 const IN_WORD: [u64; 6] = [
@@ -20,6 +21,9 @@ const IN_WORD: [u64; 6] = [
     0xffff_0000_ffff_0000,
     0xffff_ffff_0000_0000,
 ];
+const MOST_COMPONENTS: usize = 40;
+/// Rows read or written over all tiles: a few minutes of one thread.
+const MOST_PASSES: f64 = 2e10;
 const MOST_TILE_BITS_IN_BLOCK: usize = 4;
 /// Weighing an output's row takes about as long as this many passes over a row.
 const PASSES_PER_OUTPUT: usize = 100;
@@ -49,20 +53,33 @@ impl Enumerator {
         path: VectorPath,
         cancel: &Cancel,
     ) -> Result<Self> {
+        let components = probabilities.len();
+        let refuse = |limit: String| {
+            Error::OverBudget(format!(
+                "enumerating the 2^{components} states passes the limit of {limit}; try --method exact"
+            ))
+        };
+        if components > MOST_COMPONENTS {
+            return Err(refuse(format!("{MOST_COMPONENTS} components")));
+        }
         let program = Program::new(circuit, &Leaves::new(circuit, probabilities), path, cancel)?;
         let (leaves, in_tile) = (&program.plan.leaves, (64 * program.words).ilog2() as usize);
         let bits: Vec<f64> = (0..64).map(|bit| chance(leaves, 0..6, bit)).collect();
         let byte = |place: usize, value: usize| {
             (0..8).filter(|bit| value >> bit & 1 == 1).map(|bit| bits[8 * place + bit]).sum()
         };
-        Ok(Self {
+        let enumerator = Self {
             outputs: circuit.outputs.len(),
             in_tile,
             in_block: leaves.len().clamp(in_tile, in_tile + MOST_TILE_BITS_IN_BLOCK),
             bytes: Box::new(std::array::from_fn(|place| std::array::from_fn(|value| byte(place, value)))),
             words: (0..program.words as u64).map(|word| chance(leaves, 6..in_tile, word << 6)).collect(),
             program,
-        })
+        };
+        if enumerator.blocks() as f64 * enumerator.block_passes() > MOST_PASSES {
+            return Err(refuse(format!("{MOST_PASSES:e} vector passes")));
+        }
+        Ok(enumerator)
     }
 
     fn leaves(&self) -> &[f64] {
@@ -77,10 +94,21 @@ impl Enumerator {
         1 << self.leaves().len().saturating_sub(self.in_block)
     }
 
-    /// The whole run's work.
-    pub(crate) fn passes(&self) -> f64 {
-        let tiles = self.blocks() << (self.in_block - self.in_tile);
-        tiles as f64 * (self.program.plan.passes + PASSES_PER_OUTPUT * self.outputs) as f64
+    fn tiles(&self) -> u64 {
+        1 << (self.in_block - self.in_tile)
+    }
+
+    fn block_passes(&self) -> f64 {
+        self.tiles() as f64 * (self.program.plan.passes + PASSES_PER_OUTPUT * self.outputs) as f64
+    }
+
+    /// In about nanoseconds.
+    pub(crate) fn block_work(&self) -> f64 {
+        self.block_passes() * self.program.words as f64 / 8.0
+    }
+
+    pub(crate) fn kernel(&self) -> Result<Kernel> {
+        self.program.kernel(Task::Enumerate, self.tiles())
     }
 
     /// The probability of the states in `block` and after it.

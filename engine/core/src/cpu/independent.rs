@@ -11,6 +11,7 @@ use super::poisson::Poisson;
 use super::rows::{LEAST_WORDS, MOST_WORDS, Rows};
 use super::sampler::Source;
 use super::stream::Stream;
+use crate::device::Task;
 
 const MOST_DIGITS: usize = 8;
 /// A random row takes as long as scattering this share of a row's bits. The figure is the same on every
@@ -27,6 +28,7 @@ pub(crate) struct Independent {
 
 impl Source for Independent {
     const POOLS: bool = true;
+    const TASK: Task = Task::Direct;
 
     fn new(probability: f64, trials: usize) -> Self {
         let split = |digits: u32| {

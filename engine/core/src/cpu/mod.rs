@@ -4,6 +4,7 @@ mod batch;
 mod connectivity;
 mod dagger;
 mod enumerator;
+mod export;
 mod generator;
 mod independent;
 mod leaves;

@@ -26,7 +26,7 @@ pub(super) trait Ends {
 }
 
 pub(super) struct Program {
-    circuit: Arc<Circuit>,
+    pub(super) circuit: Arc<Circuit>,
     pub(super) plan: Plan,
     pub(super) level: Level,
     pub(super) words: usize,

@@ -10,6 +10,7 @@ use super::program::{Ends, Program, Tile};
 use super::rows::Rows;
 use super::stream::Stream;
 use crate::circuit::{Circuit, Literal};
+use crate::device::{Kernel, Offload, Task};
 use crate::{Cancel, Probability, Result};
 
 /// A block holds tiles up to about this much work, counted in scattered bits, to repay its seeding.
@@ -22,6 +23,7 @@ const MOST_BLOCK_TRIALS: usize = 1 << 18;
 pub(crate) trait Source: Send + Sync + 'static {
     /// Whether one leaf may stand for the union of several.
     const POOLS: bool;
+    const TASK: Task;
 
     /// For rows of `trials` bits, a power of two. `probability` is at most one half.
     fn new(probability: f64, trials: usize) -> Self;
@@ -80,10 +82,10 @@ impl<D: Source> Sampler<D> {
         if D::POOLS {
             leaves.pool(circuit);
         }
-        let mut program = Program::new(circuit, &leaves, path, cancel)?;
+        let program = Program::new(circuit, &leaves, path, cancel)?;
         let trials = program.words * 64;
         let mut sources = Vec::with_capacity(program.plan.leaves.len());
-        for probability in std::mem::take(&mut program.plan.leaves) {
+        for &probability in &program.plan.leaves {
             cancel.check()?;
             sources.push(D::new(probability, trials));
         }
@@ -128,6 +130,20 @@ impl<D: Source> Sampler<D> {
             )?;
         }
         Ok(())
+    }
+}
+
+impl<D: Source> Offload<Counts> for Sampler<D> {
+    fn block_work(&self) -> f64 {
+        self.work * self.trials_per_block() as f64
+    }
+
+    fn kernel(&self) -> Result<Kernel> {
+        self.program.kernel(D::TASK, self.tiles)
+    }
+
+    fn tally(&self, [failures, squares]: [u64; 2]) -> Counts {
+        Counts { tiles: self.tiles, failures, squares: squares.into() }
     }
 }
 

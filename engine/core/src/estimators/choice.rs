@@ -10,6 +10,7 @@ use super::scored::{Event, MOST_SIZE, PILOT_BLOCK, Portfolio, Prepare, Prepared,
 use super::{Estimator, bound, coverage, destruction, envelope, less_information};
 use crate::budget::Budget;
 use crate::cpu::{Counts, Workspace};
+use crate::device::Executor;
 use crate::run::Start;
 use crate::stats::{Confidence, Scores};
 use crate::{Cancel, Error, Estimate, Probability, Result};
@@ -41,7 +42,12 @@ pub(super) fn start_aloud(start: Start<'_>) -> Result<()> {
 }
 
 pub(super) fn start(start: Start<'_>) -> Result<()> {
-    choose(start, None, MOST_WORK)
+    // Of the candidates, only direct sampling has a kernel.
+    if start.settings.executor == Executor::Cuda {
+        super::direct::start(start)
+    } else {
+        choose(start, None, MOST_WORK)
+    }
 }
 
 /// For updates in the meantime.

@@ -7,6 +7,7 @@ use super::direct::Direct;
 use super::proportion::{self, Proportion};
 use super::{Estimator, Spent};
 use crate::cpu::{self, Counts, Sampler, Workspace};
+use crate::device::Offload;
 use crate::run::Start;
 use crate::stats::{Confidence, clopper_pearson};
 use crate::{Cancel, Estimate, Interval, Result, Standing};
@@ -59,6 +60,10 @@ impl Estimator for Dagger {
         cancel: &Cancel,
     ) -> Result<()> {
         self.sampler.run_block(space, seed, block, counts, cancel)
+    }
+
+    fn offload(&self) -> Option<&dyn Offload<Counts>> {
+        Some(&self.sampler)
     }
 
     fn merge(total: &mut Counts, next: &Counts) {

@@ -3,11 +3,12 @@
 use super::proportion::{self, Proportion};
 use super::{Estimator, Spent};
 use crate::cpu::{Counts, Independent, Sampler, Workspace};
+use crate::device::Offload;
 use crate::run::Start;
 use crate::stats::{Confidence, clopper_pearson};
 use crate::{Cancel, Estimate, Result};
 
-pub(crate) struct Direct(Sampler<Independent>);
+pub(crate) struct Direct(pub(super) Sampler<Independent>);
 
 pub(super) fn start(start: Start<'_>) -> Result<()> {
     let direct = Direct::new(&start)?;
@@ -46,6 +47,10 @@ impl Estimator for Direct {
         cancel: &Cancel,
     ) -> Result<()> {
         self.0.run_block(space, seed, block, counts, cancel)
+    }
+
+    fn offload(&self) -> Option<&dyn Offload<Counts>> {
+        Some(&self.0)
     }
 
     fn merge(total: &mut Counts, next: &Counts) {

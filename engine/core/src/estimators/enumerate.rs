@@ -4,13 +4,11 @@ use twofloat::TwoFloat;
 
 use super::Estimator;
 use crate::cpu::{Enumerator, Masses, Tile};
+use crate::device::{Kernel, Offload};
 use crate::run::Start;
 use crate::stats::Confidence;
-use crate::{Cancel, Error, Estimate, Interval, Probability, Result};
+use crate::{Cancel, Estimate, Interval, Probability, Result};
 
-const MOST_COMPONENTS: usize = 40;
-/// Rows read or written over all tiles: a few minutes of one thread.
-const MOST_PASSES: f64 = 2e10;
 /// Bounds are widened by this share, since one that is tight could be rounded past the truth.
 const ROUNDING: f64 = 1e-12;
 
@@ -24,20 +22,23 @@ struct Sums {
 }
 
 pub(super) fn start(start: Start<'_>) -> Result<()> {
-    let components = start.probabilities.len();
-    let refuse = |limit: String| {
-        Error::OverBudget(format!(
-            "enumerating the 2^{components} states passes the limit of {limit}; try --method exact"
-        ))
-    };
-    if components > MOST_COMPONENTS {
-        return Err(refuse(format!("{MOST_COMPONENTS} components")));
-    }
     let enumerator = Enumerator::new(&start.circuit, start.probabilities, start.pool.path(), &start.cancel)?;
-    if enumerator.passes() > MOST_PASSES {
-        return Err(refuse(format!("{MOST_PASSES:e} vector passes")));
-    }
     start.run(Enumerate(enumerator))
+}
+
+impl Offload<Sums> for Enumerate {
+    fn block_work(&self) -> f64 {
+        self.0.block_work()
+    }
+
+    fn kernel(&self) -> Result<Kernel> {
+        self.0.kernel()
+    }
+
+    fn tally(&self, sums: [u64; 2]) -> Sums {
+        let [failed, working] = sums.map(|bits| f64::from_bits(bits).into());
+        Sums { blocks: 1, failed, working }
+    }
 }
 
 impl Estimator for Enumerate {
@@ -69,6 +70,10 @@ impl Estimator for Enumerate {
             *sums = Sums { blocks: 1, failed: failed.into(), working: working.into() };
         }
         Ok(())
+    }
+
+    fn offload(&self) -> Option<&dyn Offload<Sums>> {
+        Some(self)
     }
 
     fn merge(total: &mut Sums, next: &Sums) {

@@ -17,6 +17,7 @@ pub(crate) mod scored;
 
 use std::str::FromStr;
 
+use crate::device::Offload;
 use crate::run::{Observer, Start};
 use crate::stats::Confidence;
 use crate::text::{quote, suggest};
@@ -51,6 +52,11 @@ pub(crate) trait Estimator: Send + Sync + 'static {
         tallies: &mut [Self::Tally],
         cancel: &Cancel,
     ) -> Result<()>;
+
+    /// For a method that has a kernel.
+    fn offload(&self) -> Option<&dyn Offload<Self::Tally>> {
+        None
+    }
 
     fn merge(total: &mut Self::Tally, next: &Self::Tally);
 
@@ -125,6 +131,11 @@ impl Method {
     /// Every method that makes no choice of another.
     pub fn distinct() -> impl Iterator<Item = Self> {
         METHODS.into_iter().filter(|method| !["auto", "sample"].contains(&method.name))
+    }
+
+    /// Whether it has a kernel, or may choose a method that has.
+    pub(crate) fn has_kernel(self) -> bool {
+        ["auto", "sample", "direct", "dagger", "enumerate"].contains(&self.name)
     }
 
     pub fn name(self) -> &'static str {

@@ -122,6 +122,8 @@ impl<'a> Pass<'a> {
     }
 
     fn priority(&self, variable: usize, unavailability: f64) -> Priority {
+        // A sum that should be 1 may miss it by a rounding.
+        let unavailability = if unavailability > 1.0 - 1e-13 { 1.0 } else { unavailability };
         Priority { component: self.monitor.owner(self.structure.components[variable]), unavailability }
     }
 
@@ -131,7 +133,7 @@ impl<'a> Pass<'a> {
         let is_component =
             |variable: usize| !self.bench.compiled.is_house_event(self.structure.components[variable]);
         let leading = leading(rises.filter(|it| it.1 > 0.0 && is_component(it.0)).collect());
-        leading.into_iter().map(|(variable, rise)| self.priority(variable, (total + rise).min(1.0))).collect()
+        leading.into_iter().map(|(variable, rise)| self.priority(variable, total + rise)).collect()
     }
 
     fn restore(&mut self, root: Literal, total: Probability, slopes: &[f64]) -> Vec<Priority> {

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 
 use super::Start;
+use crate::device::Executor;
 use crate::{Error, Method, Result, StopReason, Update};
 
 const PATIENCE: Duration = Duration::from_millis(250);
@@ -23,7 +24,7 @@ impl<'a> Start<'a> {
     ) -> Result<()> {
         let (newest, plain) = (Arc::new(Mutex::new(None)), self.clone());
         let mut meanwhile = Start { cancel: self.cancel.child(), note: note.into(), ..self.clone() };
-        meanwhile.settings.threads = NonZeroUsize::new(1);
+        (meanwhile.settings.threads, meanwhile.settings.executor) = (NonZeroUsize::new(1), Executor::Cpu);
         let cancel = meanwhile.cancel.clone();
         // The lock orders the two runs' updates, so that none of the stand-in's follows one of the method's.
         let (observer, kept, over) = (self.observer.clone(), newest.clone(), cancel.clone());

@@ -116,6 +116,7 @@ impl<E: Estimator> Ledger<E> {
             polynomials,
             efforts,
             note,
+            executor: ("cpu", String::new()),
             trials: self.trials(estimator),
             elapsed,
             stop,

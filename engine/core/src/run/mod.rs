@@ -3,6 +3,7 @@
 mod aloud;
 mod answer;
 mod ledger;
+mod placement;
 mod pool;
 mod sampling;
 mod stopping;
@@ -16,6 +17,7 @@ pub use pool::Pool;
 pub use stopping::Stopping;
 
 use crate::circuit::Circuit;
+use crate::device::Executor;
 use crate::estimators::Estimator;
 use crate::{
     Budget, Cancel, Error, Estimate, Method, Nodes, Polynomial, Probability, Problem, Result, StopReason,
@@ -26,6 +28,7 @@ use sampling::Sampling;
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub method: Method,
+    pub executor: Executor,
     pub stopping: Stopping,
     pub seed: u64,
     /// The most threads that the run may use at once. None means all of the pool's.
@@ -36,15 +39,20 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// On every thread.
+    /// On every thread of the CPU.
     pub fn new(method: Method, stopping: Stopping, seed: u64, pace: Duration, nodes: Nodes) -> Self {
-        Self { method, stopping, seed, threads: None, pace, nodes }
+        Self { method, executor: Executor::Cpu, stopping, seed, threads: None, pace, nodes }
     }
 }
 
 pub(crate) type Observer = Arc<dyn Fn(Result<Update>) + Send + Sync>;
 
 impl Pool {
+    /// Refuses an executor that is not there, or a method that it has no kernel for.
+    pub fn check_executor(&self, executor: Executor, method: Method) -> Result<()> {
+        placement::check(executor, self.accelerator.as_ref(), method.has_kernel())
+    }
+
     /// Plans and does any exact work on the calling thread, starts the run and returns. `observer` is called in
     /// order, and must not block. Its last call brings an error or an update with a reason for stopping.
     pub fn estimate(
@@ -54,6 +62,7 @@ impl Pool {
         cancel: &Cancel,
         observer: impl Fn(Result<Update>) + Send + Sync + 'static,
     ) -> Result<()> {
+        self.check_executor(settings.executor, settings.method)?;
         let start = Start::new(self, problem, settings, cancel, Arc::new(observer));
         match start.known() {
             Some(estimates) => start.finish(estimates, Vec::new()),
@@ -153,6 +162,14 @@ impl<'a> Start<'a> {
             polynomials: Vec::new(),
             efforts: Vec::new(),
             note: self.note.clone(),
+            executor: (
+                "cpu",
+                if self.settings.executor == Executor::Cuda {
+                    "nothing was left to sample".into()
+                } else {
+                    String::new()
+                },
+            ),
             trials: 0,
             elapsed: self.started.elapsed(),
             stop: Some(StopReason::Exact),
@@ -168,7 +185,7 @@ impl<'a> Start<'a> {
         self.cancel.check()?;
         let (pool, threads) =
             (self.pool, self.settings.threads.map_or(self.pool.threads(), NonZeroUsize::get));
-        pool.submit(Arc::new(Sampling::new(estimator, self)), threads);
+        pool.submit(Arc::new(Sampling::new(estimator, self)?), threads);
         Ok(())
     }
 }

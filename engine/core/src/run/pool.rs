@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 
 use crate::budget::Seats;
+use crate::device::Accelerator;
 use crate::{Budget, Cancel, Error, Nodes, Result, VectorPath};
 
 /// Work that comes in short turns, which may run side by side.
@@ -21,6 +22,7 @@ pub struct Pool {
     queue: Arc<Mutex<Queue>>,
     path: VectorPath,
     seats: Arc<Seats>,
+    pub(super) accelerator: Option<Arc<dyn Accelerator>>,
     pub(super) trials: Arc<AtomicU64>,
 }
 
@@ -51,8 +53,14 @@ impl Pool {
             threads,
             queue: Arc::default(),
             path,
+            accelerator: None,
             trials: Arc::default(),
         })
+    }
+
+    #[must_use]
+    pub fn with(self, accelerator: Arc<dyn Accelerator>) -> Self {
+        Self { accelerator: Some(accelerator), ..self }
     }
 
     pub fn threads(&self) -> usize {

@@ -5,21 +5,23 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use parking_lot::Mutex;
+use parking_lot::{Mutex, MutexGuard};
 
 use super::ledger::Ledger;
+use super::placement::Placement;
 use super::pool::Job;
 use super::{Observer, Settings, Start};
 use crate::estimators::Estimator;
-use crate::{Cancel, Result, StopReason, catch_panic};
+use crate::{Cancel, Result, StopReason, Update, catch_panic};
 
-/// Long enough to hide the locking, and short enough that calls share the cores smoothly.
-const TURN: Duration = Duration::from_millis(2);
+/// Between two looks at a kernel that is being loaded.
+const PAUSE: Duration = Duration::from_millis(1);
 /// Reporting on thousands of outputs takes a while. It is held to one part in this many of the time.
 const REPORTING_SHARE: u32 = 50;
 
 pub(super) struct Sampling<E: Estimator> {
     estimator: E,
+    placement: Placement,
     settings: Settings,
     outputs: usize,
     started: Instant,
@@ -40,7 +42,9 @@ struct State<E: Estimator> {
 }
 
 impl<E: Estimator> Sampling<E> {
-    pub(super) fn new(estimator: E, start: Start<'_>) -> Self {
+    pub(super) fn new(estimator: E, start: Start<'_>) -> Result<Self> {
+        let work = estimator.offload().map(|it| it.block_work());
+        let placement = Placement::new(start.settings.executor, start.pool.accelerator.as_ref(), work)?;
         let state = State {
             ledger: Ledger::new(&estimator, &start),
             observer: Some(start.observer),
@@ -50,48 +54,66 @@ impl<E: Estimator> Sampling<E> {
             next_update: Duration::ZERO,
         };
         let (outputs, cancel) = (start.circuit.outputs.len(), start.cancel.child());
-        Self {
+        Ok(Self {
             estimator,
+            placement,
             settings: start.settings,
             outputs,
             started: start.started,
             trials: start.pool.trials.clone(),
             cancel,
             state: Mutex::new(state),
-        }
+        })
     }
 
     fn turn(&self) -> Result<bool> {
         self.cancel.check()?;
-        let Some((blocks, workspace)) = self.claim() else { return Ok(false) };
-        let mut workspace = workspace.unwrap_or_else(|| self.estimator.workspace());
-        let (began, count) = (Instant::now(), blocks.end - blocks.start);
-        let mut tallies = vec![E::Tally::default(); count as usize * self.outputs];
-        for (block, tallies) in blocks.clone().zip(tallies.chunks_exact_mut(self.outputs)) {
-            self.estimator.run_block(&mut workspace, self.settings.seed, block, tallies, &self.cancel)?;
-        }
-        self.trials.fetch_add(count * self.estimator.trials_per_block(), Ordering::Relaxed);
-        let fitting = (count as f64 * TURN.div_duration_f64(began.elapsed())) as u64;
-
-        let mut state = self.state.lock();
-        if state.observer.is_none() {
+        let (seed, offload, mut state) = (self.settings.seed, self.estimator.offload(), self.state.lock());
+        if state.claimed == state.ledger.most_blocks {
             return Ok(false);
         }
-        state.idle.push(workspace);
+        let Some(count) = self.placement.blocks(state.claimed, state.blocks_per_turn, offload)? else {
+            MutexGuard::unlocked(&mut state, || std::thread::sleep(PAUSE));
+            return Ok(self.go_on(&mut state, None));
+        };
+        let blocks = state.claimed..state.ledger.most_blocks.min(state.claimed + count);
+        state.claimed = blocks.end;
+        drop(state);
+
+        let (began, count) = (Instant::now(), blocks.end - blocks.start);
+        let offloaded = self.placement.run(seed, blocks.clone(), offload, &self.cancel)?;
+        let turn = Placement::turn(offloaded.is_some());
+        let tallies = offloaded.map_or_else(|| self.run_here(blocks.clone()), Ok)?;
+        self.trials.fetch_add(count * self.estimator.trials_per_block(), Ordering::Relaxed);
+        let fitting = (count as f64 * turn.div_duration_f64(began.elapsed())) as u64;
+
+        let mut state = self.state.lock();
         state.blocks_per_turn = fitting.clamp(1, 2 * count);
-        let stop = state.ledger.enter(&self.estimator, blocks.start, tallies);
-        let stop = stop.or(self.is_out_of_time(&state).then_some(StopReason::Time));
-        if stop.is_some() || (state.ledger.merged > 0 && self.started.elapsed() >= state.next_update) {
-            self.report(&mut state, stop);
-        }
-        Ok(stop.is_none())
+        let stop =
+            state.observer.is_some().then(|| state.ledger.enter(&self.estimator, blocks.start, tallies));
+        Ok(self.go_on(&mut state, stop.flatten()))
     }
 
-    fn claim(&self) -> Option<(Range<u64>, Option<E::Workspace>)> {
-        let mut state = self.state.lock();
-        let blocks = state.claimed..state.ledger.most_blocks.min(state.claimed + state.blocks_per_turn);
-        state.claimed = blocks.end;
-        (!blocks.is_empty()).then(|| (blocks, state.idle.pop()))
+    fn run_here(&self, blocks: Range<u64>) -> Result<Vec<E::Tally>> {
+        let idle = self.state.lock().idle.pop();
+        let mut workspace = idle.unwrap_or_else(|| self.estimator.workspace());
+        let mut tallies = vec![E::Tally::default(); (blocks.end - blocks.start) as usize * self.outputs];
+        for (block, tallies) in blocks.zip(tallies.chunks_exact_mut(self.outputs)) {
+            self.estimator.run_block(&mut workspace, self.settings.seed, block, tallies, &self.cancel)?;
+        }
+        self.state.lock().idle.push(workspace);
+        Ok(tallies)
+    }
+
+    /// Reports if that is due, and returns whether the run goes on.
+    fn go_on(&self, state: &mut State<E>, stop: Option<StopReason>) -> bool {
+        let stop = stop.or(self.is_out_of_time(state).then_some(StopReason::Time));
+        if state.observer.is_some()
+            && (stop.is_some() || (state.ledger.merged > 0 && self.started.elapsed() >= state.next_update))
+        {
+            self.report(state, stop);
+        }
+        state.observer.is_some()
     }
 
     /// Never before the first block, so that there is always something to report.
@@ -102,7 +124,8 @@ impl<E: Estimator> Sampling<E> {
 
     fn report(&self, state: &mut State<E>, stop: Option<StopReason>) {
         let elapsed = self.started.elapsed();
-        let update = state.ledger.update(&self.estimator, elapsed, stop);
+        let executor = self.placement.report(state.ledger.merged);
+        let update = Update { executor, ..state.ledger.update(&self.estimator, elapsed, stop) };
         if let Some(observer) = &state.observer {
             self.estimator.publish(&state.ledger.totals, update, observer);
         }

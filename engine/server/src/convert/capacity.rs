@@ -53,7 +53,7 @@ pub(crate) fn reply(
         binned: capacity.is_binned,
         exact,
         method: if exact { "ugf" } else { "direct" }.into(),
-        executor: super::EXECUTOR.into(),
+        executor: "cpu".into(),
         trials: capacity.trials,
         elapsed_seconds: capacity.elapsed.as_secs_f64(),
         seed: settings.seed,

@@ -30,7 +30,7 @@ pub(crate) fn reply(
     summary: Option<Summary>,
 ) -> CurveResponse {
     let model = loaded.compiled.model();
-    let point = |&Point { hours, estimate, trials, frequency }: &Point| CurvePoint {
+    let point = |&Point { hours, estimate, trials, executor, frequency }: &Point| CurvePoint {
         output: model.name_of(output).into(),
         time_hours: hours,
         kind: EstimateKind::from(estimate.standing).into(),
@@ -41,9 +41,11 @@ pub(crate) fn reply(
         availability_interval: Some(estimate.availability.into()),
         method: estimate.method.into(),
         trials,
+        executor: executor.into(),
         exact: estimate.standing == Standing::Exact,
         failure_frequency: frequency,
     };
+    let summary_executor = summary.as_ref().and_then(|it| it.steady_state).map_or("cpu", |it| it.executor);
     let summary = summary.map(|it| CurveSummary {
         output: model.name_of(output).into(),
         label: super::label(model, output),
@@ -59,7 +61,7 @@ pub(crate) fn reply(
         omissions: it.omissions,
         confidence: settings.stopping.confidence(),
         seed: settings.seed,
-        executor: super::EXECUTOR.into(),
+        executor: summary_executor.into(),
     });
     CurveResponse {
         points: points.iter().map(point).collect(),

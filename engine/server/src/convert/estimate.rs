@@ -4,8 +4,8 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Duration;
 
+use ninefold_core::device::Executor;
 use ninefold_core::model::ElementId;
-use ninefold_core::text::quote;
 use ninefold_core::{Error, Interval, Method, Nodes, Settings, Standing, StopReason, Stopping, Update};
 
 use crate::failure::invalid;
@@ -55,15 +55,10 @@ run_fields!(proto::AssessRequest, it, "", it.update_seconds);
 run_fields!(proto::CapacityRequest, it, "", it.update_seconds);
 
 impl RunFields<'_> {
-    pub(crate) fn settings(self, nodes: Nodes) -> Result<Settings, Error> {
+    /// `usual` is the engine's own executor.
+    pub(crate) fn settings(self, nodes: Nodes, usual: Executor) -> Result<Settings, Error> {
         let method = if self.method.is_empty() { Method::default() } else { self.method.parse()? };
-        match self.executor {
-            "" | "auto" | "cpu" => {}
-            "cuda" => {
-                return Err(Error::Inapplicable("this engine has no CUDA executor; use cpu or auto".into()));
-            }
-            other => return Err(invalid(format!("the executor is auto, cpu or cuda, not {}", quote(other)))),
-        }
+        let executor = if self.executor.is_empty() { usual } else { self.executor.parse()? };
         let pace = self.update_seconds.unwrap_or(DEFAULT_UPDATE_SECONDS);
         if !(0.01..=3600.0).contains(&pace) {
             return Err(invalid(format!(
@@ -74,6 +69,7 @@ impl RunFields<'_> {
         Ok(Settings {
             nodes,
             method,
+            executor,
             stopping: Stopping::new(trials, relative_error, max_seconds, self.confidence)?,
             seed: self.seed.unwrap_or_else(|| rand::random::<u64>() >> (64 - SEED_BITS)),
             threads: NonZeroUsize::new(self.threads as usize),
@@ -100,7 +96,6 @@ impl Reporter {
             output: model.name_of(output).into(),
             label: super::shortened(&super::label(model, output), ALL_LABEL_BYTES / outputs.len()),
             confidence: settings.stopping.confidence(),
-            executor: super::EXECUTOR.into(),
             seed: settings.seed,
             time_hours: hours,
             ..Estimate::default()
@@ -126,6 +121,8 @@ impl Reporter {
                 availability_interval: Some(estimate.availability.into()),
                 relative_error: estimate.relative_error(),
                 method: estimate.method.into(),
+                executor: if estimate.method == "exact" { "cpu" } else { update.executor.0 }.into(),
+                executor_note: super::shortened(&update.executor.1, ALL_NOTE_BYTES / self.blanks.len()),
                 trials,
                 variance_reduction: effort.and_then(|it| it.variance_reduction),
                 gain: effort.and_then(|it| it.gain),

@@ -25,8 +25,6 @@ const LABEL_BYTES: usize = 400;
 const DESCRIPTION_BYTES: usize = 1000;
 const POLYNOMIAL_BYTES: usize = 256 << 10;
 
-const EXECUTOR: &str = "cpu";
-
 pub(crate) fn model(source: Option<ModelSource>, cancel: &Cancel) -> Result<Model> {
     match source.and_then(|it| it.source) {
         Some(Source::Model(model)) => message::read(&model, cancel),

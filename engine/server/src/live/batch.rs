@@ -38,8 +38,12 @@ impl LiveState {
             return Err(invalid("the batch has no changes").into());
         }
         let is_large = request.changes.len() > 20;
-        self.run(self.activate().await?, is_large, |state, inner| state.commit_batch(inner, request, author))
-            .await
+        let reply = self
+            .run(self.activate().await?, is_large, |state, inner| state.commit_batch(inner, request, author))
+            .await;
+        // The watchers are written to first, and then the caller.
+        tokio::task::yield_now().await;
+        reply
     }
 
     fn commit_batch(

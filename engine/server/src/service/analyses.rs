@@ -7,7 +7,7 @@ use ninefold_core::model::ElementId;
 
 use super::call::{Call, Replies};
 use super::models;
-use crate::convert::{self, Reporter, RunFields};
+use crate::convert::{self, Reporter};
 use crate::failure::Result;
 use crate::proto::*;
 use crate::registry::Loaded;
@@ -92,7 +92,7 @@ pub(super) async fn importance(
     call: Call,
     request: ImportanceRequest,
 ) -> Result<Replies<ImportanceResponse>> {
-    let settings = RunFields::from(&request).settings(call.nodes(request.max_nodes)?)?;
+    let settings = call.settings(&request, request.max_nodes)?;
     let question = ImportanceQuestion { hours: request.time_hours, by_cuts: request.by_cuts };
     let Subject { model, outputs, mut warnings } = subject(&call, request.model, request.outputs).await?;
     Ok(call.stream_all(move |call, replies| async move {
@@ -138,7 +138,7 @@ pub(super) async fn importance(
 }
 
 pub(super) async fn curve(call: Call, request: CurveRequest) -> Result<Replies<CurveResponse>> {
-    let settings = RunFields::from(&request).settings(call.nodes(request.max_nodes)?)?;
+    let settings = call.settings(&request, request.max_nodes)?;
     let question = Arc::new(convert::curve::question(request.when)?);
     let Subject { model, outputs, mut warnings } = subject(&call, request.model, request.outputs).await?;
     Ok(call.stream_all(move |call, replies| async move {
@@ -153,7 +153,7 @@ pub(super) async fn curve(call: Call, request: CurveRequest) -> Result<Replies<C
                     engine.pool.budget(settings.nodes, cancel),
                 )?)
             });
-            let mut curve = Some(started.await?);
+            let (mut curve, mut on_device) = (Some(started.await?), None);
             while let Some(mut rest) = curve.take() {
                 let model = model.clone();
                 let step = call.compute(move |engine, _| {
@@ -165,8 +165,14 @@ pub(super) async fn curve(call: Call, request: CurveRequest) -> Result<Replies<C
                         convert::curve::reply(&model, output, &settings, &points, summary),
                     ))
                 });
-                let reply;
+                let mut reply;
                 (curve, reply) = step.await?;
+                on_device = on_device.or_else(|| {
+                    reply.points.iter().find(|it| it.executor != "cpu").map(|it| it.executor.clone())
+                });
+                if let Some((summary, executor)) = reply.summary.as_mut().zip(on_device.as_ref()) {
+                    summary.executor.clone_from(executor);
+                }
                 replies.send(CurveResponse { warnings: std::mem::take(&mut warnings), ..reply }).await;
             }
         }

@@ -6,12 +6,12 @@ use ninefold_core::analysis::Assessment;
 
 use super::analyses::{Subject, subject};
 use super::call::{Call, Replies};
-use crate::convert::{self, Reporter, RunFields};
+use crate::convert::{self, Reporter};
 use crate::failure::{Result, invalid};
 use crate::proto::{AssessRequest, AssessResponse};
 
 pub(super) async fn start(call: Call, request: AssessRequest) -> Result<Replies<AssessResponse>> {
-    let settings = RunFields::from(&request).settings(call.nodes(request.max_nodes)?)?;
+    let settings = call.settings(&request, request.max_nodes)?;
     let question = Arc::new(convert::assess::question(&request).map_err(invalid)?);
     let Subject { model, outputs, mut warnings } = subject(&call, request.model, request.outputs).await?;
     Ok(call.stream_all(move |call, replies| async move {

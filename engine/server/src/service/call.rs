@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use ninefold_core::{Cancel, CancelOnDrop, Error, Nodes, catch_panic};
+use ninefold_core::{Cancel, CancelOnDrop, Error, Nodes, Settings, catch_panic};
 use tokio::sync::{OwnedSemaphorePermit, mpsc, oneshot, watch};
 use tokio::time::Instant;
 use tokio_stream::StreamExt;
@@ -13,6 +13,7 @@ use tonic::codegen::BoxStream;
 use tonic::{Request, Status};
 
 use super::{Engine, Shared};
+use crate::convert::RunFields;
 use crate::failure::{Failure, Result};
 
 pub(super) type Replies<T> = BoxStream<T>;
@@ -90,6 +91,12 @@ impl Call {
             cancel,
         };
         Ok((call, request.into_inner()))
+    }
+
+    pub(super) fn settings<'a>(&self, request: impl Into<RunFields<'a>>, nodes: u64) -> Result<Settings> {
+        let settings = request.into().settings(self.nodes(nodes)?, self.engine.0.config.executor)?;
+        self.engine.0.pool.check_executor(settings.executor, settings.method)?;
+        Ok(settings)
     }
 
     /// The budget of exact work, from what a request asks for.

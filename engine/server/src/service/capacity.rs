@@ -5,13 +5,13 @@ use ninefold_core::{Error, Settings};
 
 use super::call::{Call, Replies};
 use super::models;
-use crate::convert::{self, RunFields};
+use crate::convert;
 use crate::failure::{Result, invalid};
 use crate::proto::capacity_request::When;
 use crate::proto::{CapacityRequest, CapacityResponse, curve_request};
 
 pub(super) async fn start(call: Call, request: CapacityRequest) -> Result<Replies<CapacityResponse>> {
-    let settings = RunFields::from(&request).settings(call.nodes(0)?)?;
+    let settings = call.settings(&request, 0)?;
     let demand = request.demand.as_ref().map(convert::capacity::profile).transpose();
     let demand = demand.map_err(|cause| invalid(format!("the demand: {cause}")))?;
     let most_terms = match usize::try_from(request.max_terms) {

@@ -6,7 +6,7 @@ use ninefold_core::{Error, Method, Question, Settings};
 
 use super::call::{Call, Replies};
 use super::models;
-use crate::convert::{Reporter, RunFields};
+use crate::convert::Reporter;
 use crate::failure::{Result, invalid};
 use crate::proto::{CompareRequest, CompareResponse};
 
@@ -23,7 +23,7 @@ pub(super) async fn start(call: Call, request: CompareRequest) -> Result<Replies
     let named =
         request.methods.iter().map(|name| name.parse()).collect::<ninefold_core::Result<Vec<Method>>>()?;
     let methods = if named.is_empty() { Method::distinct().collect() } else { named };
-    let mut settings = RunFields::from(&question).settings(call.nodes(question.max_nodes)?)?;
+    let mut settings = call.settings(&question, question.max_nodes)?;
     settings.stopping = settings.stopping.with_usual_time_limit(USUAL_SECONDS);
     let (posed, mut warnings) = call
         .compute(move |engine, cancel| {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
+use ninefold_core::device::Executor;
 use ninefold_core::text::quote;
 use ninefold_core::{Budget, Cancel, Error, Nodes, Pool, VectorPath};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
@@ -56,6 +57,8 @@ impl Default for Limits {
 pub struct Config {
     pub threads: NonZeroUsize,
     pub vector_path: VectorPath,
+    /// For a request that names none.
+    pub executor: Executor,
     pub limits: Limits,
     pub retention: Retention,
     /// Whether batch work runs at a lower priority. A single command has nothing to yield to.
@@ -69,6 +72,7 @@ impl Config {
         Self {
             threads,
             vector_path,
+            executor: Executor::Auto,
             limits,
             retention: Retention::IN_MEMORY,
             is_shared: false,
@@ -100,7 +104,7 @@ pub(super) struct Shared {
     pub(super) live_jobs: Arc<Semaphore>,
     pub(super) watchers: Arc<Semaphore>,
     phase: watch::Sender<Phase>,
-    config: Config,
+    pub(super) config: Config,
 }
 
 impl Shared {
@@ -184,7 +188,7 @@ impl Engine {
                 pool: Pool::new(threads, vector_path, || {})?,
                 nodes: Nodes::Limit(limits.nodes),
             }),
-            pool: Pool::new(threads, vector_path, on_start)?,
+            pool: Pool::new(threads, vector_path, on_start)?.with(Arc::new(ninefold_cuda::Cuda::default())),
             preparers,
             waiting: AtomicU32::new(0),
             jobs: seats(limits.jobs),
@@ -193,6 +197,11 @@ impl Engine {
             phase: watch::Sender::new(Phase::Serving),
             config,
         })))
+    }
+
+    /// Whether its own executor is there.
+    pub fn check_executor(&self) -> std::result::Result<(), String> {
+        self.0.pool.check_executor(self.0.config.executor, Default::default()).map_err(|it| it.to_string())
     }
 
     pub fn limits(&self) -> Limits {
@@ -221,6 +230,7 @@ impl Engine {
             models: shared.registry.len() as u32,
             trials: pools.iter().map(|it| it.trials()).sum(),
             resident_bytes: system::resident_bytes().unwrap_or(0) as u64,
+            ..EngineLoad::default()
         }
     }
 
@@ -241,7 +251,11 @@ impl Engine {
                 watchers: limits.watchers as u32,
                 memory_bytes: limits.memory_bytes.map(|it| it as u64),
             }),
-            load: Some(self.load()),
+            load: Some(EngineLoad {
+                threads: system::count("task"),
+                descriptors: system::count("fd"),
+                ..self.load()
+            }),
         }
     }
 

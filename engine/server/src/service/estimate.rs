@@ -6,12 +6,12 @@ use tokio_stream::StreamExt;
 
 use super::call::{Call, Progress, Replies};
 use super::models;
-use crate::convert::{Reporter, RunFields};
+use crate::convert::Reporter;
 use crate::failure::Result;
 use crate::proto::{EstimateRequest, EstimateResponse};
 
 pub(super) async fn start(call: Call, request: EstimateRequest) -> Result<Replies<EstimateResponse>> {
-    let settings = RunFields::from(&request).settings(call.nodes(request.max_nodes)?)?;
+    let settings = call.settings(&request, request.max_nodes)?;
     let (reporter, problem, mut warnings) = call
         .compute(move |engine, cancel| {
             let (model, warnings) = models::choose(engine, request.model, cancel)?;

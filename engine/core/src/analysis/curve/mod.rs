@@ -33,6 +33,7 @@ pub struct Point {
     pub hours: f64,
     pub estimate: Estimate,
     pub trials: u64,
+    pub executor: &'static str,
     /// Failures per hour.
     pub frequency: Option<f64>,
 }
@@ -40,7 +41,7 @@ pub struct Point {
 impl Point {
     fn exact(hours: f64, (probability, frequency): (Probability, f64), has_frequency: bool) -> Self {
         let frequency = Some(frequency).filter(|it| has_frequency && !it.is_nan());
-        Self { hours, estimate: Estimate::exact(probability), trials: 0, frequency }
+        Self { hours, estimate: Estimate::exact(probability), trials: 0, executor: "cpu", frequency }
     }
 }
 
@@ -194,7 +195,13 @@ impl Curve {
             }
         }
         let update = pool.estimate_once(&problem, settings, cancel)?;
-        Ok(Point { hours, estimate: update.estimates[0], trials: update.trials, frequency: None })
+        Ok(Point {
+            hours,
+            estimate: update.estimates[0],
+            trials: update.trials,
+            executor: update.executor.0,
+            frequency: None,
+        })
     }
 
     /// Call it after the last point.

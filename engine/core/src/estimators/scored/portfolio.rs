@@ -2,6 +2,7 @@
 
 use super::{Prepared, Scorer, generator};
 use crate::cpu::{Counts, Workspace};
+use crate::device::{Kernel, Offload};
 use crate::estimators::direct::Direct;
 use crate::estimators::{Estimator, Spent};
 use crate::stats::{Confidence, Scores};
@@ -61,6 +62,22 @@ impl Portfolio {
     }
 }
 
+/// Where every output is sampled directly.
+impl Offload<Tally> for Portfolio {
+    fn block_work(&self) -> f64 {
+        self.direct.0.block_work() * self.direct_batches as f64
+    }
+
+    fn kernel(&self) -> Result<Kernel> {
+        self.direct.0.kernel().map(|it| Kernel { tiles: it.tiles * self.direct_batches, ..it })
+    }
+
+    fn tally(&self, sums: [u64; 2]) -> Tally {
+        let counts = self.direct.0.tally(sums);
+        Tally { counts: Counts { tiles: counts.tiles * self.direct_batches, ..counts }, ..Tally::default() }
+    }
+}
+
 impl Estimator for Portfolio {
     type Tally = Tally;
     type Workspace = (Option<Workspace>, Vec<Option<Box<dyn Scorer>>>);
@@ -98,6 +115,10 @@ impl Estimator for Portfolio {
             }
         }
         Ok(())
+    }
+
+    fn offload(&self) -> Option<&dyn Offload<Tally>> {
+        (0..self.shares.len()).all(|output| self.prepared(output).is_none()).then_some(self)
     }
 
     fn merge(total: &mut Tally, next: &Tally) {
