@@ -28,7 +28,8 @@ END u64 draw(const Ends& ends, u32 leaf) {
     if (ends.witness) return ends.witness[leaf * WORDS + ends.own_word];
     const u64* law = ends.table + 3 * leaf;
     if (TASK == ENUMERATE) return draw_state(ends.word, leaf);
-    return TASK == DIRECT ? draw_direct(ends.table, law, ends.seed, ends.word, leaf) : draw_dagger(law, ends.seed, ends.word, leaf);
+    return TASK == DIRECT ? draw_direct(ends.table, law, ends.seed, ends.word, leaf)
+                          : draw_dagger(law, ends.seed, ends.word, leaf);
 }
 
 // The probability of the states whose bits are set, over the first six leaves.

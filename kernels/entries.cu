@@ -6,7 +6,8 @@
 __device__ __forceinline__ u64 thread_index() { return (u64)blockIdx.x * blockDim.x + threadIdx.x; }
 
 // A thread takes one word. In an enumeration it takes that word in each tile of its block. `partial` starts as zeros.
-extern "C" __global__ void run(u64 threads, u64 seed, u64 first_block, const u64* table, const u64* witness, u64* partial) {
+extern "C" __global__ void run(u64 threads, u64 seed, u64 first_block, const u64* table, const u64* witness,
+                               u64* partial) {
     const u64 thread = thread_index();
     if (thread >= threads) return;
     const bool is_serial = TASK == ENUMERATE && !witness;

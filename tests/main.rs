@@ -35,6 +35,7 @@ mod reported_faults;
 mod reproducibility;
 mod sampling;
 mod scram;
+mod shards;
 mod streaming;
 mod telemetry;
 mod watching;

@@ -56,9 +56,9 @@ std::set<const void*> handles;
     if (!(condition)) std::fprintf(stderr, "stand-in driver: %s fails in %s\n", #condition, __func__), std::abort()
 
 // For a call that needs a context. A failed launch fails every later call on its device.
-#define ENTER                             \
-    const std::lock_guard held(turn);     \
-    REQUIRE(current >= 0);                \
+#define ENTER                         \
+    const std::lock_guard held(turn); \
+    REQUIRE(current >= 0);            \
     if (has_failed && current == 0) return LAUNCH_FAILED
 
 std::string setting(const char* name) { return std::getenv(name) ? std::getenv(name) : ""; }
@@ -80,7 +80,8 @@ std::filesystem::path source_of(const char* image) {
         const std::string kept{std::istreambuf_iterator<char>(file), {}};
         size_t same = 0;
         while (same + 32 < kept.size() && kept[same] == image[same]) same++;
-        if (entry.path().extension() == ".bin" && same + 32 == kept.size()) return std::filesystem::path(entry).replace_extension("cu");
+        if (entry.path().extension() == ".bin" && same + 32 == kept.size())
+            return std::filesystem::path(entry).replace_extension("cu");
     }
     return {};
 }
@@ -139,7 +140,8 @@ Result cuMemAlloc_v2(u64* address, size_t bytes) {
     REQUIRE(bytes > 0 && bytes % 8 == 0 && allocations.size() < 100);
     if (bytes > number("STAND_IN_MEMORY", 1 << 30)) return log("out of memory"), OUT_OF_MEMORY;
     const size_t page = getpagesize(), usable = (bytes + page - 1) / page * page;
-    char* pages = static_cast<char*>(mmap(nullptr, usable + page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
+    char* pages =
+        static_cast<char*>(mmap(nullptr, usable + page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
     REQUIRE(pages != MAP_FAILED && mprotect(pages + usable, page, PROT_NONE) == 0);
     std::memset(pages, 0xa5, usable);
     *address = reinterpret_cast<u64>(pages + usable - bytes);
@@ -177,8 +179,11 @@ Result cuModuleLoadData(Module** module, const char* image) {
     REQUIRE(!source.empty());
     const std::string built = source.string() + ".so", draft = built + std::to_string(getpid());
     if (!std::filesystem::exists(built)) {
-        const std::string flags = "c++ -std=c++17 -O2 -Wall -Werror -Wno-unknown-pragmas -fno-strict-aliasing -ffp-contract=off -shared -fPIC";
-        REQUIRE(std::system((flags + " -include '" GRID "' -x c++ '" + source.string() + "' -o '" + draft + "'").c_str()) == 0);
+        const std::string flags =
+            "c++ -std=c++17 -O2 -Wall -Werror -Wno-unknown-pragmas -fno-strict-aliasing -ffp-contract=off -shared "
+            "-fPIC";
+        REQUIRE(std::system(
+                    (flags + " -include '" GRID "' -x c++ '" + source.string() + "' -o '" + draft + "'").c_str()) == 0);
         std::filesystem::rename(draft, built);
     }
     void* library = dlopen(built.c_str(), RTLD_NOW | RTLD_LOCAL);
@@ -203,8 +208,9 @@ Result cuModuleUnload(Module* module) {
     return delete module, SUCCESS;
 }
 
-Result cuLaunchKernel(Function* function, unsigned blocks, unsigned grid_y, unsigned grid_z, unsigned size, unsigned block_y,
-                      unsigned block_z, unsigned shared_bytes, void* stream, u64** pointers, void** extra) {
+Result cuLaunchKernel(Function* function, unsigned blocks, unsigned grid_y, unsigned grid_z, unsigned size,
+                      unsigned block_y, unsigned block_z, unsigned shared_bytes, void* stream, u64** pointers,
+                      void** extra) {
     ENTER;
     REQUIRE(handles.count(function) && function->device == current && !shared_bytes && !stream && !extra);
     REQUIRE(blocks >= 1 && blocks < 1u << 31 && size >= 1 && size <= 256 && grid_y * grid_z * block_y * block_z == 1);
@@ -222,7 +228,8 @@ Result cuLaunchKernel(Function* function, unsigned blocks, unsigned grid_y, unsi
         has_failed |= current == 0 && given[2] >= number("STAND_IN_FAIL_FROM", ~0ull);
     }
     const auto place = reinterpret_cast<void (*)(unsigned, unsigned, unsigned)>(dlsym(function->library, "place"));
-    const auto kernel = reinterpret_cast<void (*)(u64, u64, u64, u64, u64, u64)>(dlsym(function->library, function->name.c_str()));
+    const auto kernel =
+        reinterpret_cast<void (*)(u64, u64, u64, u64, u64, u64)>(dlsym(function->library, function->name.c_str()));
     // Backwards, since a kernel may count on no order.
     for (unsigned block = blocks; block-- > 0;) {
         for (unsigned thread = size; thread-- > 0;) {

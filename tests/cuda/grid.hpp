@@ -12,11 +12,15 @@ struct Index {
 };
 static Index blockIdx, blockDim, threadIdx;
 
-extern "C" void place(unsigned block, unsigned size, unsigned thread) { blockIdx.x = block, blockDim.x = size, threadIdx.x = thread; }
+extern "C" void place(unsigned block, unsigned size, unsigned thread) {
+    blockIdx.x = block, blockDim.x = size, threadIdx.x = thread;
+}
 
 static inline int __popcll(unsigned long long bits) { return __builtin_popcountll(bits); }
 
-static inline unsigned long long __umul64hi(unsigned long long a, unsigned long long b) { return (unsigned __int128)a * b >> 64; }
+static inline unsigned long long __umul64hi(unsigned long long a, unsigned long long b) {
+    return (unsigned __int128)a * b >> 64;
+}
 
 static inline void atomicAdd(unsigned long long* sum, unsigned long long more) { *sum += more; }
 

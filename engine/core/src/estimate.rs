@@ -104,7 +104,7 @@ pub struct Effort {
 }
 
 /// The state of a run.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Update {
     pub estimates: Vec<Estimate>,
     /// For each output, whether it has the precision that was asked for.

@@ -35,6 +35,6 @@ pub use error::{Diagnostic, Error, Result, catch_panic};
 pub use estimate::{Effort, Estimate, Standing, StopReason, Update};
 pub use estimators::Method;
 pub use probability::Probability;
-pub use run::{Pool, Settings, Stopping};
+pub use run::{Pool, Settings, Stopping, shards};
 pub use sets::Polynomial;
 pub use stats::Interval;

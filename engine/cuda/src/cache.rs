@@ -55,6 +55,7 @@ fn keep(path: &Path, source: &str, sealed: &[u8]) -> std::io::Result<()> {
     files.iter().rev().skip(MOST_FILES).for_each(|it| _ = fs::remove_file(&it.1));
     // Another process may be reading them.
     let draft = path.with_extension(std::process::id().to_string());
-    let put = |path: &Path, content: &[u8]| fs::write(&draft, content).and_then(|()| fs::rename(&draft, path));
+    let put =
+        |path: &Path, content: &[u8]| fs::write(&draft, content).and_then(|()| fs::rename(&draft, path));
     put(&path.with_extension("cu"), source.as_bytes()).and_then(|()| put(path, sealed))
 }

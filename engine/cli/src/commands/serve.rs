@@ -29,6 +29,9 @@ pub(crate) struct Arguments {
     /// auto, cpu or cuda, for the requests that name none
     #[arg(long, value_name = "X", default_value = "auto")]
     executor: Executor,
+    /// Stop when standard input closes, so that the engine ends with the program that started it
+    #[arg(long)]
+    until_stdin_closes: bool,
     /// On SIGTERM, give the calls that compute this long to finish
     #[arg(long, value_name = "S", default_value = "2", value_parser = values::seconds)]
     drain_seconds: Duration,
@@ -273,6 +276,16 @@ impl Arguments {
         if self.demo {
             output::text(&format!("the console is at {console} and its events are simulated\n"))?;
         }
+        let (open, closed) = tokio::sync::oneshot::channel::<()>();
+        if self.until_stdin_closes {
+            std::thread::spawn(move || (io::copy(&mut io::stdin(), &mut io::sink()), drop(open)));
+        }
+        let stop = async {
+            tokio::select! {
+                () = stop => {}
+                _ = closed, if self.until_stdin_closes => {}
+            }
+        };
         ninefold_server::serve(engine, transport, stop)
             .await
             .map_err(|cause| Failure::Other(cause.to_string()))

@@ -47,7 +47,7 @@ pub(crate) trait Source: Send + Sync + 'static {
 }
 
 /// The failures of one output, over some tiles.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Counts {
     pub(crate) tiles: u64,
     pub(crate) failures: u64,

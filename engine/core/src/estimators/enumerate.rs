@@ -14,7 +14,7 @@ const ROUNDING: f64 = 1e-12;
 
 struct Enumerate(Enumerator);
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
 struct Sums {
     blocks: u64,
     failed: TwoFloat,

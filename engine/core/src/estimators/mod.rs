@@ -25,7 +25,7 @@ use crate::{Cancel, Error, Estimate, Result, Update};
 
 /// A tally belongs to one output. Blocks are merged in the order of their indices.
 pub(crate) trait Estimator: Send + Sync + 'static {
-    type Tally: Clone + Default + Send;
+    type Tally: Clone + Default + Send + Sync + serde::Serialize + serde::de::DeserializeOwned;
     /// One thread's scratch memory.
     type Workspace: Send;
 

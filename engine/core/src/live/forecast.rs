@@ -1,5 +1,7 @@
 //! The coming hours, if nothing changes but what is planned.
 
+use std::collections::hash_map::Entry;
+
 use foldhash::HashMap;
 
 use super::conditions::Overrides;
@@ -85,13 +87,13 @@ impl Plan<'_> {
                 if known.len() * work > MOST_WORK || known.len() * outputs > MOST_KEPT {
                     return Err(Error::OverBudget(String::new()));
                 }
-                if !known.contains_key(&hours.to_bits()) {
-                    known.insert(
-                        hours.to_bits(),
-                        self.at(*hours)?.iter().map(|it| it.probability.failed).collect(),
-                    );
-                }
-                Ok([known[&hours.to_bits()][output]])
+                let values = match known.entry(hours.to_bits()) {
+                    Entry::Occupied(entry) => entry.into_mut(),
+                    Entry::Vacant(entry) => {
+                        entry.insert(self.at(*hours)?.iter().map(|it| it.probability.failed).collect())
+                    }
+                };
+                Ok([values[output]])
             };
             let mut values = |times: &[f64]| times.iter().map(&mut value).collect();
             edges

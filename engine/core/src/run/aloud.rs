@@ -22,6 +22,9 @@ impl<'a> Start<'a> {
         stand_in: fn(Start<'_>) -> Result<()>,
         note: &str,
     ) -> Result<()> {
+        if self.pool.capture.is_some() {
+            return method(self);
+        }
         let (newest, plain) = (Arc::new(Mutex::new(None)), self.clone());
         let mut meanwhile = Start { cancel: self.cancel.child(), note: note.into(), ..self.clone() };
         (meanwhile.settings.threads, meanwhile.settings.executor) = (NonZeroUsize::new(1), Executor::Cpu);

@@ -2,13 +2,21 @@
 //! shared among threads therefore changes nothing.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
 use std::time::Duration;
 
+use parking_lot::Mutex;
+
+use super::shards::{Shard, encode};
 use super::stopping::MOST_TRIALS;
 use super::{Answer, Start, Stopping};
 use crate::estimators::Estimator;
 use crate::stats::Confidence;
 use crate::{Effort, Estimate, Standing, StopReason, Update};
+
+/// With the last block on top, a shard fits the 4 MiB that clients take by default.
+const SHARD_BYTES: usize = 2 << 20;
 
 pub(super) struct Ledger<E: Estimator> {
     stopping: Stopping,
@@ -25,6 +33,15 @@ pub(super) struct Ledger<E: Estimator> {
     laggard: usize,
     pub(super) merged: u64,
     pub(super) most_blocks: u64,
+    /// If this is set, the blocks are written to it and not merged.
+    recording: Option<Arc<Mutex<Shard>>>,
+}
+
+impl<E: Estimator> Clone for Ledger<E> {
+    fn clone(&self) -> Self {
+        let (answers, note, totals) = (self.answers.clone(), self.note.clone(), self.totals.clone());
+        Self { answers, note, totals, early: self.early.clone(), recording: self.recording.clone(), ..*self }
+    }
 }
 
 impl<E: Estimator> Ledger<E> {
@@ -42,8 +59,17 @@ impl<E: Estimator> Ledger<E> {
             early: BTreeMap::new(),
             laggard: 0,
             merged: 0,
+            recording: None,
             most_blocks: estimator.blocks_in_all().unwrap_or(trials.div_ceil(estimator.trials_per_block())),
         }
+    }
+
+    pub(super) fn recording(&self, blocks: Range<u64>, shard: Arc<Mutex<Shard>>) -> Self {
+        Self { merged: blocks.start, most_blocks: blocks.end, recording: Some(shard), ..self.clone() }
+    }
+
+    pub(super) fn is_recording(&self) -> bool {
+        self.recording.is_some()
     }
 
     /// Takes the tallies of consecutive blocks from `first` on, one per output for each block.
@@ -51,8 +77,16 @@ impl<E: Estimator> Ledger<E> {
         self.early.insert(first, tallies);
         while let Some(tallies) = self.early.remove(&self.merged) {
             for block in tallies.chunks_exact(self.totals.len()) {
-                self.totals.iter_mut().zip(block).for_each(|(total, tally)| E::merge(total, tally));
                 self.merged += 1;
+                if let Some(mut shard) = self.recording.as_ref().map(|it| it.lock()) {
+                    (shard.tallies, shard.blocks.end) =
+                        (encode(block, std::mem::take(&mut shard.tallies)), self.merged);
+                    if shard.tallies.len() >= SHARD_BYTES {
+                        return Some(StopReason::Trials);
+                    }
+                    continue;
+                }
+                self.totals.iter_mut().zip(block).for_each(|(total, tally)| E::merge(total, tally));
                 if self.is_precise(estimator) {
                     return Some(StopReason::Precision);
                 }

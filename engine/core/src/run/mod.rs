@@ -6,6 +6,7 @@ mod ledger;
 mod placement;
 mod pool;
 mod sampling;
+pub mod shards;
 mod stopping;
 
 use std::num::NonZeroUsize;
@@ -23,6 +24,7 @@ use crate::{
     Budget, Cancel, Error, Estimate, Method, Nodes, Polynomial, Probability, Problem, Result, StopReason,
     Update,
 };
+use ledger::Ledger;
 use sampling::Sampling;
 
 #[derive(Clone, Copy, Debug)]
@@ -183,9 +185,19 @@ impl<'a> Start<'a> {
 
     pub(crate) fn run(self, estimator: impl Estimator) -> Result<()> {
         self.cancel.check()?;
-        let (pool, threads) =
-            (self.pool, self.settings.threads.map_or(self.pool.threads(), NonZeroUsize::get));
-        pool.submit(Arc::new(Sampling::new(estimator, self)?), threads);
-        Ok(())
+        if let Some(capture) = &self.pool.capture {
+            *capture.lock() = Some(Box::new(shards::Prepared::new(estimator, self)));
+            return Ok(());
+        }
+        let ledger = Ledger::new(&estimator, &self);
+        Sampling::start(
+            Arc::new(estimator),
+            ledger,
+            self.pool,
+            self.settings,
+            self.started,
+            &self.cancel,
+            self.observer,
+        )
     }
 }

@@ -17,8 +17,11 @@ pub(super) trait Job: Send + Sync {
     fn take_turn(&self) -> bool;
 }
 
+/// Clones share the threads.
+#[derive(Clone)]
 pub struct Pool {
-    threads: rayon::ThreadPool,
+    threads: Arc<rayon::ThreadPool>,
+    pub(super) capture: Option<super::shards::Capture>,
     queue: Arc<Mutex<Queue>>,
     path: VectorPath,
     seats: Arc<Seats>,
@@ -50,7 +53,8 @@ impl Pool {
             .map_err(|cause| Error::Internal(format!("cannot start the compute threads: {cause}")))?;
         Ok(Self {
             seats: Seats::new(threads.current_num_threads()),
-            threads,
+            threads: Arc::new(threads),
+            capture: None,
             queue: Arc::default(),
             path,
             accelerator: None,

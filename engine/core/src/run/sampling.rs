@@ -1,5 +1,6 @@
 //! A sampling run as a job: each turn claims some blocks, runs them, and enters them in the ledger.
 
+use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -10,7 +11,7 @@ use parking_lot::{Mutex, MutexGuard};
 use super::ledger::Ledger;
 use super::placement::Placement;
 use super::pool::Job;
-use super::{Observer, Settings, Start};
+use super::{Observer, Pool, Settings};
 use crate::estimators::Estimator;
 use crate::{Cancel, Result, StopReason, Update, catch_panic};
 
@@ -20,7 +21,7 @@ const PAUSE: Duration = Duration::from_millis(1);
 const REPORTING_SHARE: u32 = 50;
 
 pub(super) struct Sampling<E: Estimator> {
-    estimator: E,
+    estimator: Arc<E>,
     placement: Placement,
     settings: Settings,
     outputs: usize,
@@ -42,28 +43,38 @@ struct State<E: Estimator> {
 }
 
 impl<E: Estimator> Sampling<E> {
-    pub(super) fn new(estimator: E, start: Start<'_>) -> Result<Self> {
+    pub(super) fn start(
+        estimator: Arc<E>,
+        ledger: Ledger<E>,
+        pool: &Pool,
+        settings: Settings,
+        started: Instant,
+        cancel: &Cancel,
+        observer: Observer,
+    ) -> Result<()> {
         let work = estimator.offload().map(|it| it.block_work());
-        let placement = Placement::new(start.settings.executor, start.pool.accelerator.as_ref(), work)?;
-        let state = State {
-            ledger: Ledger::new(&estimator, &start),
-            observer: Some(start.observer),
+        let placement = Placement::new(settings.executor, pool.accelerator.as_ref(), work)?;
+        let (outputs, claimed, observer) = (ledger.totals.len(), ledger.merged, Some(observer));
+        let state = Mutex::new(State {
+            ledger,
+            observer,
             idle: Vec::new(),
-            claimed: 0,
+            claimed,
             blocks_per_turn: 1,
             next_update: Duration::ZERO,
-        };
-        let (outputs, cancel) = (start.circuit.outputs.len(), start.cancel.child());
-        Ok(Self {
+        });
+        let run = Self {
             estimator,
             placement,
-            settings: start.settings,
+            settings,
             outputs,
-            started: start.started,
-            trials: start.pool.trials.clone(),
-            cancel,
-            state: Mutex::new(state),
-        })
+            started,
+            cancel: cancel.child(),
+            trials: pool.trials.clone(),
+            state,
+        };
+        pool.submit(Arc::new(run), settings.threads.map_or(pool.threads(), NonZeroUsize::get));
+        Ok(())
     }
 
     fn turn(&self) -> Result<bool> {
@@ -125,9 +136,13 @@ impl<E: Estimator> Sampling<E> {
     fn report(&self, state: &mut State<E>, stop: Option<StopReason>) {
         let elapsed = self.started.elapsed();
         let executor = self.placement.report(state.ledger.merged);
-        let update = Update { executor, ..state.ledger.update(&self.estimator, elapsed, stop) };
-        if let Some(observer) = &state.observer {
-            self.estimator.publish(&state.ledger.totals, update, observer);
+        match &state.observer {
+            Some(observer) if !state.ledger.is_recording() => {
+                let update = Update { executor, ..state.ledger.update(&self.estimator, elapsed, stop) };
+                self.estimator.publish(&state.ledger.totals, update, observer);
+            }
+            Some(observer) if stop.is_some() => observer(Ok(Update { executor, ..Update::default() })),
+            _ => {}
         }
         let cost = self.started.elapsed() - elapsed;
         state.next_update = elapsed.saturating_add(self.settings.pace.max(cost * REPORTING_SHARE));

@@ -78,6 +78,14 @@ impl Stopping {
         Self { time_limit: limit, stated_time_limit: limit, ..self }
     }
 
+    pub(super) fn untimed(self) -> Self {
+        Self { time_limit: None, stated_time_limit: None, ..self }
+    }
+
+    pub fn time_limit(&self) -> Option<Duration> {
+        self.time_limit
+    }
+
     pub fn relative_error(&self) -> Option<f64> {
         self.relative_error
     }

@@ -3,7 +3,7 @@
 use super::{Confidence, Interval};
 
 /// Each pair is of the score and of its complement, so that whichever is small keeps its digits.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Scores {
     pub(crate) trials: u64,
     sums: [f64; 2],

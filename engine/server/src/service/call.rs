@@ -139,6 +139,10 @@ impl Call {
         let (sender, receiver) = oneshot::channel();
         // Nobody is listening if the call was dropped.
         self.spawn(work, |outcome| drop(sender.send(outcome)));
+        self.receive(receiver).await
+    }
+
+    pub(super) async fn receive<T>(&self, receiver: oneshot::Receiver<Result<T>>) -> Result<T> {
         tokio::select! {
             biased;
             failure = self.interruption() => Err(failure),

@@ -97,6 +97,7 @@ pub(super) struct Shared {
     pub(super) registry: Registry,
     pub(super) states: States,
     pub(super) pool: Pool,
+    pub(super) plans: super::shards::Plans,
     pub(super) preparers: rayon::ThreadPool,
     /// The work that waits for a preparer.
     pub(super) waiting: AtomicU32,
@@ -189,6 +190,7 @@ impl Engine {
                 nodes: Nodes::Limit(limits.nodes),
             }),
             pool: Pool::new(threads, vector_path, on_start)?.with(Arc::new(ninefold_cuda::Cuda::default())),
+            plans: Default::default(),
             preparers,
             waiting: AtomicU32::new(0),
             jobs: seats(limits.jobs),

@@ -10,6 +10,7 @@ mod estimate;
 mod live;
 mod models;
 mod outlook;
+mod shards;
 
 use tonic::{Request, Response, Status};
 
@@ -100,5 +101,20 @@ impl EngineService for Engine {
     async fn capacity(&self, request: Request<CapacityRequest>) -> Reply<Self::CapacityStream> {
         let (call, request) = Call::begin(self, request)?;
         Ok(capacity::start(call, request).await?.into())
+    }
+
+    async fn plan_run(&self, request: Request<PlanRunRequest>) -> Reply<PlanRunResponse> {
+        let (call, request) = Call::begin(self, request)?;
+        Ok(shards::plan(call, request).await?.into())
+    }
+
+    async fn run_blocks(&self, request: Request<RunBlocksRequest>) -> Reply<RunBlocksResponse> {
+        let (call, request) = Call::begin(self, request)?;
+        Ok(shards::run(call, request).await?.into())
+    }
+
+    async fn merge_shards(&self, request: Request<MergeShardsRequest>) -> Reply<MergeShardsResponse> {
+        let (call, request) = Call::begin(self, request)?;
+        Ok(shards::merge(call, request).await?.into())
     }
 }

@@ -38,7 +38,7 @@ pub(crate) struct Workspace {
 }
 
 /// A block's results, or the sum of many.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Tally {
     pub(super) results: Scores,
     /// A block has its trials' bins, and a sum has the bins' counts.

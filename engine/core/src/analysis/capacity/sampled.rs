@@ -33,7 +33,7 @@ struct Sampler {
     observer: Box<dyn Fn(Capacity) + Send + Sync>,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
 struct Tally {
     unmet: Scores,
     performance: Scores,

@@ -30,7 +30,7 @@ pub(crate) struct Portfolio {
     trials_per_block: u64,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Tally {
     counts: Counts,
     scores: Scores,
