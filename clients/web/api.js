@@ -37,7 +37,7 @@ export async function call(method, request) {
 export async function* watch(request, signal) {
   const reader = (await post("Watch", request, signal)).body?.pipeThrough(new TextDecoderStream()).getReader();
   let rest = "";
-  for (let chunk; (chunk = await reader?.read()) && !chunk.done; ) {
+  for (let chunk; (chunk = await reader?.read()) && !chunk.done;) {
     const events = (rest + chunk.value).split("\n\n");
     rest = events.pop() ?? "";
     for (const event of events) {
@@ -57,7 +57,7 @@ export function coalesced(task, onError) {
   return async () => {
     isWanted = true;
     if (isRunning) return;
-    for (isRunning = true; isWanted; ) {
+    for (isRunning = true; isWanted;) {
       isWanted = false;
       await task().catch(onError);
       await sleep(300);

@@ -41,14 +41,17 @@ export function draw(output, trend, [start, now], forecast) {
   const decades = [...trend, ...forecast, ...lines].map((it) => Math.log10(it[1])).filter(Number.isFinite);
   const high = Math.min(0, Math.ceil(decades.reduce((a, b) => Math.max(a, b), decades[0] ?? 0) + 0.05));
   const low = Math.max(high - MOST_DECADES, Math.floor(decades.reduce((a, b) => Math.min(a, b), high - 1)));
-  const y = (/** @type {number} */ value) => bottom - ((Math.max(low, Math.log10(value)) - low) / (high - low)) * (bottom - top);
+  const y = (/** @type {number} */ value) =>
+    bottom - ((Math.max(low, Math.log10(value)) - low) / (high - low)) * (bottom - top);
   const x = (/** @type {number} */ time) => left + (Math.max(0, time - start) / (now - start)) * (middle - left);
 
   const shapes = [];
   for (let decade = high; decade >= low; decade -= Math.ceil((high - low) / 6)) {
     const level = y(10 ** decade);
     shapes.push(shape("line", { class: "grid", x1: left, x2: right, y1: level, y2: level }));
-    shapes.push(shape("text", { x: left - em / 2, y: level + em / 3, "text-anchor": "end" }, decade ? `1e${decade}` : "1"));
+    shapes.push(
+      shape("text", { x: left - em / 2, y: level + em / 3, "text-anchor": "end" }, decade ? `1e${decade}` : "1"),
+    );
   }
   for (const [name, value] of lines) {
     const kind = `limit ${name === "nominal" ? "unknown" : name}`;

@@ -46,7 +46,15 @@ function newRow({ component, is_house_event }) {
   };
   menu.oninput = number.oninput = take;
   take();
-  return make("tr", "", make("td", "cut"), make("td", ""), make("td", ""), make("td", ""), make("td", "", menu, number));
+  return make(
+    "tr",
+    "",
+    make("td", "cut"),
+    make("td", ""),
+    make("td", ""),
+    make("td", ""),
+    make("td", "", menu, number),
+  );
 }
 
 /** @param {ComponentState} state */
@@ -54,9 +62,14 @@ function row(state) {
   const { change, unavailability, is_house_event } = state;
   const element = rows.get(state.component) ?? newRow(state);
   const word = change ? stateOf(change) : "nominal";
-  const mark = !change ? make("span", "quiet", word) : badge(word === "down" ? "failed" : word === "up" ? "normal" : "warning", word);
-  const value = unavailability === undefined ? "" : is_house_event ? String(unavailability === 1) : short(unavailability);
-  [named(state), mark, change?.since ? clock(change.since) : "", value].forEach((it, index) => element.cells[index].replaceChildren(it));
+  const mark = !change
+    ? make("span", "quiet", word)
+    : badge(word === "down" ? "failed" : word === "up" ? "normal" : "warning", word);
+  const value =
+    unavailability === undefined ? "" : is_house_event ? String(unavailability === 1) : short(unavailability);
+  [named(state), mark, change?.since ? clock(change.since) : "", value].forEach((it, index) =>
+    element.cells[index].replaceChildren(it),
+  );
   return element;
 }
 
@@ -69,7 +82,8 @@ export async function listComponents(name) {
   rows = new Map(components.map((it) => [it.component, row(it)]));
   const [before, after] = [[...body.children], [...rows.values()]];
   // Rows do not move under the operator's hand.
-  if (!wasBusy || before.length !== after.length || after.some((it) => !before.includes(it))) body.replaceChildren(...after);
+  if (!wasBusy || before.length !== after.length || after.some((it) => !before.includes(it)))
+    body.replaceChildren(...after);
   fill("component-count", component_count > ROWS ? `${ROWS} of ${component_count}` : String(component_count));
 }
 
@@ -94,11 +108,21 @@ export async function evaluate(name, mayWrite, remark = "") {
     const cell = (/** @type {LiveOutput} */ it) => make("td", "", statusBadge(it), ` ${availability(it)}`);
     /** @param {LiveOutput} it @param {number} index */
     const compare = (it, index) =>
-      make("tr", "", make("td", "", it.label || it.output), cell(current[index]), cell(it), make("td", "", singlePoints(it) || "none"));
+      make(
+        "tr",
+        "",
+        make("td", "", it.label || it.output),
+        cell(current[index]),
+        cell(it),
+        make("td", "", singlePoints(it) || "none"),
+      );
     fill("comparison", ...outputs.map(compare));
     fill("what-if-problem", remark || (mayWrite ? "" : "This token is read-only, so nothing can be applied."));
     const request_id = crypto.getRandomValues(new Uint32Array(4)).join("-");
-    [batch, confirmed.disabled] = [{ name, changes, expected_revision: revision, request_id, note: "from the console" }, !mayWrite];
+    [batch, confirmed.disabled] = [
+      { name, changes, expected_revision: revision, request_id, note: "from the console" },
+      !mayWrite,
+    ];
   } catch (error) {
     fill("what-if-problem", cause(error));
   }

@@ -14,7 +14,11 @@ const FIRST_PATIENCE_MS = 60_000;
 const REFRESH_MS = 10_000;
 const HISTORY_PAGES = 5;
 
-const [models, span, signIn] = [find("model", HTMLSelectElement), find("window", HTMLSelectElement), find("sign-in", HTMLDialogElement)];
+const [models, span, signIn] = [
+  find("model", HTMLSelectElement),
+  find("window", HTMLSelectElement),
+  find("sign-in", HTMLDialogElement),
+];
 const view = {
   name: new URLSearchParams(location.search).get("model") ?? "",
   output: "",
@@ -53,7 +57,12 @@ function showChart() {
     return [Date.parse(time), value ? risk(value) : NaN];
   });
   fill("chart-output", output.output);
-  draw(output, trend.sort((a, b) => a[0] - b[0]), [start(), view.engineTime], view.forecast);
+  draw(
+    output,
+    trend.sort((a, b) => a[0] - b[0]),
+    [start(), view.engineTime],
+    view.forecast,
+  );
 }
 
 function show() {
@@ -82,10 +91,18 @@ const refreshHistory = coalesced(
       [entries, page_token] = [entries.concat(page.entries), page.next_page_token];
     }
     view.history = [...entries, ...(first.preceding && !page_token ? [first.preceding] : [])].reverse();
-    const events = entries.filter((it) => it.cause === "UPDATE_CAUSE_CHANGE" || it.cause === "UPDATE_CAUSE_MODEL").slice(0, 50);
+    const events = entries
+      .filter((it) => it.cause === "UPDATE_CAUSE_CHANGE" || it.cause === "UPDATE_CAUSE_MODEL")
+      .slice(0, 50);
     const item = (/** @type {HistoryEntry} */ it) => {
       const what = it.cause === "UPDATE_CAUSE_MODEL" ? "a model was loaded" : describe(it.changes.slice(0, 10));
-      return make("li", "", make("span", "quiet", clock(it.time)), make("span", "cut", what), make("span", "quiet", it.author));
+      return make(
+        "li",
+        "",
+        make("span", "quiet", clock(it.time)),
+        make("span", "cut", what),
+        make("span", "quiet", it.author),
+      );
     };
     fill("events", ...events.map(item));
     showChart();
@@ -99,8 +116,11 @@ const refreshForecast = coalesced(
     const [it] = (await call("Forecast", { name: view.name, outputs: [output], points: 25 })).outputs;
     if (output !== chosen()?.output || revision !== view.update?.revision) return;
     view.forecast = it.points.map((point) => [point.hours, risk(point)]);
-    const expected = it.exact ? duration(it.expected_downtime_hours) : `up to about ${duration(it.expected_downtime_interval.high)}`;
-    const nominal = it.nominal_downtime_hours === undefined ? "" : `, against ${duration(it.nominal_downtime_hours)} nominally`;
+    const expected = it.exact
+      ? duration(it.expected_downtime_hours)
+      : `up to about ${duration(it.expected_downtime_interval.high)}`;
+    const nominal =
+      it.nominal_downtime_hours === undefined ? "" : `, against ${duration(it.nominal_downtime_hours)} nominally`;
     fill("downtime", `If nothing changes, the downtime expected in the next 24 h is ${expected}${nominal}.`);
     showChart();
   },
@@ -133,7 +153,11 @@ function take(update) {
 async function findModels() {
   const engine = await call("GetEngine", {});
   if (engine.demo && find("demo", HTMLElement).hidden) span.selectedIndex = 0;
-  [view.mayWrite, find("demo", HTMLElement).hidden, find("read-only", HTMLElement).hidden] = [engine.may_write, !engine.demo, engine.may_write];
+  [view.mayWrite, find("demo", HTMLElement).hidden, find("read-only", HTMLElement).hidden] = [
+    engine.may_write,
+    !engine.demo,
+    engine.may_write,
+  ];
   const names = [];
   for (let page_token = "", isFirst = true; isFirst || page_token; isFirst = false) {
     const page = await call("ListModels", { page_token });
@@ -146,7 +170,8 @@ async function findModels() {
   if (listed.join("\n") !== [...models.options].map((it) => it.value).join("\n")) {
     models.replaceChildren(...listed.map((name) => new Option(name, name, false, name === view.name)));
   }
-  if (!view.name) throw new Refusal({ code: "NOT_FOUND", message: "no model is loaded under a name; use `ninefold load`" });
+  if (!view.name)
+    throw new Refusal({ code: "NOT_FOUND", message: "no model is loaded under a name; use `ninefold load`" });
 }
 
 async function follow() {

@@ -1,0 +1,87 @@
+package ninefold
+
+import (
+	"context"
+	"fmt"
+	"iter"
+
+	"ninefold/client/api"
+)
+
+// Model is a model in an engine.
+type Model struct {
+	client *Client
+	// Name is its name or its id. It is empty for an inline model.
+	Name string
+	// Choice stands for it in a request.
+	Choice *api.ModelChoice
+	// Warnings are from its loading.
+	Warnings []*api.Diagnostic
+}
+
+// Info describes a loaded model.
+func (m *Model) Info(ctx context.Context) (*api.GetModelResponse, error) {
+	return unary(ctx, m.client.engine.GetModel, &api.GetModelRequest{Model: m.Name}, nil)
+}
+
+// Delete forgets its name, or by an id the model itself.
+func (m *Model) Delete(ctx context.Context) error {
+	_, err := unary(ctx, m.client.engine.DeleteModel, &api.DeleteModelRequest{Model: m.Name}, nil)
+	return err
+}
+
+// Estimates streams an estimate as it tightens.
+func (m *Model) Estimates(ctx context.Context, options ...Option) iter.Seq2[*api.EstimateResponse, error] {
+	return stream(ctx, m.client.engine.Estimate, &api.EstimateRequest{Model: m.Choice}, options)
+}
+
+// Estimate waits for the final result. A model with several outputs needs the option Outputs.
+func (m *Model) Estimate(ctx context.Context, options ...Option) (*api.Estimate, error) {
+	for update, err := range m.Estimates(ctx, options...) {
+		if err != nil {
+			return nil, err
+		}
+		if len(update.Estimates) != 1 {
+			return nil, fmt.Errorf("there are %d outputs; name one, or use Estimates", len(update.Estimates))
+		}
+		if update.Estimates[0].Final {
+			return update.Estimates[0], nil
+		}
+	}
+	return nil, fmt.Errorf("the estimate ended with no final result")
+}
+
+// Compare runs each method in turn.
+func (m *Model) Compare(ctx context.Context, options ...Option) iter.Seq2[*api.CompareResponse, error] {
+	return stream(ctx, m.client.engine.Compare, &api.CompareRequest{Question: &api.EstimateRequest{Model: m.Choice}}, options)
+}
+
+// MinimalSets counts and lists the minimal cuts or paths.
+func (m *Model) MinimalSets(ctx context.Context, options ...Option) iter.Seq2[*api.MinimalSetsResponse, error] {
+	return stream(ctx, m.client.engine.MinimalSets, &api.MinimalSetsRequest{Model: m.Choice}, options)
+}
+
+// Bounds gives the classical bounds.
+func (m *Model) Bounds(ctx context.Context, options ...Option) iter.Seq2[*api.BoundsResponse, error] {
+	return stream(ctx, m.client.engine.Bounds, &api.BoundsRequest{Model: m.Choice}, options)
+}
+
+// Importance ranks the components.
+func (m *Model) Importance(ctx context.Context, options ...Option) iter.Seq2[*api.ImportanceResponse, error] {
+	return stream(ctx, m.client.engine.Importance, &api.ImportanceRequest{Model: m.Choice}, options)
+}
+
+// Curve follows unavailability over time.
+func (m *Model) Curve(ctx context.Context, options ...Option) iter.Seq2[*api.CurveResponse, error] {
+	return stream(ctx, m.client.engine.Curve, &api.CurveRequest{Model: m.Choice}, options)
+}
+
+// Assess streams confidence limits from test data.
+func (m *Model) Assess(ctx context.Context, options ...Option) iter.Seq2[*api.AssessResponse, error] {
+	return stream(ctx, m.client.engine.Assess, &api.AssessRequest{Model: m.Choice}, options)
+}
+
+// Capacity streams what a multi-state system delivers.
+func (m *Model) Capacity(ctx context.Context, options ...Option) iter.Seq2[*api.CapacityResponse, error] {
+	return stream(ctx, m.client.engine.Capacity, &api.CapacityRequest{Model: m.Choice}, options)
+}

@@ -1,0 +1,44 @@
+"""A client of the Ninefold engine. Results are the messages of `ninefold.api`, with the proto's field names."""
+
+from ninefold import api
+from ninefold._async import AsyncClient, AsyncModel
+from ninefold._local import LocalEngine
+from ninefold._requests import Source, State
+from ninefold._sync import Client, Model
+from ninefold.errors import (
+    Busy,
+    Conflict,
+    DeadlineExceeded,
+    Error,
+    Forbidden,
+    Inapplicable,
+    InvalidModel,
+    InvalidRequest,
+    NotFound,
+    OverBudget,
+    Unauthenticated,
+    Unavailable,
+)
+
+__all__ = [
+    "AsyncClient",
+    "AsyncModel",
+    "Busy",
+    "Client",
+    "Conflict",
+    "DeadlineExceeded",
+    "Error",
+    "Forbidden",
+    "Inapplicable",
+    "InvalidModel",
+    "InvalidRequest",
+    "LocalEngine",
+    "Model",
+    "NotFound",
+    "OverBudget",
+    "Source",
+    "State",
+    "Unauthenticated",
+    "Unavailable",
+    "api",
+]

@@ -1,0 +1,64 @@
+"""Results as matplotlib plots. It needs the extra `ninefold[plot]`. Each function draws on `axes`, or on new ones."""
+
+from collections.abc import Iterable, Sequence
+
+from matplotlib import pyplot
+from matplotlib.axes import Axes
+
+from ninefold import api
+
+
+def _text(name: str) -> str:
+    """Between two dollar signs, a name would be read as a formula."""
+    return name.replace("$", r"\$")
+
+
+def _axes(axes: Axes | None, title: str, x: str, y: str) -> Axes:
+    axes = axes or pyplot.subplots(layout="constrained")[1]
+    axes.set(title=_text(title), xlabel=x, ylabel=y)
+    return axes
+
+
+def _band(axes: Axes, x: Sequence[float], points: Sequence[api.Estimate] | Sequence[api.CurvePoint]) -> Axes:
+    has_value = (api.ESTIMATE_KIND_EXACT, api.ESTIMATE_KIND_ESTIMATED)
+    axes.fill_between(x, [it.interval.low for it in points], [it.interval.high for it in points], alpha=0.25)
+    axes.plot(x, [it.unavailability if it.kind in has_value else float("nan") for it in points])
+    return axes
+
+
+def convergence(updates: Iterable[api.EstimateResponse], axes: Axes | None = None) -> Axes:
+    """The first output, as trials complete."""
+    points = [it.estimates[0] for it in updates]
+    return _band(
+        _axes(axes, points[0].output, "trials", "unavailability"), [it.trials for it in points], points
+    )
+
+
+def curve(result: api.CurveResponse, axes: Axes | None = None) -> Axes:
+    axes = _axes(axes, result.summary.output, "hours", "unavailability")
+    return _band(axes, [it.time_hours for it in result.points], result.points)
+
+
+def importance(result: api.ImportanceResponse, axes: Axes | None = None, count: int = 15) -> Axes:
+    axes, leading = _axes(axes, result.estimate.output, "criticality", ""), result.components[:count][::-1]
+    axes.barh([_text(it.component) for it in leading], [it.criticality for it in leading])
+    return axes
+
+
+def posterior(result: api.AssessResponse, axes: Axes | None = None) -> Axes:
+    axes = _axes(axes, result.output, "unreliability", "density")
+    bars = [
+        (it.unreliability.low, it.unreliability.high - it.unreliability.low, it.share)
+        for it in result.histogram
+    ]
+    bars = [bar for bar in bars if bar[1] > 0]
+    axes.bar([it[0] for it in bars], [it[2] / it[1] for it in bars], [it[1] for it in bars], align="edge")
+    return axes
+
+
+def distribution(result: api.CapacityResponse, axes: Axes | None = None) -> Axes:
+    axes = _axes(axes, result.output, "performance", "probability")
+    axes.stem(
+        [it.level for it in result.distribution], [it.probability for it in result.distribution], basefmt=" "
+    )
+    return axes
