@@ -37,7 +37,9 @@ def latency(report: Report) -> None:
     medians = [statistics.median(column) for column in zip(*rows, strict=True)]
     report.row("The median", *(f"{it:.3f}" for it in medians), "", "")
     report.at_most("Change to watcher over a health check, the median of the trees", medians[2], 3)
-    report.at_least(f"SCRAM over that, the least of the {len(leads)} trees that take it over 0.3 s", min(leads), 50)
+    report.at_least(
+        f"SCRAM over that, the least of the {len(leads)} trees that take it over 0.3 s", min(leads), 50
+    )
 
 
 def beside_batch_work(report: Report) -> None:
@@ -59,6 +61,8 @@ def watchers(report: Report) -> None:
     report.heading("Watchers", "Updates a second", "Skipped", "p50 ms", "p99 ms", "Memory at 25 s", "At 55 s")
     updates = result["measures"][WATCH]
     cells = [f"{it:.1f}" for it in (_ms(result, WATCH), _ms(result, WATCH, "p99"), early, late)]
-    report.row("1,000 on 20 connections", f"{updates['per_second']:,.0f}", str(result["skipped_revisions"]), *cells)
+    report.row(
+        "1,000 on 20 connections", f"{updates['per_second']:,.0f}", str(result["skipped_revisions"]), *cells
+    )
     report.at_least("The share of the updates that was delivered", updates["count"] / 6e6, 0.999)
     report.at_most("The growth of memory, in MiB", late - early, 2)

@@ -112,9 +112,7 @@ def _against_direct(report: Report) -> None:
     runs, direct = [_sample([tree], 0.01, seed) for seed in range(RUNS)], _sample([tree], 0.01, 1, "direct")
     if not all(run["precision_reached"] for run in [*runs, direct]):
         raise RuntimeError("a run on nus9601 fell short of its precision")
-    print(
-        f"\nnus9601 to ±1% in all: {_median(runs, 'wall'):.3f} s; by `direct`, {direct['wall']:.1f} s."
-    )
+    print(f"\nnus9601 to ±1% in all: {_median(runs, 'wall'):.3f} s; by `direct`, {direct['wall']:.1f} s.")
     report.at_least("The ratio to direct", direct["wall"] / _median(runs, "wall"), 20)
     mean = statistics.mean(run["unavailability"] for run in runs)
     distance = abs(mean - published) / math.sqrt(error**2 + _median(runs, "variance") / RUNS)
