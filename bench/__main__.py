@@ -4,7 +4,20 @@ import argparse
 import sys
 from collections.abc import Callable
 
-from bench import assessment, budget, capacity, exact, live, rare, sampling, scale, streaming
+from bench import (
+    assessment,
+    budget,
+    capacity,
+    cluster,
+    exact,
+    live,
+    overload,
+    rare,
+    refusals,
+    sampling,
+    scale,
+    streaming,
+)
 from bench.report import Report, machine
 
 BENCHMARKS: dict[str, Callable[[Report], None]] = {
@@ -26,6 +39,10 @@ BENCHMARKS: dict[str, Callable[[Report], None]] = {
     "live": live.latency,
     "live-busy": live.beside_batch_work,
     "watchers": live.watchers,
+    "cluster": cluster.two_engines,
+    "refusals": refusals.past_each_limit,
+    "overload": overload.tenfold,
+    "soak": overload.soak,
 }
 
 

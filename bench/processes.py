@@ -7,7 +7,7 @@ import subprocess
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -86,9 +86,9 @@ class Server:
 
 
 @contextmanager
-def server(*flags: Argument) -> Iterator[Server]:
+def server(*flags: Argument, wrapper: Sequence[str] = ()) -> Iterator[Server]:
     """An engine on a free loopback port."""
-    command = [str(NINEFOLD), "serve", "--listen", "127.0.0.1:0", *map(str, flags)]
+    command = [*wrapper, str(NINEFOLD), "serve", "--listen", "127.0.0.1:0", *map(str, flags)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
         try:
             assert process.stdout

@@ -11,6 +11,7 @@ COPY engine engine
 COPY examples examples
 COPY kernels kernels
 COPY proto proto
+COPY tests/fuzz tests/fuzz
 COPY tests/main.rs tests/main.rs
 RUN cargo build --release --locked && mkdir /data
 

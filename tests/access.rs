@@ -215,3 +215,33 @@ async fn batch_work_is_refused_past_the_limit_of_memory() {
     assert_refusal(&refusal, Code::ResourceExhausted, "OUT_OF_MEMORY", "--max-memory-mib");
     assert_eq!(ninefold(&format!("estimate examples/bridge.toml --server {}", server.address)).status, 0);
 }
+
+#[test]
+fn large_requests_are_refused_while_others_fill_the_intake() {
+    let server = Server::with_plant("--max-request-mib 1");
+    let padded = format!("{}{{}}", " ".repeat(900 << 10));
+    // Each says that one more byte is to come, which never does.
+    let stalled = |_| {
+        let mut socket = std::net::TcpStream::connect(&server.address).unwrap();
+        let head =
+            format!("POST /v1/GetEngine HTTP/1.0\r\nHost: localhost\r\nContent-Length: {}", padded.len() + 1);
+        std::io::Write::write_all(&mut socket, format!("{head}\r\n\r\n{padded}").as_bytes()).unwrap();
+        socket
+    };
+    let model = crate::support::models::toml(&padded);
+    let ends_in = |code| {
+        (0..200).any(|_| {
+            std::thread::sleep(std::time::Duration::from_millis(50));
+            let request = CheckModelRequest { source: Some(model.clone()) };
+            crate::support::engine::wait(async { server.client().await.check_model(request).await })
+                .unwrap_err()
+                .code()
+                == code
+        })
+    };
+    let uploads: Vec<_> = (0..4).map(stalled).collect();
+    assert!(ends_in(Code::ResourceExhausted));
+    assert_eq!(server.http("GET /v1/GetState?name=plant", "", "").0, 200);
+    drop(uploads);
+    assert!(ends_in(Code::InvalidArgument));
+}

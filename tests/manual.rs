@@ -3,42 +3,51 @@
 use crate::support::data::repository;
 use crate::support::engine::check;
 use crate::support::models::toml;
-use crate::support::process::{Server, command};
+use crate::support::process::{Server, command, outcome};
 
-/// Every fenced block in this language.
-fn blocks(language: &str) -> Vec<String> {
+fn pages() -> Vec<String> {
     let pages = std::fs::read_dir(repository().join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages =
-        pages.filter(|path| path.extension().unwrap() == "md").chain([repository().join("README.md")]);
-    let text: String = pages.map(|path| std::fs::read_to_string(path).unwrap()).collect();
-    text.split("```")
-        .skip(1)
-        .step_by(2)
-        .filter_map(|block| block.strip_prefix(language))
-        .map(String::from)
-        .collect()
+    let pages = pages.filter(|path| path.extension().unwrap() == "md").chain([repository().join("README.md")]);
+    pages.map(|path| std::fs::read_to_string(path).unwrap()).collect()
+}
+
+/// Each fenced block, with its language.
+fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
+    page.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap())
 }
 
 #[test]
 fn every_model_is_sound() {
-    let models = blocks("toml\n");
-    assert!(models.len() >= 3);
-    models.iter().for_each(|model| assert_eq!(check(toml(model)).unwrap().warnings, []));
+    let pages = pages();
+    let models: Vec<_> = pages.iter().flat_map(|it| blocks(it)).filter(|it| it.0 == "toml").collect();
+    models.iter().for_each(|model| assert_eq!(check(toml(model.1)).unwrap().warnings, []));
+    assert!(models.contains(&("toml", include_str!("../examples/booster-station.toml"))));
 }
 
+/// A block of `text` is part of what the commands above it print.
 #[test]
-fn every_command_gives_a_result() {
-    let (server, mut count) = (Server::start(""), 0);
-    for block in blocks("sh\n") {
-        let lines = block.lines().filter_map(|line| line.split(" # ").next());
-        let commands = lines
-            .filter_map(|it| it.strip_prefix("ninefold ").or(it.strip_prefix("cargo run --release -- ")));
-        for arguments in commands.filter(|arguments| !arguments.starts_with("serve")) {
-            let address = block.contains("NINEFOLD_SERVER").then_some(("NINEFOLD_SERVER", &server.address));
-            let output = command(arguments).envs(address).output().unwrap();
-            assert!(output.status.success() && !output.stdout.is_empty(), "{arguments}: {output:?}");
-            count += 1;
+fn every_command_gives_the_result_that_is_shown() {
+    let mut count = 0;
+    for page in pages() {
+        let (mut server, mut printed) = (None, String::new());
+        for (language, block) in blocks(&page) {
+            if language == "text" {
+                block.lines().for_each(|line| assert!(printed.contains(line), "{line:?} in {printed}"));
+            }
+            for line in block.lines().filter(|_| language == "sh").filter_map(|line| line.split(" # ").next()) {
+                if line.starts_with("export NINEFOLD_SERVER") {
+                    server = Some(Server::start(""));
+                }
+                let arguments = line.strip_prefix("ninefold ").or(line.strip_prefix("cargo run --release -- "));
+                if let Some(arguments) = arguments.filter(|it| !it.starts_with("serve")) {
+                    let address = server.as_ref().map(|it| ("NINEFOLD_SERVER", &it.address));
+                    let output = outcome(command(arguments).envs(address));
+                    assert!(output.status == 0 && !output.stdout.is_empty(), "{arguments}: {}", output.stderr);
+                    printed += &output.stdout;
+                    count += 1;
+                }
+            }
         }
     }
-    assert!(count >= 12);
+    assert!(count >= 30);
 }

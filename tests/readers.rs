@@ -146,3 +146,9 @@ fn a_repeated_argument_is_a_warning_and_counts_once() {
     assert!(matches!(&warnings[..], [only] if only.line == 2 && only.message.contains("`a` twice")));
     assert_agrees(&estimate(request(&model, "direct", 100_000)), 0.5, "");
 }
+
+#[test]
+fn an_accent_is_the_same_in_either_of_its_forms() {
+    let model = "components.'\u{e9}' = { unavailability = 0.25 }\nblocks.train.series = ['e\u{301}']";
+    assert_agrees(&estimate(request(&toml(model), "direct", 100_000)), 0.25, "");
+}

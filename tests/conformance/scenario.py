@@ -1,4 +1,7 @@
-"""The conformance scenario: scenario.py ADDRESS AUTHORITY TOKEN LARGE_MODEL. `test_conformance.py` describes it."""
+"""The conformance scenario: scenario.py ADDRESS AUTHORITY TOKEN LARGE_MODEL.
+
+`test_conformance.py` describes it.
+"""
 
 import sys
 import time

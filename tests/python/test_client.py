@@ -118,7 +118,8 @@ def test_mutual_tls(start_engine, tmp_path):
 
 
 def test_a_local_engine_ends_with_its_owner():
-    script = f"import ninefold, os; e = ninefold.LocalEngine(binary={str(NINEFOLD)!r}); print(e.address, flush=True); os._exit(0)"
+    script = f"import ninefold, os; e = ninefold.LocalEngine(binary={str(NINEFOLD)!r})"
+    script += "; print(e.address, flush=True); os._exit(0)"
     client = ninefold.Client(subprocess.check_output([sys.executable, "-c", script], text=True).strip())
 
     def is_gone():

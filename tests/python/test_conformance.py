@@ -1,7 +1,7 @@
 """One scenario, through each client, against a real engine with TLS and a token.
 
-Each program makes every call and prints what it gets. While it watches, the engine is killed and started again, and then
-frozen and thawed. All must print the same numbers, and those of the command line.
+Each program makes every call and prints what it gets. While it watches, the engine is killed and started
+again, and then frozen and thawed. All must print the same numbers, and those of the command line.
 """
 
 import json

@@ -1,4 +1,6 @@
-"""What can be run of deploy/: HAProxy before two engines, and the command lines and queries in the other files."""
+"""What can be run of deploy/: HAProxy before two engines, and the command lines and queries in the other
+files.
+"""
 
 import json
 import os

@@ -24,7 +24,7 @@ var File_ninefold_v1_live_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_live_proto_rawDesc = "" +
 	"\n" +
-	"\x16ninefold/v1/live.proto\x12\vninefold.v1\x1a\x17ninefold/v1/state.proto\x1a\x17ninefold/v1/watch.proto\x1a\x19ninefold/v1/outlook.proto2\xbd\x04\n" +
+	"\x16ninefold/v1/live.proto\x12\vninefold.v1\x1a\x19ninefold/v1/outlook.proto\x1a\x17ninefold/v1/state.proto\x1a\x17ninefold/v1/watch.proto2\xbd\x04\n" +
 	"\vLiveService\x12S\n" +
 	"\fApplyChanges\x12 .ninefold.v1.ApplyChangesRequest\x1a!.ninefold.v1.ApplyChangesResponse\x12Z\n" +
 	"\rStreamChanges\x12!.ninefold.v1.StreamChangesRequest\x1a\".ninefold.v1.StreamChangesResponse(\x010\x01\x12E\n" +
@@ -78,9 +78,9 @@ func file_ninefold_v1_live_proto_init() {
 	if File_ninefold_v1_live_proto != nil {
 		return
 	}
+	file_ninefold_v1_outlook_proto_init()
 	file_ninefold_v1_state_proto_init()
 	file_ninefold_v1_watch_proto_init()
-	file_ninefold_v1_outlook_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

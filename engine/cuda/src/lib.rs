@@ -71,8 +71,10 @@ impl Resident for Copies {
         let mut order: Vec<&Model> = self.models.iter().collect();
         order.rotate_left(self.turn.fetch_add(1, Ordering::Relaxed) % self.models.len());
         order.sort_by_cached_key(|it| !it.device.is_idle());
-        order.into_iter().fold(Err(String::new()), |so_far, model| {
-            so_far.or_else(|_| model.run(seed, blocks.clone(), cancel))
-        })
+        let mut outcome = Err(String::new());
+        for model in order {
+            outcome = outcome.or_else(|_| model.run(seed, blocks.clone(), cancel));
+        }
+        outcome
     }
 }

@@ -79,9 +79,7 @@ pub fn includes(file: &File<'_>) -> Vec<String> {
 
 /// Any text file, decoded as a model's files are. An error has its line.
 pub fn text(content: &[u8]) -> std::result::Result<String, (usize, String)> {
-    decode::decode(content)
-        .map(|it| it.text.into_owned())
-        .map_err(|(line, cause)| (line as usize, cause.into()))
+    decode::decode(content).map(|it| it.text.into_owned()).map_err(|(line, cause)| (line as usize, cause))
 }
 
 fn read_sources(sources: &[Source], options: &NetworkOptions, mut builder: ModelBuilder) -> Result<Model> {

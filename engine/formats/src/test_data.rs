@@ -4,6 +4,7 @@ use foldhash::HashMap;
 use ninefold_core::Result;
 use ninefold_core::model::{Evidence, History, ModelBuilder, Position};
 use ninefold_core::text::{list, quote};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::sheet::{Row, Sheet};
 use crate::source::Source;
@@ -60,7 +61,7 @@ fn add(sheet: &Sheet, builder: &mut ModelBuilder) -> Parsed<()> {
         };
         let wrong = |cause| Mistake { at: row.at, cause: format!("{}: {cause}{unread}", quote(name)) };
         let history = record(sheet, numbers).and_then(History::check).map_err(wrong)?;
-        match *index.entry(name).or_insert(bodies.len()) {
+        match *index.entry(name.nfc().collect::<String>()).or_insert(bodies.len()) {
             new if new == bodies.len() => {
                 bodies.push((Evidence { name: name.into(), history, prior: None }, row.at))
             }

@@ -1,4 +1,7 @@
-"""A client of the Ninefold engine. Results are the messages of `ninefold.api`, with the proto's field names."""
+"""A client of the Ninefold engine.
+
+Results are the messages of `ninefold.api`, with the proto's field names.
+"""
 
 from ninefold import api
 from ninefold._async import AsyncClient, AsyncModel

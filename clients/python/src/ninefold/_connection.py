@@ -29,7 +29,10 @@ _METHODS = {
 
 
 class Credentials(TypedDict, total=False):
-    """`ca`, `cert` and `key` are PEM, as paths or as bytes. They turn TLS on, and so does an address with https."""
+    """`ca`, `cert` and `key` are PEM, as paths or as bytes.
+
+    They turn TLS on, and so does an address with https.
+    """
 
     token: str | None
     ca: Pem | None

@@ -11,9 +11,12 @@ from ninefold._sync import Client
 
 
 class LocalEngine(Client):
-    """Starts `ninefold serve` on loopback, with a token that only this client has. The engine ends with this process.
+    """Starts `ninefold serve` on loopback, with a token that only this client has.
 
-    The program is `binary`, or else the variable NINEFOLD_BINARY, or else `ninefold` on the PATH. `flags` go to it.
+    The engine ends with this process.
+
+    The program is `binary`, or else the variable NINEFOLD_BINARY, or else `ninefold` on the PATH. `flags` go
+    to it.
     """
 
     def __init__(

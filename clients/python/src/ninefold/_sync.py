@@ -17,7 +17,9 @@ from ninefold.errors import Error, Unavailable, _typed
 
 
 class Client:
-    """An engine at `address`. `timeout` is the deadline, in seconds, of each call but a watch or a stream of changes.
+    """An engine at `address`.
+
+    `timeout` is the deadline, in seconds, of each call but a watch or a stream of changes.
 
     A stream is a generator. Closing it, or dropping it, cancels its work.
     """
@@ -240,8 +242,8 @@ class Model:
     ) -> Generator[api.WatchResponse, None, None]:
         """A snapshot, and then every update.
 
-        If the engine is lost, the next update has a `problem` and NaN for every value. The watch then reconnects, and
-        resumes from its revision.
+        If the engine is lost, the next update has a `problem` and NaN for every value. The watch then
+        reconnects, and resumes from its revision.
         """
         fields = {
             "outputs": outputs,

@@ -1,7 +1,7 @@
 """One run, or many scenarios, on a Dask cluster. It needs the extra `ninefold[dask]`.
 
-Dask schedules and retries the tasks. The engines do all the statistics, so a result is the one that a single engine
-gives for its seed.
+Dask schedules and retries the tasks. The engines do all the statistics, so a result is the one that a single
+engine gives for its seed.
 """
 
 import threading
@@ -10,6 +10,7 @@ import zlib
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar, Unpack
 
 import distributed
@@ -42,7 +43,10 @@ class _Engines:
     credentials: Credentials = field(repr=False)
 
     def call(self, place: int, work: Callable[[Client], T]) -> T:
-        """On this process's engine. If that is lost the error is raised, and the next call goes to another."""
+        """On this process's engine.
+
+        If that is lost the error is raised, and the next call goes to another.
+        """
         key = f"{self} {zlib.crc32(repr(self.credentials).encode())} {place}"
         with _lock:
             if key not in _clients and self.addresses:
@@ -77,9 +81,8 @@ def _run_blocks(
 ) -> list[api.RunBlocksResponse]:
     replies, end = [], first + count
     while first < end:
-        replies.append(
-            _on_worker(engines, places, lambda it, first=first: it.run_blocks(plan, first, end - first))
-        )  # type: ignore[misc]
+        work = partial(Client.run_blocks, plan=plan, first=first, count=end - first)
+        replies.append(_on_worker(engines, places, work))
         first += replies[-1].shard.block_count
     return replies
 
@@ -93,9 +96,9 @@ def _estimate(
 class Cluster:
     """The workers of `dask`, each with an engine.
 
-    With `engines`, the workers share those addresses out among them, and one whose engine is lost moves to the next.
-    Otherwise each worker starts a private engine with `flags`. This process uses one too, to plan and to merge.
-    `credentials` travel to the workers with the tasks.
+    With `engines`, the workers share those addresses out among them, and one whose engine is lost moves to
+    the next. Otherwise each worker starts a private engine with `flags`. This process uses one too, to plan
+    and to merge. `credentials` travel to the workers with the tasks.
     """
 
     def __init__(
@@ -215,7 +218,10 @@ class Cluster:
         scenarios: Iterable[tuple[Sequence[Source], options.Estimating]],
         supplements: options.Supplements | None = None,
     ) -> Iterator[tuple[int, list[api.Estimate]]]:
-        """Each scenario is a model's sources and an estimate's options. Each result comes when it is done, with its index."""
+        """Each scenario is a model's sources and an estimate's options.
+
+        Each result comes when it is done, with its index.
+        """
         places = self._places()[0]
         tasks = {
             self._submit(_estimate, places, _inline(sources, supplements), given): index

@@ -1,4 +1,7 @@
-"""Results as matplotlib plots. It needs the extra `ninefold[plot]`. Each function draws on `axes`, or on new ones."""
+"""Results as matplotlib plots.
+
+It needs the extra `ninefold[plot]`. Each function draws on `axes`, or on new ones.
+"""
 
 from collections.abc import Iterable, Sequence
 

@@ -81,10 +81,15 @@ impl ModelBuilder {
     /// Readers ask this between definitions, and give up when it fails.
     pub fn proceed(&mut self) -> Result<()> {
         self.cancel.check()?;
-        if self.slots.len() > MAX_ELEMENTS {
+        self.check_room(0)?;
+        if self.has_enough_errors() { self.fail_on_errors() } else { Ok(()) }
+    }
+
+    pub(super) fn check_room(&self, more_elements: usize) -> Result<()> {
+        if self.slots.len().saturating_add(more_elements) > MAX_ELEMENTS {
             return Err(Error::OverBudget(format!("a model may have at most {MAX_ELEMENTS} elements")));
         }
-        if self.has_enough_errors() { self.fail_on_errors() } else { Ok(()) }
+        Ok(())
     }
 
     pub fn fail_on_errors(&mut self) -> Result<()> {

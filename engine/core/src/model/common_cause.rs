@@ -164,6 +164,13 @@ impl ModelBuilder {
     }
 
     pub(super) fn expand_groups(&mut self) -> crate::Result<()> {
+        // Counted beforehand, since a short file can ask for millions of sets.
+        let sets = |group: &CommonCause| {
+            let n = group.members.len();
+            let shares = (n >= 2).then(|| group.factors.shares(n).ok()).flatten();
+            shares.into_iter().flatten().map(|(size, _)| choose(n, size)).sum::<f64>()
+        };
+        self.check_room(self.groups.iter().map(sets).sum::<f64>() as usize)?;
         for group in std::mem::take(&mut self.groups) {
             self.proceed()?;
             if let Err(cause) = self.expand(&group) {

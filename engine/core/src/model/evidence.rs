@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::law::{not_negative, positive};
 use super::{Definition, ElementId, Law, ModelBuilder, Position};
@@ -148,7 +149,7 @@ impl ModelBuilder {
         if let Err(cause) = super::check_name(&evidence.name).and_then(|()| evidence.check()) {
             self.error(at, format!("{name}: {cause}"));
         }
-        if self.evidence.index.insert(evidence.name.clone(), self.evidence.bodies.len()).is_some() {
+        if self.evidence.index.insert(evidence.name.nfc().collect(), self.evidence.bodies.len()).is_some() {
             self.error(at, format!("the test data of {name} is given twice"));
         }
         self.evidence.bodies.push((Arc::new(evidence), at));
@@ -164,7 +165,7 @@ impl ModelBuilder {
         let Bodies { bodies, index, users } = std::mem::take(&mut self.evidence);
         let (mut is_used, mut replaced) = (vec![false; bodies.len()], Vec::new());
         for (id, name, at) in users {
-            let Some(&body) = index.get(&name) else {
+            let Some(&body) = index.get(&name.nfc().collect::<String>()) else {
                 let hint = suggest(&name, bodies.iter().map(|it| it.0.name.as_str()));
                 let hint =
                     if hint.is_empty() { "; give it under [test_data], or with --data".into() } else { hint };

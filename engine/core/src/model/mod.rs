@@ -64,6 +64,8 @@ pub struct Position {
 impl Position {
     fn diagnostic(self, files: &[String], message: String) -> Diagnostic {
         let file = files.get(self.file as usize).filter(|_| self.line > 0).cloned().unwrap_or_default();
+        // A parser's own message may repeat a character of the file.
+        let message = message.replace(char::is_control, "\u{fffd}");
         Diagnostic { message, file, line: self.line, column: self.column, ..Diagnostic::default() }
     }
 }

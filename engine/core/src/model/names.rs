@@ -4,6 +4,7 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
+use unicode_normalization::UnicodeNormalization;
 
 use super::ElementId;
 
@@ -21,7 +22,17 @@ impl Names {
         slice(&self.text, self.spans[element.index()])
     }
 
+    /// An accent is one character or two, as the system that saved it prefers. Either form finds the other.
     pub(super) fn find(&self, name: &str) -> Option<ElementId> {
+        match self.find_as_written(name) {
+            None if !name.is_ascii() => [name.nfc().collect::<String>(), name.nfd().collect()]
+                .iter()
+                .find_map(|it| self.find_as_written(it)),
+            found => found,
+        }
+    }
+
+    fn find_as_written(&self, name: &str) -> Option<ElementId> {
         self.index.find(self.hasher.hash_one(name), |&element| self.get(element) == name).copied()
     }
 

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use ninefold_core::text::quote;
 use prost::Message;
 
-use super::state::{Inner, LiveState, Revision, to_nominal};
+use super::revision::Revision;
+use super::state::{Inner, LiveState, to_nominal};
 use crate::convert::live::{Setting, impose, settings};
 use crate::failure::{Failure, Result, invalid};
 use crate::proto::{ApplyChangesRequest, ApplyChangesResponse, HistoryEntry, UpdateCause};

@@ -2,6 +2,7 @@
 
 mod batch;
 mod feed;
+mod revision;
 mod state;
 
 use std::sync::Arc;

@@ -1,20 +1,21 @@
-//! One live state. A revision is evaluated, then stored, and only then shown to anyone.
+//! One live state: what it holds, its model, and who may work on it.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ninefold_core::live::{Conditions, Monitor, Scratch};
 use ninefold_core::model::ElementId;
 use ninefold_core::text::quote;
-use ninefold_core::{Cancel, CancelOnDrop, Error, catch_panic};
+use ninefold_core::{Cancel, CancelOnDrop, catch_panic};
 use tokio::runtime::Handle;
 use tokio::sync::{Mutex, OwnedMutexGuard, watch};
 
 use super::Means;
 use super::feed::{Feed, Watcher};
+use super::revision::Revision;
 use crate::clock::Moment;
-use crate::convert::live::{self as convert, MOST_CHANGES};
+use crate::convert::live as convert;
 use crate::failure::{Failure, Result, blocking};
 use crate::proto::change::State;
 use crate::proto::{Change, Condition, HistoryEntry, LiveOutput, UpdateCause, WatchResponse};
@@ -23,18 +24,13 @@ use crate::store::{KeptState, Writer};
 
 /// Less work than this, in about nanoseconds, is not worth the handing over to another thread.
 const INLINE_WORK: usize = 400_000;
-const SHOWN_CHANGES: usize = 100;
-/// Ageing is shown every tick, unless that would take more than one part in 50 of a core. It is recorded every
-/// minute, and a model with no single tape is evaluated no more often than that.
-const TICK: Duration = Duration::from_secs(1);
-const MINUTE: Duration = Duration::from_secs(60);
 
 pub(crate) struct LiveState {
     pub(crate) name: String,
     pub(crate) id: String,
     pub(super) means: Arc<Means>,
     pub(super) inner: Arc<Mutex<Inner>>,
-    feed: watch::Sender<Feed>,
+    pub(super) feed: watch::Sender<Feed>,
 }
 
 pub(crate) struct Inner {
@@ -45,14 +41,14 @@ pub(crate) struct Inner {
     pub(crate) changes: BTreeMap<ElementId, Change>,
     /// The time and the number of the last entry in the history.
     pub(super) time: Moment,
-    entries: i64,
-    scratch: Scratch,
+    pub(super) entries: i64,
+    pub(super) scratch: Scratch,
     /// Set once the state is in use. Until then nothing is evaluated.
-    runtime: Option<Handle>,
+    pub(super) runtime: Option<Handle>,
     /// The evaluation that is under way, which a newer one cancels.
-    background: Option<CancelOnDrop>,
-    evaluated: Instant,
-    is_deleted: bool,
+    pub(super) background: Option<CancelOnDrop>,
+    pub(super) evaluated: Instant,
+    pub(super) is_deleted: bool,
 }
 
 /// A state at one moment, to work on without holding it up.
@@ -62,16 +58,6 @@ pub(crate) struct View {
     pub(crate) revision: u64,
     pub(crate) conditions: Conditions,
     pub(crate) time: Moment,
-}
-
-/// A revision that is not yet made.
-pub(super) struct Revision {
-    pub(super) number: u64,
-    pub(super) model: Arc<Loaded>,
-    pub(super) conditions: Conditions,
-    pub(super) time: Moment,
-    pub(super) entry: HistoryEntry,
-    pub(super) digest: i64,
 }
 
 pub(super) fn to_nominal(change: &Change, time: Moment) -> Change {
@@ -124,7 +110,7 @@ impl Inner {
         }
     }
 
-    fn work(&self) -> Option<usize> {
+    pub(super) fn work(&self) -> Option<usize> {
         self.model.monitor.get()?.as_ref().ok().and_then(Monitor::work)
     }
 }
@@ -242,7 +228,7 @@ impl LiveState {
                 _ if inner.is_deleted => return Err(self.deleted()),
                 Some(Err(error)) => return Err(error.clone().into()),
                 Some(Ok(_)) if inner.runtime.is_some() => return Ok(inner),
-                Some(Ok(_)) => self.run(inner, false, |state, inner| Ok(state.begin(inner))).await?,
+                Some(Ok(_)) => self.run(inner, false, Self::begin).await?,
                 None => {
                     let (means, model) = (self.means.clone(), inner.model.clone());
                     drop(inner);
@@ -252,10 +238,11 @@ impl LiveState {
         }
     }
 
-    fn begin(self: &Arc<Self>, inner: &mut Inner) {
+    fn begin(self: &Arc<Self>, inner: &mut Inner) -> Result<()> {
         inner.runtime = Some(Handle::current());
         tokio::spawn(Self::age(Arc::downgrade(self)));
         self.refresh(inner, UpdateCause::Snapshot);
+        Ok(())
     }
 
     pub(crate) async fn view(self: &Arc<Self>) -> Result<View> {
@@ -283,180 +270,5 @@ impl LiveState {
         }
         let state = self.clone();
         blocking(move || work(&state, &mut inner)).await
-    }
-
-    pub(super) fn commit(
-        self: &Arc<Self>,
-        inner: &mut Inner,
-        revision: Revision,
-        also: impl FnOnce(&Writer) -> rusqlite::Result<()>,
-    ) -> Result<()> {
-        let Revision { number, model, conditions, time, mut entry, digest } = revision;
-        let (view, changes) =
-            (View { model, revision: number, conditions, time }, std::mem::take(&mut entry.changes));
-        let outputs = inner.runtime.is_some().then(|| self.read_at_once(inner, &view)).flatten();
-        entry.changes = changes.iter().take(MOST_CHANGES).cloned().collect();
-        let cause = entry.cause();
-        self.record(
-            inner,
-            &view,
-            entry,
-            digest,
-            outputs.as_ref().and_then(|it| it.as_deref().ok()),
-            |writer| {
-                changes.iter().try_for_each(|it| writer.set_state(&self.name, it)).and_then(|()| also(writer))
-            },
-        )?;
-        (inner.model, inner.revision, inner.background) = (view.model.clone(), number, None);
-        inner.conditions.clone_from(&view.conditions);
-        if inner.runtime.is_some() {
-            self.show(inner, view, cause, outputs, &changes);
-        }
-        Ok(())
-    }
-
-    /// None if the model has no single tape.
-    fn read_at_once(&self, inner: &mut Inner, view: &View) -> Option<Result<Vec<LiveOutput>>> {
-        let is_slow = self.means.monitor(&view.model).is_ok_and(|it| it.work().is_none());
-        (!is_slow).then(|| view.read(&self.means, &mut inner.scratch, &Cancel::default(), drop))
-    }
-
-    fn record(
-        &self,
-        inner: &mut Inner,
-        view: &View,
-        entry: HistoryEntry,
-        digest: i64,
-        outputs: Option<&[LiveOutput]>,
-        also: impl FnOnce(&Writer) -> rusqlite::Result<()>,
-    ) -> Result<()> {
-        let time = view.time.max(Moment(inner.time.0 + 1));
-        let entry = HistoryEntry {
-            revision: view.revision,
-            time: Some(time.into()),
-            model_id: view.model.id.clone(),
-            outputs: outputs.map(convert::remembered).unwrap_or_default(),
-            ..entry
-        };
-        self.means.store.write(|writer| {
-            also(writer).and_then(|()| writer.add_entry(&self.name, time, inner.entries + 1, digest, &entry))
-        })?;
-        (inner.time, inner.entries) = (time, inner.entries + 1);
-        Ok(())
-    }
-
-    /// A value that no caller waits for. If the store is full, it is still shown.
-    fn note(&self, inner: &mut Inner, view: &View, cause: UpdateCause, outputs: &[LiveOutput]) {
-        let entry = HistoryEntry { cause: cause.into(), ..HistoryEntry::default() };
-        let _ = self.record(inner, view, entry, 0, Some(outputs), |_| Ok(()));
-    }
-
-    /// Evaluates the same revision at a later time.
-    fn refresh(self: &Arc<Self>, inner: &mut Inner, cause: UpdateCause) {
-        let view = inner.view();
-        let outputs = self.read_at_once(inner, &view);
-        let is_due = view.time.0 - inner.time.0 >= MINUTE.as_micros() as i64;
-        if let Some(Ok(outputs)) = outputs.as_ref().filter(|_| is_due || inner.entries == 1) {
-            self.note(inner, &view, UpdateCause::Time, outputs);
-        }
-        self.show(inner, view, cause, outputs, &[]);
-    }
-
-    /// With no outputs, says that they are pending and starts on them.
-    fn show(
-        self: &Arc<Self>,
-        inner: &mut Inner,
-        view: View,
-        cause: UpdateCause,
-        outputs: Option<Result<Vec<LiveOutput>>>,
-        changes: &[Change],
-    ) {
-        let is_pending = outputs.is_none();
-        // The last values still hold for their own time.
-        if !(is_pending && cause == UpdateCause::Time) {
-            self.publish(&view, cause, outputs, changes);
-        }
-        inner.evaluated = Instant::now();
-        if let Some(runtime) = inner.runtime.as_ref().filter(|_| is_pending) {
-            let (state, cancel) = (self.clone(), Cancel::default());
-            inner.background = Some(cancel.on_drop());
-            runtime.spawn_blocking(move || state.read_slowly(&view, cause == UpdateCause::Time, &cancel));
-        }
-    }
-
-    fn read_slowly(&self, view: &View, is_ageing: bool, cancel: &Cancel) {
-        let cause = if is_ageing { UpdateCause::Time } else { UpdateCause::Estimate };
-        let show = |outputs: Result<Vec<LiveOutput>>, is_last: bool| {
-            // A newer revision cancels this one while it holds the state, so nothing old can follow it.
-            let mut inner = self.inner.blocking_lock();
-            if !cancel.is_cancelled() && (is_last || !is_ageing) {
-                outputs
-                    .iter()
-                    .filter(|_| is_last)
-                    .for_each(|outputs| self.note(&mut inner, view, cause, outputs));
-                self.publish(view, cause, Some(outputs), &[]);
-            }
-        };
-        if !cancel.is_cancelled() {
-            show(view.read(&self.means, &mut Scratch::default(), cancel, |it| show(Ok(it), false)), true);
-        }
-    }
-
-    fn publish(
-        &self,
-        view: &View,
-        cause: UpdateCause,
-        outputs: Option<Result<Vec<LiveOutput>>>,
-        changes: &[Change],
-    ) {
-        let monitor = match self.means.monitor(&view.model) {
-            Ok(monitor) => monitor,
-            Err(failure) => return self.end_watches(Some(failure)),
-        };
-        let update = WatchResponse {
-            cause: cause.into(),
-            revision: view.revision,
-            time: Some(view.time.into()),
-            state_id: self.id.clone(),
-            model_id: view.model.id.clone(),
-            changes: changes.iter().take(SHOWN_CHANGES).cloned().collect(),
-            change_count: changes.len() as u32,
-            changed_component_count: view.conditions.len() as u32,
-            pending: outputs.is_none(),
-            problem: outputs
-                .as_ref()
-                .and_then(|it| it.as_ref().err())
-                .map(ToString::to_string)
-                .unwrap_or_default(),
-            outputs: outputs
-                .and_then(Result::ok)
-                .unwrap_or_else(|| convert::blanks(view.model.compiled.model(), monitor)),
-            ..WatchResponse::default()
-        };
-        self.feed.send_modify(|feed| {
-            // A version that can be evaluated mends the end that one before it caused.
-            feed.end.take_if(|it| {
-                matches!(
-                    it,
-                    Failure::Core(Error::InvalidModel(_) | Error::InvalidRequest(_) | Error::OverBudget(_))
-                )
-            });
-            feed.push(update);
-        });
-    }
-
-    async fn age(state: Weak<Self>) {
-        loop {
-            tokio::time::sleep(TICK).await;
-            let Some(state) = state.upgrade() else { return };
-            let inner = state.inner.clone().lock_owned().await;
-            let period =
-                inner.work().map_or(MINUTE, |work| Duration::from_nanos(50 * work as u64).max(TICK / 2));
-            let ages = || inner.conditions.iter().any(|(&id, &it)| inner.model.compiled.ages(id, it));
-            if !inner.is_deleted && inner.evaluated.elapsed() >= period && ages() {
-                let _ =
-                    state.run(inner, false, |state, inner| Ok(state.refresh(inner, UpdateCause::Time))).await;
-            }
-        }
     }
 }

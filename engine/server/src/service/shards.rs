@@ -193,7 +193,7 @@ pub(super) async fn plan(call: Call, request: PlanRunRequest) -> Result<PlanRunR
         }
         let prepared = prepare(engine, asked.clone(), settings, cancel)?;
         let outcome = match &prepared.planned {
-            Planned::Known(report) => plan_run_response::Outcome::Result(prepared.result(*report)),
+            Planned::Known(report) => plan_run_response::Outcome::Result(prepared.result(report)),
             Planned::Sampled(plan) => plan_run_response::Outcome::Plan(Plan {
                 id: prepared.id.clone(),
                 question: Some(RunQuestion { question: Some(asked) }),

@@ -3,6 +3,7 @@
 mod api;
 mod console;
 mod gateway;
+mod intake;
 mod site;
 mod tls;
 
@@ -28,6 +29,7 @@ use crate::proto::{engine_service_server, live_service_server};
 use crate::telemetry::Telemetry;
 use crate::{Engine, Tokens};
 use api::Api;
+use intake::Intake;
 use site::Site;
 
 /// A peer that vanished without closing its socket is found by pings, and its calls are cancelled.
@@ -66,7 +68,8 @@ pub async fn serve(engine: Engine, transport: Transport, stop: impl Future<Outpu
     }
     let telemetry = Telemetry::new(&engine, otlp_endpoint.as_deref())?;
     let routes = api::routes(&engine)?.add_service(health.clone()).prepare();
-    let site = Arc::new(Site { api: Api::new(routes, tokens, telemetry.clone(), engine.limits()), hosts });
+    let api = Api::new(routes, tokens, telemetry.clone(), engine.limits());
+    let site = Arc::new(Site { api, hosts, intake: Intake::new(engine.limits().request_bytes) });
     let limit = engine.limits().connections;
     let connections = Arc::new(Semaphore::new(limit));
     let answer = move |request| site.clone().answer(request);

@@ -10,6 +10,7 @@ use tonic::codegen::http::header::{self, HeaderValue};
 use tonic::codegen::http::uri::Authority;
 
 use super::api::Api;
+use super::intake::Intake;
 use super::{Request, Response, console, gateway};
 use crate::failure::{Failure, Result};
 
@@ -18,6 +19,7 @@ const POLICY: &str = "default-src 'self'; frame-ancestors 'none'; base-uri 'none
 pub(super) struct Site {
     pub(super) api: Api,
     pub(super) hosts: Vec<String>,
+    pub(super) intake: Intake,
 }
 
 pub(super) fn content(kind: &'static str, body: Body) -> Response {
@@ -36,6 +38,7 @@ fn text<'a>(request: &'a Request, name: &str) -> Option<&'a str> {
 
 impl Site {
     pub(super) async fn answer(self: Arc<Self>, request: Request) -> Response {
+        let (request, _claim) = self.intake.count(request);
         if text(&request, "content-type").is_some_and(|it| it.starts_with("application/grpc")) {
             // A browser names its origin in every POST. Other callers may use any name for the engine.
             let refusal = text(&request, "origin").and_then(|_| self.check_site(&request).err());
