@@ -7,7 +7,8 @@ use crate::support::process::{Server, command, outcome};
 
 fn pages() -> Vec<String> {
     let pages = std::fs::read_dir(repository().join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages = pages.filter(|path| path.extension().unwrap() == "md").chain([repository().join("README.md")]);
+    let pages =
+        pages.filter(|path| path.extension().unwrap() == "md").chain([repository().join("README.md")]);
     pages.map(|path| std::fs::read_to_string(path).unwrap()).collect()
 }
 
@@ -34,15 +35,21 @@ fn every_command_gives_the_result_that_is_shown() {
             if language == "text" {
                 block.lines().for_each(|line| assert!(printed.contains(line), "{line:?} in {printed}"));
             }
-            for line in block.lines().filter(|_| language == "sh").filter_map(|line| line.split(" # ").next()) {
+            for line in block.lines().filter(|_| language == "sh").filter_map(|line| line.split(" # ").next())
+            {
                 if line.starts_with("export NINEFOLD_SERVER") {
                     server = Some(Server::start(""));
                 }
-                let arguments = line.strip_prefix("ninefold ").or(line.strip_prefix("cargo run --release -- "));
+                let arguments =
+                    line.strip_prefix("ninefold ").or(line.strip_prefix("cargo run --release -- "));
                 if let Some(arguments) = arguments.filter(|it| !it.starts_with("serve")) {
                     let address = server.as_ref().map(|it| ("NINEFOLD_SERVER", &it.address));
                     let output = outcome(command(arguments).envs(address));
-                    assert!(output.status == 0 && !output.stdout.is_empty(), "{arguments}: {}", output.stderr);
+                    assert!(
+                        output.status == 0 && !output.stdout.is_empty(),
+                        "{arguments}: {}",
+                        output.stderr
+                    );
                     printed += &output.stdout;
                     count += 1;
                 }

@@ -36,7 +36,7 @@ fn event(cause: UpdateCause, changes: &[Change], count: usize) -> String {
         UpdateCause::Model if count > 0 => format!("a model was loaded, which drops {changes}"),
         UpdateCause::Model => "a model was loaded".into(),
         UpdateCause::Time => "time has passed".into(),
-        UpdateCause::Estimate => "an estimate".into(),
+        UpdateCause::Estimate => "new values".into(),
         _ => "now".into(),
     }
 }

@@ -141,6 +141,7 @@ impl Terms {
             places.insert(id, TermId(terms.len() as u32));
             terms.push(copy);
         }
+        terms.shrink_to_fit();
         Expression { terms }
     }
 }

@@ -103,7 +103,9 @@ impl LiveState {
         let outputs = self.read_at_once(inner, &view);
         let is_due = view.time.0 - inner.time.0 >= MINUTE.as_micros() as i64;
         if let Some(Ok(outputs)) = outputs.as_ref().filter(|_| is_due || inner.entries == 1) {
-            self.note(inner, &view, UpdateCause::Time, outputs);
+            // A new state's first entry was made before it had values.
+            let cause = if inner.entries == 1 { UpdateCause::Estimate } else { UpdateCause::Time };
+            self.note(inner, &view, cause, outputs);
         }
         self.show(inner, view, cause, outputs, &[]);
     }
