@@ -57,7 +57,7 @@ async fn routes() -> Routes {
 
 async fn call(routes: Routes, method: &MethodDescriptor, request: &DynamicMessage) {
     if std::env::var_os("NINEFOLD_FUZZ_SHOW").is_some() {
-        eprintln!("{} {request:?}", method.name());
+        eprintln!("{} {}", method.name(), serde_json::to_string(request).unwrap_or_default());
     }
     let bytes = request.encode_to_vec();
     let body = Bytes::from([&[0][..], &(bytes.len() as u32).to_be_bytes(), &bytes].concat());
