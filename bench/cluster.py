@@ -3,7 +3,9 @@
 import statistics
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import distributed
@@ -17,13 +19,25 @@ from ninefold.dask import Cluster
 
 LOOPBACK = {"host": "127.0.0.1", "protocol": "tcp://", "processes": True, "dashboard_address": "127.0.0.1:0"}
 RUN_SECONDS = 8
-TASK_SECONDS = 0.25
+ROUNDS = 3
+TASK_SECONDS = 0.5
 
 
 def _timed(work: Callable[[], Any]) -> tuple[float, Any]:
     started = time.perf_counter()
     result = work()
     return time.perf_counter() - started, result
+
+
+def _round(cluster: Cluster, path: Path, models: list[ninefold.Model], trials: int) -> list[float]:
+    one, whole = _timed(lambda: models[0].estimate(method="direct", trials=trials, seed=1))
+    two, sharded = _timed(lambda: cluster.estimate(path, method="direct", trials=trials, seed=1))
+    if (whole.unavailability, whole.variance) != (sharded.unavailability, sharded.variance):
+        raise RuntimeError(f"the cluster gave {sharded}, and one engine {whole}")
+    with ThreadPoolExecutor() as threads:
+        halves = partial(threads.map, lambda it: it.estimate(method="direct", trials=trials // 2), models)
+        apart, _ = _timed(lambda: list(halves()))
+    return [one, two, one / two, one / apart]
 
 
 def two_engines(report: Report) -> None:
@@ -34,19 +48,20 @@ def two_engines(report: Report) -> None:
         dask.LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as workers,
         dask.Client(workers) as scheduler,
         ninefold.Client(first.address) as client,
+        ninefold.Client(second.address) as other,
     ):
         cluster, ratios = Cluster(scheduler, [first.address, second.address]), []
         paths = [trees.data("aralia") / f"{name}.xml" for name in ("baobab1", "edfpa14b", "nus9601")]
-        report.heading("Tree", "One engine, without Dask", "Two engines", "Ratio", "The same digits")
+        print(f"\nMedians of {ROUNDS} rounds. For comparison, two engines also run half each, with no Dask.")
+        report.heading("Tree", "One engine with no Dask, s", "Two engines, s", "Ratio", "Ratio with no Dask")
         for path in paths:
-            model = client.inline(path)
-            trials = int(RUN_SECONDS * model.estimate(method="direct", max_seconds=0.5).trials_per_second)
-            cluster.estimate(path, method="direct", trials=trials // 50)
-            one, whole = _timed(partial(model.estimate, method="direct", trials=trials, seed=1))
-            two, sharded = _timed(partial(cluster.estimate, path, method="direct", trials=trials, seed=1))
-            is_same = (whole.unavailability, whole.variance) == (sharded.unavailability, sharded.variance)
-            ratios.append(one / two if is_same else 0)
-            report.row(path.stem, f"{one:.2f} s", f"{two:.2f} s", f"{one / two:.2f}", str(is_same))
+            models = [client.inline(path), other.inline(path)]
+            rate = models[0].estimate(method="direct", max_seconds=0.5).trials_per_second
+            cluster.estimate(path, method="direct", trials=int(rate / 10))
+            rounds = [_round(cluster, path, models, int(RUN_SECONDS * rate)) for _ in range(ROUNDS)]
+            medians = [statistics.median(column) for column in zip(*rounds, strict=True)]
+            ratios.append(medians[2])
+            report.row(path.stem, *(f"{it:.2f}" for it in medians))
         report.at_least("Two engines over one, the least", min(ratios), 1.7)
         report.heading("Tree", "Plan", "A block", "A task's shard", "Merging it")
         for path in paths:

@@ -26,7 +26,7 @@ from ninefold.errors import Busy, Error, Unavailable
 T = TypeVar("T")
 
 # Long enough to hide Dask's few milliseconds for each task, and short enough to stream.
-_TASK_SECONDS = 0.25
+_TASK_SECONDS = 0.5
 _RETRIES = 5
 _MERGE_BYTES = 32 << 20
 
@@ -149,7 +149,7 @@ class Cluster:
                     # The last tasks are smaller, so that the workers end together.
                     count = min(
                         size,
-                        max((plan.block_count - first) // (2 * threads), size // 4, 1),
+                        max((plan.block_count - first) // (2 * threads), size // 8, 1),
                         plan.block_count - first,
                     )
                     waiting.append(self._submit(_run_blocks, places, shared, first, count))
@@ -158,7 +158,7 @@ class Cluster:
                 while waiting and waiting[0].done() and sum(it.ByteSize() for it in replies) < _MERGE_BYTES:
                     replies += waiting.popleft().result()
                 pace = max(it.shard.block_count / max(it.elapsed_seconds, 1e-4) for it in replies)
-                size = max(1, min(int(pace * _TASK_SECONDS), 8 * size))
+                size = max(1, min(int(pace * _TASK_SECONDS), 64 * size))
                 request.shards.extend(it.shard for it in replies)
                 request.elapsed_seconds = time.monotonic() - started
                 request.out_of_time = (

@@ -2,6 +2,7 @@
 
 mod aloud;
 mod answer;
+mod courtesy;
 mod ledger;
 mod placement;
 mod pool;

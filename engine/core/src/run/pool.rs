@@ -27,6 +27,7 @@ pub struct Pool {
     seats: Arc<Seats>,
     pub(super) accelerator: Option<Arc<dyn Accelerator>>,
     pub(super) trials: Arc<AtomicU64>,
+    pub(super) yields: bool,
 }
 
 #[derive(Default)]
@@ -59,12 +60,19 @@ impl Pool {
             path,
             accelerator: None,
             trials: Arc::default(),
+            yields: false,
         })
     }
 
     #[must_use]
     pub fn with(self, accelerator: Arc<dyn Accelerator>) -> Self {
         Self { accelerator: Some(accelerator), ..self }
+    }
+
+    /// Whether sampling offers its core to other threads between blocks.
+    #[must_use]
+    pub fn yielding(self, yields: bool) -> Self {
+        Self { yields, ..self }
     }
 
     pub fn threads(&self) -> usize {

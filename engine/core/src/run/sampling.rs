@@ -19,6 +19,10 @@ use crate::{Cancel, Result, StopReason, Update, catch_panic};
 const PAUSE: Duration = Duration::from_millis(1);
 /// Reporting on thousands of outputs takes a while. It is held to one part in this many of the time.
 const REPORTING_SHARE: u32 = 50;
+/// A run among many has little to add in each period. It reports once it has computed for one part in this many of
+/// a period, or is this late.
+const NEWS_SHARE: u32 = 10;
+const MOST_LATENESS: Duration = Duration::from_secs(1);
 
 pub(super) struct Sampling<E: Estimator> {
     estimator: Arc<E>,
@@ -29,6 +33,7 @@ pub(super) struct Sampling<E: Estimator> {
     cancel: Cancel,
     /// The pool's count.
     trials: Arc<AtomicU64>,
+    yields: bool,
     state: Mutex<State<E>>,
 }
 
@@ -40,6 +45,8 @@ struct State<E: Estimator> {
     claimed: u64,
     blocks_per_turn: u64,
     next_update: Duration,
+    /// The time that its turns have taken since the last update.
+    unreported: Duration,
 }
 
 impl<E: Estimator> Sampling<E> {
@@ -62,6 +69,7 @@ impl<E: Estimator> Sampling<E> {
             claimed,
             blocks_per_turn: 1,
             next_update: Duration::ZERO,
+            unreported: Duration::MAX,
         });
         let run = Self {
             estimator,
@@ -71,6 +79,7 @@ impl<E: Estimator> Sampling<E> {
             started,
             cancel: cancel.child(),
             trials: pool.trials.clone(),
+            yields: pool.yields,
             state,
         };
         pool.submit(Arc::new(run), settings.threads.map_or(pool.threads(), NonZeroUsize::get));
@@ -99,6 +108,7 @@ impl<E: Estimator> Sampling<E> {
         let fitting = (count as f64 * turn.div_duration_f64(began.elapsed())) as u64;
 
         let mut state = self.state.lock();
+        state.unreported = state.unreported.saturating_add(began.elapsed());
         state.blocks_per_turn = fitting.clamp(1, 2 * count);
         let stop =
             state.observer.is_some().then(|| state.ledger.enter(&self.estimator, blocks.start, tallies));
@@ -111,6 +121,9 @@ impl<E: Estimator> Sampling<E> {
         let mut tallies = vec![E::Tally::default(); (blocks.end - blocks.start) as usize * self.outputs];
         for (block, tallies) in blocks.zip(tallies.chunks_exact_mut(self.outputs)) {
             self.estimator.run_block(&mut workspace, self.settings.seed, block, tallies, &self.cancel)?;
+            if self.yields {
+                super::courtesy::offer_core();
+            }
         }
         self.state.lock().idle.push(workspace);
         Ok(tallies)
@@ -119,9 +132,10 @@ impl<E: Estimator> Sampling<E> {
     /// Reports if that is due, and returns whether the run goes on.
     fn go_on(&self, state: &mut State<E>, stop: Option<StopReason>) -> bool {
         let stop = stop.or(self.is_out_of_time(state).then_some(StopReason::Time));
-        if state.observer.is_some()
-            && (stop.is_some() || (state.ledger.merged > 0 && self.started.elapsed() >= state.next_update))
-        {
+        let has_news = state.unreported >= self.settings.pace / NEWS_SHARE;
+        let lateness = self.started.elapsed().checked_sub(state.next_update);
+        let is_due = state.ledger.merged > 0 && lateness.is_some_and(|it| has_news || it >= MOST_LATENESS);
+        if state.observer.is_some() && (stop.is_some() || is_due) {
             self.report(state, stop);
         }
         state.observer.is_some()
@@ -146,6 +160,7 @@ impl<E: Estimator> Sampling<E> {
         }
         let cost = self.started.elapsed() - elapsed;
         state.next_update = elapsed.saturating_add(self.settings.pace.max(cost * REPORTING_SHARE));
+        state.unreported = Duration::ZERO;
         if stop.is_some() {
             state.observer = None;
             self.cancel.cancel();

@@ -189,7 +189,9 @@ impl Engine {
                 pool: Pool::new(threads, vector_path, || {})?,
                 nodes: Nodes::Limit(limits.nodes),
             }),
-            pool: Pool::new(threads, vector_path, on_start)?.with(Arc::new(ninefold_cuda::Cuda::default())),
+            pool: Pool::new(threads, vector_path, on_start)?
+                .yielding(config.is_shared)
+                .with(Arc::new(ninefold_cuda::Cuda::default())),
             plans: Default::default(),
             preparers,
             waiting: AtomicU32::new(0),
