@@ -19,7 +19,7 @@ from ninefold.dask import Cluster
 
 LOOPBACK = {"host": "127.0.0.1", "protocol": "tcp://", "processes": True, "dashboard_address": "127.0.0.1:0"}
 RUN_SECONDS = 8
-ROUNDS = 3
+ROUNDS = 7
 TASK_SECONDS = 0.5
 
 

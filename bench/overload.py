@@ -1,42 +1,41 @@
 """The engine under more load than it can take, and under a long mixed one with clients that behave badly."""
 
 import statistics
-from typing import Any
 
 from bench.processes import load, server
 from bench.report import Report
 
 ANY_ERRORS = ("--max-error-share", 1)
 WATCH = "change to watcher"
+ROUNDS = 7
+FLOOD_SECONDS = 15
 
 
-def _phase(report: Report, title: str, result: dict[str, Any]) -> float:
-    """Prints its row, and gives its right estimates a second."""
-    measures = result["measures"]
-    estimates, refusals = measures["estimate"], measures.get("refusal", {"count": 0, "latency_ms": {}})
-    p99s = (it["latency_ms"].get("p99", 0) for it in (estimates, refusals, measures[WATCH]))
-    cells = [f"{estimates['per_second']:.1f}", f"{refusals['count']:,}", *(f"{it:,.1f}" for it in p99s)]
-    report.row(title, *cells)
-    return float(estimates["per_second"])
+def _round(report: Report) -> list[float]:
+    """A new engine is saturated, flooded and saturated again. Prints the row, and gives the shares of the peak."""
+    with server() as engine:
+        common = ("estimate", "live", "--server", engine.address, "--change-rate", 50, "--trials", 10**8)
+        closed = (*common, "--concurrency", 8, "--seconds", 5)
+        peak = load(*closed)["measures"]["estimate"]["per_second"]
+        flood = load(*common, "--rate", 10 * peak, "--seconds", FLOOD_SECONDS, *ANY_ERRORS)["measures"]
+        after = load(*closed)["measures"]["estimate"]["per_second"]
+    kept, errors = flood["estimate"]["per_second"], flood["estimate"]["errors"]
+    p99s = [flood[it]["latency_ms"]["p99"] for it in ("estimate", "refusal", WATCH)]
+    report.row(*(f"{it:,.1f}" for it in (peak, kept, after, *p99s)), f"{flood['refusal']['count']:,}")
+    others = sum(count for code, count in errors.items() if code != "RESOURCE_EXHAUSTED")
+    return [kept / peak, after / peak, p99s[1], others, flood[WATCH]["count"] / (500 * FLOOD_SECONDS)]
 
 
 def tenfold(report: Report) -> None:
-    report.heading("Phase", "Estimates a second", "Refused", "p99 ms", "Of refusals", "Of live updates")
-    with server() as engine:
-        common = ("estimate", "live", "--server", engine.address, "--change-rate", 50, "--trials", 10**8)
-        peak = _phase(report, "Saturated, closed loop", load(*common, "--concurrency", 8))
-        flood = load(*common, "--rate", 10 * peak, "--seconds", 30, *ANY_ERRORS)
-        kept = _phase(report, "Ten times that rate, open loop", flood)
-        after = _phase(report, "Straight afterwards, as at first", load(*common, "--concurrency", 8))
-    measures = flood["measures"]
-    others = sum(
-        count for code, count in measures["estimate"]["errors"].items() if code != "RESOURCE_EXHAUSTED"
-    )
-    report.at_least("Useful throughput under overload, as a share of the peak", kept / peak, 0.8)
-    report.at_most("The p99 of a refusal, in ms", measures["refusal"]["latency_ms"]["p99"], 100)
-    report.at_most("Errors other than refusals", others, 0)
-    report.at_least("The share of live updates that was delivered", measures[WATCH]["count"] / 15_000, 0.999)
-    report.at_least("Throughput afterwards, as a share of the peak", after / peak, 0.8)
+    print("\nRight estimates a second in a closed loop, at ten times that rate, and straight afterwards.")
+    report.heading("Peak", "Overloaded", "Afterwards", "p99 ms", "Of refusals", "Of live updates", "Refused")
+    # The machine's speed drifts between two phases, so one round says little.
+    kept, after, refusals, others, delivered = zip(*(_round(report) for _ in range(ROUNDS)), strict=True)
+    report.at_least("Throughput under overload over the peak, the median", statistics.median(kept), 0.8)
+    report.at_most("The greatest p99 of a refusal, in ms", max(refusals), 100)
+    report.at_most("Errors other than refusals", sum(others), 0)
+    report.at_least("The least share of live updates that was delivered", min(delivered), 0.999)
+    report.at_least("Throughput afterwards over the peak, the median", statistics.median(after), 0.8)
 
 
 def soak(report: Report) -> None:

@@ -32,8 +32,18 @@ pub struct Terms {
     terms: Vec<Term>,
     laws: HashMap<TermId, Arc<Expression>>,
     copied: usize,
+    /// By term, its latest copy in an expression.
+    copies: Vec<Option<Extract>>,
     /// The terms that depend on a deviate, as they were before its mean was folded in.
     uncertain: HashMap<TermId, Term>,
+}
+
+#[derive(Clone)]
+struct Extract {
+    /// The root of the expression, and the term's place in it.
+    root: TermId,
+    place: TermId,
+    term: Arc<Term>,
 }
 
 impl Terms {
@@ -112,34 +122,40 @@ impl Terms {
             }
             Term::Law(law) => Ok(law.clone()),
             Term::Time | Term::Apply(..) => {
+                self.check_size(at)?;
                 let expression = self.laws.get(&id).cloned().unwrap_or_else(|| Arc::new(self.extract(id)));
                 self.copied += expression.terms.len();
-                self.check_size(at)?;
                 self.laws.insert(id, expression.clone());
+                self.check_size(at)?;
                 Ok(Law::Expression(expression))
             }
         }
     }
 
-    /// Numbered depth first, so that the order of the definitions plays no part.
-    fn extract(&self, root: TermId) -> Expression {
-        let (mut terms, mut places) = (Vec::new(), HashMap::<TermId, TermId>::default());
-        let mut waiting = vec![(root, false)];
+    /// Numbered depth first, so that the order of the definitions plays no part. Expressions share their equal terms.
+    fn extract(&mut self, root: TermId) -> Expression {
+        self.copies.resize(self.terms.len(), None);
+        let (mut terms, mut waiting) = (Vec::new(), vec![(root, false)]);
         while let Some((id, is_ready)) = waiting.pop() {
+            let place =
+                |id: &TermId| Some(self.copies[id.0 as usize].as_ref().filter(|it| it.root == root)?.place);
             let copy = match &self.terms[id.0 as usize] {
-                _ if places.contains_key(&id) => continue,
+                _ if place(&id).is_some() => continue,
                 Term::Apply(_, arguments) if !is_ready => {
                     waiting.push((id, true));
                     waiting.extend(arguments.iter().map(|&argument| (argument, false)));
                     continue;
                 }
                 Term::Apply(operator, arguments) => {
-                    Term::Apply(*operator, arguments.iter().map(|it| places[it]).collect())
+                    Term::Apply(*operator, arguments.iter().filter_map(place).collect())
                 }
                 leaf => leaf.clone(),
             };
-            places.insert(id, TermId(terms.len() as u32));
-            terms.push(copy);
+            let latest = &mut self.copies[id.0 as usize];
+            let term =
+                latest.take().map(|it| it.term).filter(|it| **it == copy).unwrap_or_else(|| Arc::new(copy));
+            *latest = Some(Extract { root, place: TermId(terms.len() as u32), term: term.clone() });
+            terms.push(term);
         }
         terms.shrink_to_fit();
         Expression { terms }
@@ -149,14 +165,14 @@ impl Terms {
 /// A probability as a function of time. Its last term is its value.
 #[derive(Debug, PartialEq)]
 pub struct Expression {
-    pub(super) terms: Vec<Term>,
+    pub(super) terms: Vec<Arc<Term>>,
 }
 
 impl Expression {
     pub(super) fn at(&self, hours: f64) -> Result<Probability, String> {
         let mut values: Vec<Result<Number, String>> = Vec::with_capacity(self.terms.len());
         for term in &self.terms {
-            values.push(match term {
+            values.push(match &**term {
                 Term::Constant(number) => number.clone().map_err(|flaw| flaw.1.to_string()),
                 Term::Time => Ok(hours.into()),
                 Term::Law(law) => law.at(hours).map(Number::from),
@@ -171,6 +187,6 @@ impl Expression {
     }
 
     pub(super) fn laws(&self) -> impl Iterator<Item = &Law> {
-        self.terms.iter().filter_map(|term| if let Term::Law(law) = term { Some(law) } else { None })
+        self.terms.iter().filter_map(|term| if let Term::Law(law) = &**term { Some(law) } else { None })
     }
 }
