@@ -45,6 +45,26 @@ fn an_expression_of_time_keeps_its_digits_and_is_checked_when_it_is_used() {
 }
 
 #[test]
+fn a_parameter_of_time_has_its_value_at_any_place_in_several_expressions() {
+    let (p, half) = ("<parameter name='p'/>", "<float value='0.5'/>");
+    let uses = [
+        format!("<sub>{half}{p}</sub>"),
+        format!("<mul>{p}{half}</mul>"),
+        p.to_owned(),
+        format!("<div><mul>{p}{p}</mul>{half}</div>"),
+    ];
+    let event = |(index, it)| format!("<define-basic-event name='e{index}'>{it}</define-basic-event>");
+    let events: String = uses.iter().enumerate().map(event).collect();
+    let all: String = (0..uses.len()).map(|index| format!("<event name='e{index}'/>")).collect();
+    let model = xml(&format!(
+        "<define-gate name='top'><and>{all}</and></define-gate>{events}
+         <define-parameter name='p'>{}</define-parameter>",
+        applied("div", "t 1000")
+    ));
+    assert_close(exact(&model, 200.0), 0.3 * 0.1 * 0.2 * 0.08, 1e-12);
+}
+
+#[test]
 fn a_condition_passes_over_what_is_undefined() {
     let (wrong, early) = (applied("log", "-1"), applied("lt", "t 10"));
     let switch = format!(
