@@ -12,7 +12,7 @@ FLOOD_SECONDS = 15
 
 
 def _round(report: Report) -> list[float]:
-    """A new engine is saturated, flooded and saturated again. Prints the row, and gives the shares of the peak."""
+    """Saturates a new engine, floods it and saturates it again. Prints a row, and gives what is judged."""
     with server() as engine:
         common = ("estimate", "live", "--server", engine.address, "--change-rate", 50, "--trials", 10**8)
         closed = (*common, "--concurrency", 8, "--seconds", 5)
