@@ -122,6 +122,7 @@ impl Terms {
             }
             Term::Law(law) => Ok(law.clone()),
             Term::Time | Term::Apply(..) => {
+                // Once the limit is passed, nothing more is copied.
                 self.check_size(at)?;
                 let expression = self.laws.get(&id).cloned().unwrap_or_else(|| Arc::new(self.extract(id)));
                 self.copied += expression.terms.len();
@@ -133,6 +134,7 @@ impl Terms {
     }
 
     /// Numbered depth first, so that the order of the definitions plays no part. Expressions share their equal terms.
+    /// A root marks the terms that it has visited, so it is extracted only once, and then kept in `laws`.
     fn extract(&mut self, root: TermId) -> Expression {
         self.copies.resize(self.terms.len(), None);
         let (mut terms, mut waiting) = (Vec::new(), vec![(root, false)]);
