@@ -11,6 +11,7 @@ pub(super) const KEYS: &[&str] = &[
     "availability",
     "failure_rate",
     "mttf",
+    "mtbf",
     "repair_rate",
     "mttr",
     "weibull",
@@ -25,7 +26,7 @@ pub(super) const KEYS: &[&str] = &[
 ];
 /// A component has one of these.
 pub(super) const KINDS: &[&str] =
-    &["unavailability", "availability", "failure_rate", "mttf", "weibull", "tests", "levels"];
+    &["unavailability", "availability", "failure_rate", "mttf", "mtbf", "weibull", "tests", "levels"];
 const REPAIR: &[&str] = &["repair_rate", "mttr"];
 const WITH_RATE: &[&str] = &["repair_rate", "mttr", "on_demand", "periodic_test", "capacity", "degradation"];
 const TEST: &[&str] = &[
@@ -40,7 +41,7 @@ const TEST: &[&str] = &[
 ];
 
 pub(super) fn law(fields: &Fields, (key, value): (&str, &Value)) -> Parsed<Law> {
-    fields.only(key, if matches!(key, "failure_rate" | "mttf") { WITH_RATE } else { RATING })?;
+    fields.only(key, if matches!(key, "failure_rate" | "mttf" | "mtbf") { WITH_RATE } else { RATING })?;
     Ok(match key {
         "unavailability" => Law::Fixed(value.probability()?),
         "availability" => Law::Fixed(value.probability()?.complement()),
