@@ -27,6 +27,7 @@ mod minimal_sets;
 mod network_files;
 mod networks;
 mod open_psa;
+mod pinned;
 mod rare_events;
 mod reactor;
 mod readers;
