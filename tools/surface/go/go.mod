@@ -1,0 +1,3 @@
+module ninefold/surface
+
+go 1.23
