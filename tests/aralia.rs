@@ -55,7 +55,9 @@ fn auto_gives_every_exact_value_and_samples_the_rest() {
 #[test]
 #[ignore = "reads NINEFOLD_DATA"]
 fn cut_sets_have_their_published_counts() {
-    for row in data::expected("aralia").into_iter().filter(|row| !row[3].is_empty()) {
+    let rows: Vec<_> = data::expected("aralia").into_iter().filter(|row| !row[3].is_empty()).collect();
+    assert!(!rows.is_empty());
+    for row in rows {
         let model = sent(&file(&data::path("aralia").join(&row[0])));
         let all = MinimalSetsRequest { model, limit: Some(u64::MAX), ..MinimalSetsRequest::default() };
         let replies = minimal_sets(all.clone()).unwrap();

@@ -7,10 +7,10 @@ use ninefold_server::proto::model_source::Source;
 use ninefold_server::proto::*;
 use tonic::{Code, Request, Status};
 
-use crate::support::assert_close;
 use crate::support::engine::{ENGINE, assert_mistake, assert_refusal, check, engine, exact, streamed};
 use crate::support::models::{self, applied, example, one_component, one_event, sent, toml};
 use crate::support::process::ninefold;
+use crate::support::{assert_close, paired};
 
 const TRIALS: u64 = 200_000;
 
@@ -75,6 +75,7 @@ fn the_published_limits_are_reproduced() {
     ];
     for (model, limits, lifetimes) in cases {
         let result = try_assess(AssessRequest { levels: vec![0.95, 0.5, 0.05], ..request(&model) }).unwrap();
+        assert_eq!(result.levels.len(), limits.len());
         for (index, level) in result.levels.iter().enumerate() {
             assert!((level.reliability - limits[index]).abs() < 4.0 * level.standard_error, "{level:?}");
             assert!(level.standard_error < 0.01 * level.unreliability, "{level:?}");
@@ -131,12 +132,9 @@ fn units_that_share_data_share_a_draw() {
     );
     // The pair fails with about 1e-12.
     assert_follows(request(&model), |q| -(1e6 * (-q.sqrt()).ln_1p()).exp_m1());
-    assert!(
-        assess(&model)
-            .contributors
-            .iter()
-            .all(|it| it.test_data == "lot" && (it.group_share - 1.0).abs() < 1e-12)
-    );
+    let contributors = assess(&model).contributors;
+    assert_eq!(contributors.len(), 2);
+    assert!(contributors.iter().all(|it| it.test_data == "lot" && (it.group_share - 1.0).abs() < 1e-12));
 }
 
 #[test]
@@ -146,7 +144,7 @@ fn paths_and_cuts_give_one_assessment() {
         .collect();
     let [paths, cuts] = ["paths = [[1, 2], [2, 3], [1, 4, 5]]", "cuts = [[1, 2], [1, 3], [2, 4], [2, 5]]"]
         .map(|logic| assess(&toml(&format!("{parts}blocks.system = {{ {logic} }}"))));
-    for (paths, cuts) in paths.levels.iter().zip(&cuts.levels) {
+    for (paths, cuts) in paired(&paths.levels, &cuts.levels) {
         let error = paths.standard_error.hypot(cuts.standard_error);
         assert!((paths.unreliability - cuts.unreliability).abs() < 4.0 * error, "{paths:?} {cuts:?}");
     }
@@ -201,7 +199,7 @@ fn the_target_the_ranking_and_the_histogram_are_right() {
     }
     let result = assess(&model);
     for (it, (name, shape)) in
-        result.contributors.iter().zip([("pump", 4.0), ("guidance", 2.0), ("igniter", 1.0)])
+        paired(&result.contributors, [("pump", 4.0), ("guidance", 2.0), ("igniter", 1.0)])
     {
         assert_eq!(it.component, name);
         assert_close(it.share, shape / 7.0, 0.04);

@@ -2,10 +2,10 @@
 
 use ninefold_server::proto::{BoundsRequest, BoundsResponse, Direction, ModelSource, Truncation};
 
-use crate::support::assert_close;
 use crate::support::engine::{bounds, exact};
 use crate::support::models::{BRIDGE, example, gate, sent, tangle, toml};
 use crate::support::random::RandomModel;
+use crate::support::{assert_close, paired};
 
 fn up_to(model: &ModelSource, max_order: Option<u32>) -> BoundsRequest {
     let truncation = Some(Truncation { max_order, min_probability: None });
@@ -18,6 +18,7 @@ fn value(reply: &BoundsResponse, method: &str) -> f64 {
 
 #[track_caller]
 fn assert_directions(reply: &BoundsResponse, truth: f64) {
+    assert!(!reply.bounds.is_empty());
     for bound in &reply.bounds {
         let (value, slack) = (bound.unavailability, 1e-10 * truth);
         let is_low_enough =
@@ -58,7 +59,7 @@ fn every_bound_of_a_random_model_lies_on_its_side() {
     for seed in 0..1000 {
         let model = RandomModel::new(seed, 8);
         let replies = bounds(up_to(&model.source(), Some(seed as u32 % 4))).unwrap();
-        for (reply, truth) in replies.iter().zip(model.truths()) {
+        for (reply, truth) in paired(&replies, model.truths()) {
             assert!(reply.bounds.len() >= 6, "seed {seed}: {reply:?}");
             assert_directions(reply, truth);
         }

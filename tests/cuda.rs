@@ -9,7 +9,7 @@ use crate::support::engine::{assert_refusal, estimate, exact};
 use crate::support::models::{self, BRIDGE, example, gate, request, toml};
 use crate::support::process::{ninefold, outcome};
 use crate::support::random::RandomModel;
-use crate::support::{assert_agrees, assert_close, data};
+use crate::support::{assert_agrees, assert_close, data, paired};
 
 const METHODS: [&str; 2] = ["direct", "dagger"];
 
@@ -49,7 +49,7 @@ fn random_models_agree_with_their_truth_tables() {
         let model = RandomModel::new(seed, 14);
         let method = ["direct", "dagger", "enumerate"][seed as usize % 3];
         for (mut estimate, truth) in
-            device.estimates(request(&model.source(), method, 2_000_000)).into_iter().zip(model.truths())
+            paired(device.estimates(request(&model.source(), method, 2_000_000)), model.truths())
         {
             // As for the CPU: dagger's variance may be above the binomial where logic negates.
             estimate.trials /= if method == "dagger" && seed % 2 == 1 { 2 } else { 1 };

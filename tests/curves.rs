@@ -124,11 +124,7 @@ fn a_sampled_band_covers_the_exact_curve() {
             (0..101).filter(holds).count() >= 88 && points[1..].iter().all(|it| !it.exact && it.trials > 0)
         );
         assert!(!summary.mean_exact && summary.safety_integrity_level.is_none());
-        assert!(
-            summary
-                .mean_unavailability
-                .is_none_or(|mean| (mean / exact.mean_unavailability() - 1.0).abs() < 0.01)
-        );
+        assert_close(summary.mean_unavailability.unwrap(), exact.mean_unavailability.unwrap(), 0.01);
         assert_close(
             summary.steady_state.unwrap().unavailability,
             exact.steady_state.as_ref().unwrap().unavailability,

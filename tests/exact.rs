@@ -6,7 +6,7 @@ use tonic::Code;
 use crate::support::engine::{ENGINE, assert_refusal, estimate, estimates, exact, try_on};
 use crate::support::models::{BRIDGE, FIRE_DETECTOR, example, gate, request, tangle, toml};
 use crate::support::random::{RandomModel, probability};
-use crate::support::{assert_agrees, assert_close};
+use crate::support::{assert_agrees, assert_close, paired};
 
 const METHODS: [&str; 3] = ["exact", "enumerate", "inclusion-exclusion"];
 
@@ -18,8 +18,9 @@ fn thousands_of_random_models_agree_with_their_truth_tables() {
         // Alone, an output has other modules and rewrites than it has among the rest.
         let last = model.outputs().split_off(tables.len() - 1);
         for (method, outputs) in METHODS.map(|it| (it, Vec::new())).into_iter().chain([("exact", last)]) {
+            let first = if outputs.is_empty() { 0 } else { tables.len() - 1 };
             let estimates = estimates(EstimateRequest { outputs, ..request(&source, method, 0) });
-            for (estimate, table) in estimates.iter().rev().zip(tables.iter().rev()) {
+            for (estimate, table) in paired(&estimates, &tables[first..]) {
                 let opposite: Vec<bool> = table.iter().map(|failed| !failed).collect();
                 assert!(estimate.exact && estimate.variance == 0.0, "{method}, seed {seed}: {estimate:?}");
                 assert_close(estimate.unavailability, probability(table, &model.unavailabilities), 1e-11);
@@ -37,9 +38,9 @@ fn larger_random_models_agree_with_enumeration() {
         let [exact, enumerated] = ["exact", "enumerate"].map(|method| {
             estimates(EstimateRequest { outputs: outputs.clone(), ..request(&model.source(), method, 0) })
         });
-        exact
-            .iter()
-            .zip(enumerated)
+        assert_eq!(exact.len(), outputs.len());
+        paired(exact, enumerated)
+            .into_iter()
             .for_each(|(a, b)| assert_close(a.unavailability, b.unavailability, 1e-11));
     }
 }
@@ -120,9 +121,8 @@ fn auto_is_right_under_any_budget() {
         let max_nodes = 4 + seed % 30;
         let estimates = estimates(EstimateRequest { max_nodes, ..request(&model.source(), "auto", 50_000) });
         sampled += usize::from(estimates.iter().any(|it| !it.exact));
-        estimates
-            .iter()
-            .zip(model.truths())
+        paired(&estimates, model.truths())
+            .into_iter()
             .for_each(|(it, truth)| assert_agrees(it, truth, &format!("seed {seed}")));
     }
     assert!((200..800).contains(&sampled), "{sampled}");

@@ -1,12 +1,12 @@
 //! Importance measures.
 
-use ninefold_server::proto::{ImportanceRequest, Interval, ModelSource, Stopping};
+use ninefold_server::proto::{ComponentImportance, ImportanceRequest, Interval, ModelSource, Stopping};
 use tonic::Code;
 
-use crate::support::assert_close;
 use crate::support::engine::{assert_refusal, ranking, rankings};
 use crate::support::models::{BRIDGE, example, gate, sent, tangle, toml};
 use crate::support::random::{RandomModel, probability};
+use crate::support::{assert_close, paired};
 
 const BIRNBAUM: [f64; 5] = [0.0213484, 0.0110942, 0.0012228, 0.0505396, 0.04025048];
 
@@ -16,6 +16,14 @@ fn by(model: &ModelSource, method: &str) -> ImportanceRequest {
 
 fn number(name: &str) -> usize {
     name[1..].parse().unwrap()
+}
+
+#[track_caller]
+fn assert_ranks_all_that_matter(ranked: &[ComponentImportance], table: &[bool]) {
+    for index in 0..table.len().ilog2() as usize {
+        let matters = (0..table.len()).any(|state| table[state] != table[state ^ 1 << index]);
+        assert!(!matters || ranked.iter().any(|it| number(&it.component) == index), "{index} in {ranked:?}");
+    }
 }
 
 #[test]
@@ -34,17 +42,33 @@ fn the_bridge_has_its_birnbaum_measures_in_order_of_criticality() {
 
 #[test]
 fn every_measure_follows_its_formula_on_random_models() {
+    // With room for every component, and with too little.
+    let mut checked = [0; 2];
     for seed in 0..1500 {
         let model = RandomModel::new(seed, 8);
         // A small budget leaves no room for certain components, which are then freed one by one.
         let max_nodes = if seed % 3 == 0 { 40 } else { 0 };
-        let all = rankings(ImportanceRequest { max_nodes, ..by(&model.source(), "exact") });
-        for ((estimate, ranked), table) in all.iter().flatten().zip(model.truth_tables()) {
+        let all = match rankings(ImportanceRequest { max_nodes, ..by(&model.source(), "exact") }) {
+            Err(status) if max_nodes > 0 => {
+                assert_refusal(&status, Code::ResourceExhausted, "OVER_BUDGET", "40 nodes");
+                continue;
+            }
+            all => all.unwrap(),
+        };
+        for ((estimate, ranked), table) in paired(&all, model.truth_tables()) {
+            assert_ranks_all_that_matter(ranked, &table);
             let total = probability(&table, &model.unavailabilities);
             assert_close(estimate.unavailability, total, 1e-11);
-            for it in
-                ranked.iter().filter(|it| !(it.birnbaum.is_nan() && estimate.note.contains("undefined")))
-            {
+            for it in ranked {
+                if it.birnbaum.is_nan() {
+                    let is_certain = [0.0, 1.0].contains(&it.unavailability);
+                    assert!(
+                        max_nodes > 0 && is_certain && estimate.note.contains("undefined"),
+                        "seed {seed}"
+                    );
+                    continue;
+                }
+                checked[usize::from(max_nodes > 0)] += 1;
                 let mut given = model.unavailabilities.clone();
                 let q = given[number(&it.component)];
                 let [q0, q1] = [0.0, 1.0].map(|state| {
@@ -67,33 +91,58 @@ fn every_measure_follows_its_formula_on_random_models() {
                 }
             }
         }
-        assert!(all.is_ok() || max_nodes > 0);
     }
+    assert!(checked[0] > 10_000 && checked[1] > 1000, "{checked:?}");
 }
 
 #[test]
 fn the_measure_by_cuts_follows_its_definition_on_random_models() {
     for seed in (0..1000).step_by(2) {
-        let mut model = RandomModel::new(seed, 9);
-        model.unavailabilities.iter_mut().for_each(|q| *q = q.clamp(0.01, 0.99));
+        // One component in ten has a probability of 0 or 1.
+        let model = RandomModel::new(seed, 9);
         let all = rankings(ImportanceRequest { by_cuts: true, ..by(&model.source(), "") }).unwrap();
-        for ((estimate, ranked), table) in all.iter().zip(model.truth_tables()) {
+        for ((estimate, ranked), table) in paired(&all, model.truth_tables()) {
+            assert_ranks_all_that_matter(ranked, &table);
             let is_minimal =
                 |&cut: &usize| table[cut] && (0..9).all(|it| cut >> it & 1 == 0 || !table[cut ^ 1 << it]);
             let cuts: Vec<usize> = (0..table.len()).filter(is_minimal).collect();
-            for it in ranked.iter().filter(|_| estimate.unavailability > 0.0) {
+            for it in ranked {
+                if estimate.unavailability == 0.0 {
+                    assert!(it.fussell_vesely_by_cuts.unwrap().is_nan());
+                    continue;
+                }
                 let own = 1 << number(&it.component);
                 let through: Vec<bool> = (0..table.len())
                     .map(|state| cuts.iter().any(|cut| cut & own != 0 && cut & !state == 0))
                     .collect();
                 assert_close(
-                    it.fussell_vesely_by_cuts(),
+                    it.fussell_vesely_by_cuts.unwrap(),
                     probability(&through, &model.unavailabilities) / estimate.unavailability,
                     1e-11,
                 );
             }
         }
     }
+}
+
+#[test]
+fn a_component_that_has_failed_for_certain_stays_in_its_cuts() {
+    let by_cuts = |logic: &str| {
+        let asked = ImportanceRequest { by_cuts: true, ..by(&gate(logic, &[0.1, 0.2, 1.0, 0.3]), "") };
+        let (estimate, mut ranked) = rankings(asked).unwrap().remove(0);
+        ranked.sort_by_key(|it| number(&it.component));
+        (estimate.note, ranked.iter().map(|it| it.fussell_vesely_by_cuts).collect::<Vec<_>>())
+    };
+    let cuts = "{ all_failed = ['c0', 'c2'] }, { all_failed = ['c0', 'c1'] }, { all_failed = ['c1', 'c3'] }";
+    let (note, found) = by_cuts(&format!("any_failed = [{cuts}]"));
+    assert_eq!(note, "");
+    for (found, through) in paired(found, [0.1, 0.2 * 0.37, 0.1, 0.06]) {
+        assert_close(found.unwrap(), through / 0.154, 1e-12);
+    }
+    // This has no minimal cuts until c2 is fixed.
+    let (note, found) = by_cuts(&format!("any_failed = [{cuts}, {{ not_failed = 'c2' }}]"));
+    assert!(note.contains("--fold-certain") && found[2].is_none(), "{note} {found:?}");
+    assert_close(found[1].unwrap(), 0.06 / 0.154, 1e-12);
 }
 
 #[test]

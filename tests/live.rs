@@ -9,11 +9,11 @@ use rand::prelude::*;
 use rand_pcg::Pcg64Dxsm;
 use tonic::{Code, Request};
 
-use crate::support::assert_close;
 use crate::support::engine::{assert_mistake, assert_refusal, exact, unary};
 use crate::support::live::{Plant, batch, change, changes};
 use crate::support::models::{self, example, one_component, toml};
 use crate::support::random::{RandomModel, probability};
+use crate::support::{assert_close, paired};
 
 fn names(list: &[Priority]) -> Vec<&str> {
     list.iter().map(|it| it.component.as_str()).collect()
@@ -61,7 +61,7 @@ fn after_any_changes_the_live_value_and_the_advice_are_those_of_the_state() {
             assert_eq!(plant.set(&text), revision);
             let update = updates.next();
             assert_eq!((update.revision, update.changes.len()), (revision, count));
-            for (output, table) in update.outputs.iter().zip(&tables) {
+            for (output, table) in paired(&update.outputs, &tables) {
                 let (truth, context) =
                     (probability(table, &state), format!("seed {seed}, {state:?}, {output:?}"));
                 let given = |index: usize, q| {
@@ -218,6 +218,10 @@ fn a_model_that_is_solvable_only_with_its_switches_fixed_is_solved_for_each_sett
     plant.set(&format!("{}=0.5", cut[2]));
     let now = updates.settled().outputs.remove(0);
     assert_eq!((now.exact, now.restore_first.len()), (true, 3));
+    for it in &now.restore_first {
+        assert!(cut.contains(&it.component.as_str()), "{it:?}");
+        assert_close(it.unavailability, 0.01, 1e-12);
+    }
     assert_close(now.unavailability, 0.505, 1e-12);
 }
 
@@ -242,6 +246,19 @@ fn a_model_with_no_exact_solution_is_sampled_and_a_newer_revision_supersedes() {
         "{truth} {now:?}"
     );
     assert_eq!((names(&now.restore_first), now.protect_now.len()), (vec!["t0"], 10));
+    let if_lost = |name: &str| {
+        let lost = |text: &str, name: &str| {
+            text.replace(
+                &format!("{name} = {{ unavailability = 0.02"),
+                &format!("{name} = {{ unavailability = 1"),
+            )
+        };
+        exact(&toml(&lost(&lost(&text, "t0"), name)), None)
+    };
+    let worst = (1..28).map(|it| if_lost(&format!("t{it}"))).fold(0.0, f64::max);
+    assert_close(if_lost(&now.protect_now[0].component), worst, 0.1);
+    now.protect_now.iter().for_each(|it| assert_close(it.unavailability, if_lost(&it.component), 0.1));
+    assert!(now.protect_now.is_sorted_by(|a, b| a.unavailability >= b.unavailability), "{now:?}");
     let history = unary(
         plant
             .engine
@@ -338,6 +355,7 @@ fn what_if_applies_nothing_and_a_forecast_integrates_the_plan() {
         0.2 * integral(24.0) + 0.8 * (integral(8.0) - integral(2.5)),
         1e-9,
     );
+    assert!(fresh.points.len() > 10);
     for ForecastPoint { hours, unavailability, .. } in fresh.points {
         assert_close(
             unavailability,

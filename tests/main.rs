@@ -17,6 +17,8 @@ mod curves;
 mod durability;
 mod event_trees;
 mod exact;
+mod exactness;
+mod extremes;
 mod importance;
 mod intervals;
 mod large_models;

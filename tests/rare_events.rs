@@ -10,7 +10,7 @@ use crate::networks::random_network;
 use crate::support::engine::{ENGINE, assert_refusal, estimate, estimates, exact, streamed, try_on};
 use crate::support::models::{BRIDGE, as_network, example, file, files, gate, request, tangle, toml};
 use crate::support::random::{RandomModel, probability};
-use crate::support::{assert_close, data};
+use crate::support::{assert_close, data, paired};
 
 const KUMAMOTO: [&str; 4] = ["bound", "coverage", "destruction", "less-information"];
 
@@ -57,8 +57,14 @@ fn every_method_agrees_with_the_truth_table_of_random_models() {
     for seed in 0..160 {
         let model = RandomModel::new(seed, 10);
         let (source, truths) = (model.source(), model.truths());
-        for method in ["envelope", "sample"].iter().chain(KUMAMOTO.iter().filter(|_| seed % 2 == 0)) {
-            for (run, &truth) in estimates(surely(&source, method, 10_000)).iter().zip(&truths) {
+        for method in ["envelope", "sample"].iter().chain(&KUMAMOTO) {
+            // Odd seeds may negate, and Kumamoto's methods must then refuse.
+            if let Err(status) = try_on(&ENGINE, surely(&source, method, 1)) {
+                assert!(seed % 2 == 1 && KUMAMOTO.contains(method), "seed {seed}: {status}");
+                assert_refusal(&status, Code::FailedPrecondition, "INAPPLICABLE", "needs a coherent system");
+                continue;
+            }
+            for (run, &truth) in paired(&estimates(surely(&source, method, 10_000)), &truths) {
                 assert!(holds(run, truth), "seed {seed}: not {truth:e}: {run:?}");
                 assert!((run.unavailability + run.availability - 1.0).abs() < 1e-9, "seed {seed}: {run:?}");
             }
@@ -68,18 +74,21 @@ fn every_method_agrees_with_the_truth_table_of_random_models() {
 
 #[test]
 fn sampling_reaches_its_precision_on_random_models_made_rare() {
+    let mut rare = 0;
     for seed in 0..300 {
         let (mut model, rng) = (RandomModel::new(seed, 12), &mut Pcg64Dxsm::seed_from_u64(seed));
         model.unavailabilities.iter_mut().for_each(|q| *q = 10f64.powf(rng.random_range(-9.0..-2.0)));
         let runs = estimates(to(0.1, surely(&model.source(), "sample", 0)));
-        for (run, table) in runs.iter().zip(model.truth_tables()) {
+        for (run, table) in paired(&runs, model.truth_tables()) {
             let works: Vec<bool> = table.iter().map(|failed| !failed).collect();
             let [down, up] = [&table, &works].map(|it| probability(it, &model.unavailabilities));
             let of_success = Estimate { interval: run.availability_interval, ..run.clone() };
             assert!(holds(run, down) && holds(&of_success, up), "seed {seed}: not {down:e}: {run:?}");
             assert!(run.precision_reached || down * up == 0.0, "seed {seed}: {run:?}");
+            rare += usize::from(!run.exact && run.trials > 0 && down.min(up) < 1e-6);
         }
     }
+    assert!(rare > 300, "{rare}");
 }
 
 #[test]
@@ -239,9 +248,10 @@ fn a_comparison_gives_each_method_or_why_not() {
     let replies = compare(&[]).unwrap();
     assert_eq!(replies.len(), 10);
     for reply in replies {
-        match &reply.estimates[..] {
-            [run] => assert!(holds(run, 0.26) && run.gain.is_some() != run.exact, "{run:?}"),
-            _ => assert!(KUMAMOTO.contains(&reply.method.as_str()) && reply.refusal.contains("coherent")),
+        match (&reply.estimates[..], KUMAMOTO.contains(&reply.method.as_str())) {
+            ([run], false) => assert!(holds(run, 0.26) && run.gain.is_some() != run.exact, "{run:?}"),
+            ([], true) => assert!(reply.refusal.contains("coherent")),
+            _ => panic!("{reply:?}"),
         }
     }
     assert_eq!(compare(&["sample"]).unwrap()[0].estimates[0].method, "direct");

@@ -2,10 +2,10 @@
 
 use ninefold_server::proto::{EstimateKind, EstimateRequest, StopReason, Stopping};
 
-use crate::support::assert_agrees;
 use crate::support::engine::{estimate, estimates};
 use crate::support::models::{BRIDGE, FIRE_DETECTOR, example, gate, request, toml};
 use crate::support::random::RandomModel;
+use crate::support::{assert_agrees, paired};
 
 const METHODS: [&str; 2] = ["direct", "dagger"];
 
@@ -16,7 +16,7 @@ fn random_models_agree_with_their_truth_tables() {
         let (source, truths) = (model.source(), model.truths());
         for method in METHODS {
             let request = EstimateRequest { seed: Some(seed), ..request(&source, method, 4_000_000) };
-            for (estimate, &truth) in estimates(request).iter().zip(&truths) {
+            for (estimate, &truth) in paired(&estimates(request), &truths) {
                 // Dagger's variance may be above the binomial where logic negates, but not by much.
                 let mut estimate = estimate.clone();
                 estimate.trials /= if method == "dagger" && seed % 2 == 1 { 2 } else { 1 };

@@ -38,9 +38,12 @@ def test_a_load_test_runs(line, tmp_path):
 
 
 def test_every_link_has_its_target():
+    checked = 0
     for page, text in PAGES.items():
         for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
             target = (page.parent / path).resolve() if path else page
             headings = re.findall(r"^#+ (.*)", PAGES.get(target, ""), re.M)
             anchors = [re.sub(r"[^\w -]", "", it.lower()).replace(" ", "-") for it in headings]
             assert target.exists() and anchor in ["", *anchors], f"{page.name}: {path}#{anchor}"
+            checked += 1
+    assert checked > 30

@@ -38,7 +38,7 @@ pub(crate) fn streamed<T, S: Stream<Item = Result<T, Status>>>(
 /// The final update.
 pub(crate) fn try_on(engine: &Engine, request: EstimateRequest) -> Result<Vec<Estimate>, Status> {
     let estimates = streamed(engine.estimate(Request::new(request)))?.pop().unwrap().estimates;
-    assert!(estimates.iter().all(|estimate| estimate.r#final));
+    assert!(!estimates.is_empty() && estimates.iter().all(|estimate| estimate.r#final));
     Ok(estimates)
 }
 

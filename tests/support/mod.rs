@@ -10,6 +10,17 @@ pub(crate) mod random;
 
 use ninefold_server::proto::{Estimate, EstimateKind};
 
+/// Like `zip`, which alone would pass over what one side lacks.
+#[track_caller]
+pub(crate) fn paired<A, B>(
+    got: impl IntoIterator<Item = A>,
+    expected: impl IntoIterator<Item = B>,
+) -> Vec<(A, B)> {
+    let (got, expected) = (Vec::from_iter(got), Vec::from_iter(expected));
+    assert!(!got.is_empty() && got.len() == expected.len(), "{} results for {}", got.len(), expected.len());
+    got.into_iter().zip(expected).collect()
+}
+
 /// To a relative error.
 #[track_caller]
 pub(crate) fn assert_close(got: f64, expected: f64, tolerance: f64) {
@@ -23,6 +34,9 @@ pub(crate) fn assert_agrees(estimate: &Estimate, truth: f64, context: &str) {
     let trials = estimate.trials as f64;
     let tolerance = match estimate.kind() {
         EstimateKind::Exact => 1e-10 * truth,
+        // Only a value below 1e-290 has an excuse for being neither exact nor sampled.
+        EstimateKind::Bounded => 1e-10 * truth + 1e-290,
+        _ if trials == 0.0 => panic!("{estimate:?} has no trials\n{context}"),
         _ => 5.0 * (truth * (1.0 - truth).max(0.0) / trials).sqrt() + 3.0 / trials,
     };
     let got = estimate.unavailability;

@@ -52,9 +52,14 @@ impl RandomModel {
 
     /// Two files that refer to each other.
     pub(crate) fn source(&self) -> ModelSource {
+        self.source_with(|index| format!("unavailability = {:e}", self.unavailabilities[index]))
+    }
+
+    /// The same logic, with other laws for its components.
+    pub(crate) fn source_with(&self, law: impl Fn(usize) -> String) -> ModelSource {
         let mut native = format!("outputs = {:?}\n", self.outputs());
-        for (index, q) in self.unavailabilities.iter().enumerate() {
-            native += &format!("components.n{index}.unavailability = {q:e}\n");
+        for index in 0..self.unavailabilities.len() {
+            native += &format!("components.n{index} = {{ {} }}\n", law(index));
         }
         let mut xml = String::new();
         for (name, gate) in self.outputs().iter().zip(&self.gates) {

@@ -336,7 +336,7 @@ type Bound struct {
 	Method string `protobuf:"bytes,1,opt,name=method,proto3" json:"method,omitempty"`
 	// For "bonferroni", the last sum that it takes.
 	Order uint32 `protobuf:"varint,2,opt,name=order,proto3" json:"order,omitempty"`
-	// Where it lies from the truth.
+	// Where it lies from the truth. An "exact" value below 1e-290 is given as that upper bound.
 	Direction Direction `protobuf:"varint,3,opt,name=direction,proto3,enum=ninefold.v1.Direction" json:"direction,omitempty"`
 	// Held within [0, 1].
 	Unavailability float64 `protobuf:"fixed64,4,opt,name=unavailability,proto3" json:"unavailability,omitempty"`

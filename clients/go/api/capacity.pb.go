@@ -252,7 +252,7 @@ type CapacityResponse struct {
 	// Whether each level given is the mean of some neighbours, as when they are too many or sampled. The other results
 	// lose nothing by that.
 	Binned bool `protobuf:"varint,16,opt,name=binned,proto3" json:"binned,omitempty"`
-	// False if the result is sampled.
+	// False if the result is sampled, or its smaller probability is below 1e-290.
 	Exact bool `protobuf:"varint,17,opt,name=exact,proto3" json:"exact,omitempty"`
 	// "ugf" for the universal generating function, or "direct".
 	Method string `protobuf:"bytes,18,opt,name=method,proto3" json:"method,omitempty"`

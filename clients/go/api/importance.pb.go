@@ -285,7 +285,8 @@ type ComponentImportance struct {
 	RiskAchievementWorth float64 `protobuf:"fixed64,8,opt,name=risk_achievement_worth,json=riskAchievementWorth,proto3" json:"risk_achievement_worth,omitempty"`
 	// Q / Q0.
 	RiskReductionWorth float64 `protobuf:"fixed64,9,opt,name=risk_reduction_worth,json=riskReductionWorth,proto3" json:"risk_reduction_worth,omitempty"`
-	// The probability that a minimal cut with the component has occurred, over Q. Set if asked for, and q < 1.
+	// The probability that a minimal cut with the component has occurred, over Q. Set if asked for. It is
+	// unset where q is 1 and the logic has minimal cuts only with such components fixed.
 	FussellVeselyByCuts *float64 `protobuf:"fixed64,10,opt,name=fussell_vesely_by_cuts,json=fussellVeselyByCuts,proto3,oneof" json:"fussell_vesely_by_cuts,omitempty"`
 	// Set if the measures are sampled.
 	Intervals     *ImportanceIntervals `protobuf:"bytes,11,opt,name=intervals,proto3" json:"intervals,omitempty"`

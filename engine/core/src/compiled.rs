@@ -199,8 +199,9 @@ impl CompiledModel {
         }
     }
 
+    /// A side is 0 only if that outcome is impossible.
     pub(crate) fn probability(&self, component: ElementId, hours: Option<f64>) -> Result<Probability> {
-        self.law(component).at(hours.unwrap_or(0.0)).map_err(|cause| {
+        self.law(component).at_without_underflow(hours.unwrap_or(0.0)).map_err(|cause| {
             let when = hours
                 .filter(|_| self.law(component).depends_on_time())
                 .map_or_else(String::new, |it| format!(" at {it} h"));

@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
+use crate::underflow::{MIN_EXACT, UNDERFLOW_BOUND};
 use crate::{Interval, Polynomial, Probability};
 
-/// Below this, products on the way may have underflowed.
-const LEAST_EXACT: f64 = 5e-291;
+pub(crate) const UNDERFLOW_NOTE: &str = "the smaller probability is below 1e-290, where its digits are lost";
 
 /// What kind of statement an estimate makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,12 +47,18 @@ impl Estimate {
 
     /// An exact result that is known to be neither 0 nor 1, though it may be too near for a double.
     pub(crate) fn uncertain(method: &'static str, probability: Probability) -> Self {
-        let tiny = Interval { low: 0.0, high: 2.0 * LEAST_EXACT };
+        let tiny = Interval { low: 0.0, high: UNDERFLOW_BOUND };
         match probability {
-            Probability { failed: ..LEAST_EXACT, .. } => Self::bounded(method, tiny, tiny.complement()),
-            Probability { working: ..LEAST_EXACT, .. } => Self::bounded(method, tiny.complement(), tiny),
+            Probability { failed: ..MIN_EXACT, .. } => Self::bounded(method, tiny, tiny.complement()),
+            Probability { working: ..MIN_EXACT, .. } => Self::bounded(method, tiny.complement(), tiny),
             _ => Self { method, ..Self::exact(probability) },
         }
+    }
+
+    /// Whether one of its sides is known only to be too small for a double.
+    pub(crate) fn underflows(&self) -> bool {
+        self.standing == Standing::Bounded
+            && self.unavailability.high.min(self.availability.high) <= UNDERFLOW_BOUND
     }
 
     /// Its point is the middle, and its variance the largest that the interval allows.
@@ -111,10 +117,12 @@ pub struct Update {
     pub precise: Vec<bool>,
     /// For each output, or none: the polynomial that inclusion-exclusion evaluated.
     pub polynomials: Vec<Polynomial>,
-    /// For each output, or none. An output that is not sampled has none.
+    /// For each output, or none. An output whose trials are not random has none.
     pub efforts: Vec<Option<Effort>>,
-    /// What the method did, where that is worth saying.
+    /// What is worth saying of every output.
     pub note: String,
+    /// Why some outputs are not exact.
+    pub inexact_note: String,
     /// "cpu", "cuda" or "cpu+cuda", and why that is not a device alone, where that is worth saying.
     pub executor: (&'static str, String),
     /// The fewest of any sampled output.
@@ -122,4 +130,16 @@ pub struct Update {
     pub elapsed: Duration,
     /// Set on the last update, and on no other.
     pub stop: Option<StopReason>,
+}
+
+impl Update {
+    /// The notes that apply to one output. Some may be empty.
+    pub fn notes(&self, output: usize) -> [&str; 2] {
+        let own = match &self.estimates[output] {
+            Estimate { standing: Standing::Exact, .. } => "",
+            estimate if estimate.underflows() => UNDERFLOW_NOTE,
+            _ => &self.inexact_note,
+        };
+        [own, &self.note]
+    }
 }

@@ -1,6 +1,7 @@
 //! The universal generating function: a distribution over levels of performance, and its compositions.
 
 use crate::model::Flow;
+use crate::underflow::MIN_POSSIBLE;
 
 /// Levels that differ by less than this share are one, and take the lower value.
 const TOLERANCE: f64 = 1e-12;
@@ -18,9 +19,22 @@ impl Levels {
         Self(vec![(level, 1.0)])
     }
 
-    /// From terms in any order. The sort is quick on runs that are in order.
+    /// From possible terms in any order. The sort is quick on runs that are in order.
+    ///
+    /// Terms that have underflowed are dropped, but for the lowest level and the highest. Those two say whether a
+    /// demand can be missed, and whether it can be met.
     pub(crate) fn merged(mut terms: Vec<(f64, f64)>) -> Self {
-        terms.retain(|term| term.1 > 0.0);
+        let mut lost = [f64::INFINITY, f64::NEG_INFINITY];
+        terms.retain(|term| {
+            if term.1 == 0.0 {
+                lost = [lost[0].min(term.0), lost[1].max(term.0)];
+            }
+            term.1 > 0.0
+        });
+        if lost[0] <= lost[1] {
+            let is_beyond = [terms.iter().all(|it| lost[0] < it.0), terms.iter().all(|it| lost[1] > it.0)];
+            terms.extend(lost.into_iter().zip(is_beyond).filter(|it| it.1).map(|it| (it.0, MIN_POSSIBLE)));
+        }
         terms.sort_by(|a, b| a.0.total_cmp(&b.0));
         terms.dedup_by(|next, kept| are_one(kept.0, next.0) && (kept.1 += next.1, true).1);
         Self(terms)
@@ -69,7 +83,9 @@ fn extreme<'a, I: Iterator<Item = &'a (f64, f64)>>(
             [a, _] => usize::from(a.is_none()),
         };
         let Some(&(level, chance)) = sides[side].next() else { return };
-        terms.push((level, chance * passed[1 - side]));
+        if passed[1 - side] > 0.0 {
+            terms.push((level, chance * passed[1 - side]));
+        }
         passed[side] += chance;
     }
 }

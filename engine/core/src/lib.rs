@@ -26,6 +26,7 @@ mod run;
 mod sets;
 mod stats;
 pub mod text;
+mod underflow;
 
 pub use budget::{Budget, Nodes};
 pub use cancel::{Cancel, CancelOnDrop};

@@ -115,7 +115,7 @@ impl Arguments {
     }
 
     fn show(&self, reply: &CapacityResponse, is_first: bool, csv: &mut Csv) -> Result<()> {
-        if reply.r#final && !reply.exact && self.sampling.seeks_precision() && !reply.precision_reached {
+        if reply.r#final && reply.trials > 0 && self.sampling.seeks_precision() && !reply.precision_reached {
             messages::warning(&format!(
                 "{}: precision not reached; allow more with --max-seconds or --trials",
                 reply.output

@@ -45,8 +45,9 @@ fn chances(it: &CapacityResponse) -> [String; 2] {
 
 fn method(it: &CapacityResponse) -> String {
     let elapsed = numbers::duration(it.elapsed_seconds, Round::Nearest);
-    if it.exact {
-        return format!("exact, by the universal generating function, in {elapsed}");
+    if it.trials == 0 {
+        let kind = if it.exact { "exact" } else { "bounded" };
+        return format!("{kind}, by the universal generating function, in {elapsed}");
     }
     format!(
         "{} intervals from {} trials in {elapsed}, seed {}",
@@ -78,7 +79,7 @@ pub(crate) fn result(it: &CapacityResponse) -> String {
         ("note", it.note.clone()),
     ];
     let mut rows =
-        vec![heading(&["  performance", if it.exact { "probability" } else { "share of the trials" }])];
+        vec![heading(&["  performance", if it.trials == 0 { "probability" } else { "share of the trials" }])];
     let joined = it.distribution.len().div_ceil(MOST_ROWS).max(1);
     rows.extend(it.distribution.chunks(joined).map(|levels| {
         let [low, high] =

@@ -75,7 +75,7 @@ impl Csv {
 
     pub(crate) fn distribution(&mut self, capacity: &CapacityResponse) -> Result<()> {
         self.write(capacity.distribution.iter().map(|it| {
-            let kind = text("kind", if capacity.exact { "Exact" } else { "Estimated" });
+            let kind = text("kind", if capacity.trials == 0 { "Exact" } else { "Estimated" });
             [
                 text("output", &capacity.output),
                 number("level", it.level),

@@ -77,12 +77,7 @@ pub(super) fn prepare(event: &Arc<Event>, work: Option<f64>, budget: &Budget) ->
         later.iter().for_each(|member| given[member.variable()] = failed(member));
     }
     let second: f64 = weights.iter().sum();
-    let mut least = Probability { failed: first - second, working: 1.0 - first };
-    if let [only] = &cuts[..] {
-        // Its complement may be the small one.
-        let hazard = only.iter().map(|it| -libm::log1p(-event.probabilities[it.variable()].working)).sum();
-        least.working = Probability::from_hazard(hazard).failed;
-    }
+    let least = Probability { failed: first - second, working: one_minus_first_sum(&cuts, event) };
     // With no pair to draw, the span is zero and no trial is run.
     let shares =
         if second < f64::MIN_POSITIVE { vec![1.0] } else { weights.iter().map(|it| it / second).collect() };
@@ -99,6 +94,20 @@ pub(super) fn prepare(event: &Arc<Event>, work: Option<f64>, budget: &Budget) ->
         work: work + PAIR_WORK * weights.len() as f64,
         is_settled: true,
     })
+}
+
+/// 1 − D1. The likeliest cut may be so near 1 that only its complement has the digits.
+fn one_minus_first_sum(cuts: &[Vec<Member>], event: &Event) -> f64 {
+    let of_cut = |cut: &Vec<Member>| {
+        let members = cut.iter().map(|it| event.probabilities[it.variable()]);
+        members.fold(Probability::FAILED, |all, it| Probability {
+            failed: all.failed * it.failed,
+            working: all.working + all.failed * it.working,
+        })
+    };
+    let mut all: Vec<Probability> = cuts.iter().map(of_cut).collect();
+    all.sort_by(|a, b| b.working.total_cmp(&a.working));
+    all.pop().map_or(1.0, |likeliest| likeliest.working - all.iter().map(|it| it.failed).sum::<f64>())
 }
 
 fn from_diagram(event: &Event, meter: &mut Meter) -> Metered<Family> {

@@ -10,13 +10,13 @@ use rand::RngExt;
 use rand_distr::Exp1;
 use rand_pcg::Pcg64Dxsm;
 
-use super::order::{self, Series, System, TRIALS, VISIT_WORK};
+use super::order::{self, MAX_ODDS, Series, System, TRIALS, VISIT_WORK};
 use super::scored::{Event, Prepared, Trials};
 use crate::budget::Budget;
 use crate::circuit::State;
 use crate::run::Start;
 use crate::stats::Scores;
-use crate::{Cancel, Probability, Result};
+use crate::{Cancel, Error, Probability, Result};
 
 const NAME: &str = "destruction";
 
@@ -37,6 +37,12 @@ struct Shared {
 pub(super) fn prepare(event: &Arc<Event>, work: Option<f64>, budget: &Budget) -> Result<Prepared> {
     let system = System::new(event, NAME, work, budget)?;
     let odds: Vec<f64> = event.probabilities.iter().map(|it| it.failed / it.working).collect();
+    if odds.iter().any(|&it| it > MAX_ODDS) {
+        return Err(Error::Inapplicable(format!(
+            "the method {NAME} cannot weigh a component whose availability is below 1e-150; use --method envelope or \
+             sample"
+        )));
+    }
     let hazards = odds.iter().scan(0.0, |sum, &odds| Some(*sum + libm::log1p(odds)).inspect(|&it| *sum = it));
     let (most, work) = (highest_score(&odds, system.shortest_cut), system.work);
     let most_odds = odds.iter().copied().fold(0.0, f64::max);
@@ -55,7 +61,7 @@ pub(super) fn prepare(event: &Arc<Event>, work: Option<f64>, budget: &Budget) ->
 /// No Ψ from `shortest_cut` on is above that of the likeliest components first, and none before it is below that
 /// of the least likely first.
 fn highest_score(odds: &[f64], shortest_cut: usize) -> Probability {
-    let mut sorted: Vec<f64> = odds.iter().map(|&it| libm::log(it.min(1e150))).collect();
+    let mut sorted: Vec<f64> = odds.iter().map(|&it| libm::log(it)).collect();
     sorted.sort_by(f64::total_cmp);
     let add = |a: f64, b: f64| a.max(b) + libm::log1p(libm::exp(-(a - b).abs()));
     let (mut least, mut most, mut before, mut after) = (0.0, 0.0, 0.0, f64::MIN);

@@ -7,12 +7,17 @@ use crate::cpu::{Enumerator, Masses, Tile};
 use crate::device::{Kernel, Offload};
 use crate::run::Start;
 use crate::stats::Confidence;
+use crate::underflow::MIN_EXACT;
 use crate::{Cancel, Estimate, Interval, Probability, Result};
 
 /// Bounds are widened by this share, since one that is tight could be rounded past the truth.
 const ROUNDING: f64 = 1e-12;
 
-struct Enumerate(Enumerator);
+struct Enumerate {
+    states: Enumerator,
+    /// Whether some state is too improbable for a double, so that a sum of 0 proves nothing.
+    may_underflow: bool,
+}
 
 #[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
 struct Sums {
@@ -22,17 +27,18 @@ struct Sums {
 }
 
 pub(super) fn start(start: Start<'_>) -> Result<()> {
-    let enumerator = Enumerator::new(&start.circuit, start.probabilities, start.pool.path(), &start.cancel)?;
-    start.run(Enumerate(enumerator))
+    let states = Enumerator::new(&start.circuit, start.probabilities, start.pool.path(), &start.cancel)?;
+    let may_underflow = start.probabilities.iter().map(|it| it.smaller()).product::<f64>() < MIN_EXACT;
+    start.run(Enumerate { states, may_underflow })
 }
 
 impl Offload<Sums> for Enumerate {
     fn block_work(&self) -> f64 {
-        self.0.block_work()
+        self.states.block_work()
     }
 
     fn kernel(&self) -> Result<Kernel> {
-        self.0.kernel()
+        self.states.kernel()
     }
 
     fn tally(&self, sums: [u64; 2]) -> Sums {
@@ -46,15 +52,15 @@ impl Estimator for Enumerate {
     type Workspace = Tile;
 
     fn trials_per_block(&self) -> u64 {
-        self.0.states_per_block()
+        self.states.states_per_block()
     }
 
     fn blocks_in_all(&self) -> Option<u64> {
-        Some(self.0.blocks())
+        Some(self.states.blocks())
     }
 
     fn workspace(&self) -> Tile {
-        self.0.tile()
+        self.states.tile()
     }
 
     fn run_block(
@@ -65,7 +71,8 @@ impl Estimator for Enumerate {
         sums: &mut [Sums],
         cancel: &Cancel,
     ) -> Result<()> {
-        for (sums, Masses { failed, working }) in sums.iter_mut().zip(self.0.run_block(tile, block, cancel)?)
+        for (sums, Masses { failed, working }) in
+            sums.iter_mut().zip(self.states.run_block(tile, block, cancel)?)
         {
             *sums = Sums { blocks: 1, failed: failed.into(), working: working.into() };
         }
@@ -89,10 +96,14 @@ impl Estimator for Enumerate {
 
     fn estimate(&self, _: usize, sums: &Sums, _: Confidence) -> Estimate {
         let [failed, working] = [sums.failed, sums.working].map(|sum| sum.hi().min(1.0));
-        if sums.blocks == self.0.blocks() {
-            return Estimate { method: "enumerate", ..Estimate::exact(Probability { failed, working }) };
+        if sums.blocks == self.states.blocks() {
+            let sums = Probability { failed, working };
+            return match self.may_underflow {
+                true => Estimate::uncertain("enumerate", sums),
+                false => Estimate { method: "enumerate", ..Estimate::exact(sums) },
+            };
         }
-        let rest = self.0.mass_from(sums.blocks);
+        let rest = self.states.mass_from(sums.blocks);
         let [failed, working] = [failed, working].map(|low| Interval {
             low: low * (1.0 - ROUNDING),
             high: ((low + rest) * (1.0 + ROUNDING)).min(1.0),

@@ -61,11 +61,11 @@ fn solve_and_sample(mut start: Start<'_>) -> Result<()> {
     let mut circuit =
         rest.circuit.specialise(&rest.circuit.outputs, |slot| of_slot(slot).as_certain(), &start.cancel)?;
     let probabilities: Vec<Probability> = circuit.renumber_inputs().into_iter().map(of_slot).collect();
-    let note = format!(
+    let inexact_note = format!(
         "a part with {} inputs needs more than {} nodes and is sampled; the rest is solved exactly",
         probabilities.len(),
         budget.nodes
     );
     start.direct_work = Some(Direct::new(&start)?.work());
-    choice::start(Start { circuit: Arc::new(circuit), probabilities: &probabilities, note, ..start })
+    choice::start(Start { circuit: Arc::new(circuit), probabilities: &probabilities, inexact_note, ..start })
 }

@@ -8,6 +8,7 @@ use crate::exact::{Goal, Tape};
 use crate::model::ElementId;
 use crate::run::Start;
 use crate::sets::{Expansion, Family, Kind, Limits};
+use crate::underflow::MIN_EXACT;
 use crate::{Error, Estimate, Interval, Polynomial, Probability, Result, Standing};
 
 const METHOD: &str = "inclusion-exclusion";
@@ -27,7 +28,7 @@ pub(super) fn start(mut start: Start<'_>) -> Result<()> {
     }
     let (estimates, polynomials): (Vec<Estimate>, _) = results.into_iter().unzip();
     if estimates.iter().any(|estimate| estimate.standing != Standing::Exact) {
-        start.note =
+        start.inexact_note =
             "cancellation among the terms has eaten the digits; --method exact subtracts nothing".into();
     }
     start.finish(estimates, polynomials)
@@ -73,7 +74,7 @@ fn solve(
         if root.node() == 0 {
             return Ok((Estimate { method: METHOD, ..Estimate::exact(value) }, polynomial));
         }
-        if error <= TOLERANCE * value.smaller() {
+        if error <= TOLERANCE * value.smaller() || value.smaller() + error < MIN_EXACT {
             return Ok((Estimate::uncertain(METHOD, value), polynomial));
         }
         let around = |it: f64| Interval { low: (it - error).max(0.0), high: (it + error).min(1.0) };

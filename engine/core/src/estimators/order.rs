@@ -14,6 +14,8 @@ use crate::{Probability, Result};
 pub(super) const TRIALS: usize = 32;
 /// The work of visiting a gate or a vertex.
 pub(super) const VISIT_WORK: f64 = 3.0;
+/// The greatest odds of a component. A term of a [`Series`] times these, and times a count, still fits a double.
+pub(super) const MAX_ODDS: f64 = 1e150;
 /// The steps that go into finding how short a cut may be.
 const STEPS: u64 = 1 << 20;
 
@@ -64,7 +66,7 @@ impl Series {
 
     #[inline]
     pub(super) fn push(&mut self, ratio: f64, is_after: bool) {
-        self.term *= ratio.min(1e150);
+        self.term *= ratio;
         *(if is_after { &mut self.after } else { &mut self.before }) += self.term;
         if self.term > 1e100 {
             (self.before, self.after, self.term) = (self.before / self.term, self.after / self.term, 1.0);

@@ -8,11 +8,12 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
-use crate::Probability;
 use crate::budget::Metered;
 use crate::circuit::Literal;
 use crate::diagram::Store;
 use crate::pages::{List, Pages};
+use crate::underflow::MIN_EXACT;
+use crate::{Estimate, Probability};
 
 #[derive(Debug)]
 pub(crate) struct Tape {
@@ -128,6 +129,48 @@ impl Tape {
         probabilities.iter().enumerate().for_each(|(variable, &it)| values.set(variable, 0, it));
         self.forward(&mut values, 0);
         Ok(values)
+    }
+
+    /// The results at `roots`, of `values` that come from `probabilities`. One is exactly 0 or 1 only if the other
+    /// outcome is impossible.
+    pub(crate) fn estimates(
+        &self,
+        values: &Values<1>,
+        probabilities: &[Probability],
+        roots: &[Literal],
+    ) -> Vec<Estimate> {
+        let mut possible = None;
+        let estimate = |&root: &Literal| {
+            let found = values.get(root, 0);
+            if found.smaller() < MIN_EXACT {
+                let possible = possible.get_or_insert_with(|| self.possible(probabilities));
+                if !possible[root.index()] || !possible[(!root).index()] {
+                    return Estimate::exact(Probability::certain(possible[root.index()]));
+                }
+            }
+            Estimate::uncertain("exact", found)
+        };
+        roots.iter().map(estimate).collect()
+    }
+
+    /// By literal, whether its probability is above 0. This is a forward pass that cannot underflow.
+    fn possible(&self, probabilities: &[Probability]) -> Vec<bool> {
+        let mut possible = vec![false; 2 * self.slots()];
+        possible[Literal::TRUE.index()] = true;
+        for (variable, own) in probabilities.iter().enumerate() {
+            let literal = Self::variable(variable);
+            (possible[literal.index()], possible[(!literal).index()]) = (own.failed > 0.0, own.working > 0.0);
+        }
+        for (condition, slots, operations) in self.levels() {
+            let (yes, no) = (possible[condition.index()], possible[(!condition).index()]);
+            for (slot, &[low, high]) in slots.zip(operations) {
+                for side in [false, true] {
+                    possible[(Literal::of(slot) ^ side).index()] =
+                        yes & possible[(high ^ side).index()] | no & possible[(low ^ side).index()];
+                }
+            }
+        }
+        possible
     }
 
     /// The first level that tests each variable. Nothing before it changes with the variable.

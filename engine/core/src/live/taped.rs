@@ -98,14 +98,7 @@ impl<'a> Pass<'a> {
     }
 
     pub(super) fn estimates(&self) -> Vec<Estimate> {
-        let is_uncertain = self.probabilities.iter().all(|it| it.as_certain().is_none());
-        let estimate = |&root: &Literal| match self.kept.values.get(root, 0) {
-            probability if is_uncertain && root.node() != 0 => Estimate::uncertain("exact", probability),
-            probability => {
-                Estimate::exact(probability.as_certain().map_or(probability, Probability::certain))
-            }
-        };
-        self.roots.iter().map(estimate).collect()
+        self.kept.solution.tape.estimates(&self.kept.values, &self.probabilities, &self.roots)
     }
 
     pub(super) fn rank(mut self, readings: &mut [Reading]) -> Result<()> {

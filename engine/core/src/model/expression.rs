@@ -188,7 +188,7 @@ impl Expression {
         values.swap_remove(self.terms.len() - 1)?.as_probability()
     }
 
-    pub(super) fn laws(&self) -> impl Iterator<Item = &Law> {
+    pub(crate) fn laws(&self) -> impl Iterator<Item = &Law> {
         self.terms.iter().filter_map(|term| if let Term::Law(law) = &**term { Some(law) } else { None })
     }
 }

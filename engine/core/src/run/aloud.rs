@@ -26,7 +26,7 @@ impl<'a> Start<'a> {
             return method(self);
         }
         let (newest, plain) = (Arc::new(Mutex::new(None)), self.clone());
-        let mut meanwhile = Start { cancel: self.cancel.child(), note: note.into(), ..self.clone() };
+        let mut meanwhile = Start { cancel: self.cancel.child(), inexact_note: note.into(), ..self.clone() };
         (meanwhile.settings.threads, meanwhile.settings.executor) = (NonZeroUsize::new(1), Executor::Cpu);
         let cancel = meanwhile.cancel.clone();
         // The lock orders the two runs' updates, so that none of the stand-in's follows one of the method's.

@@ -1,5 +1,6 @@
 //! Where a run gets each output's result from.
 
+use crate::underflow::{MIN_EXACT, UNDERFLOW_BOUND};
 use crate::{Estimate, Interval, Probability, Standing};
 
 #[derive(Clone, Copy, Debug)]
@@ -45,6 +46,18 @@ fn uncondition([working, failed]: [Probability; 2], module: &Estimate) -> Estima
     } else {
         working.working - failed.working
     };
+    let ends = |a: f64, b: f64| {
+        let Interval { low, high } = Interval::between(a, b);
+        if high < MIN_EXACT { Interval { low: 0.0, high: UNDERFLOW_BOUND } } else { Interval { low, high } }
+    };
+    let always_underflows =
+        working.failed.max(failed.failed).min(working.working.max(failed.working)) < MIN_EXACT;
+    // What a module has lost to underflow may be far below the result's last digit.
+    let is_settled = module.standing == Standing::Exact
+        || (module.underflows() && probability.smaller() * f64::EPSILON > UNDERFLOW_BOUND);
+    if always_underflows || is_settled {
+        return Estimate::uncertain("exact", probability);
+    }
     Estimate {
         method: module.method,
         standing: match module.standing {
@@ -55,7 +68,7 @@ fn uncondition([working, failed]: [Probability; 2], module: &Estimate) -> Estima
         },
         probability,
         variance: slope * slope * module.variance,
-        unavailability: Interval::between(a.failed, b.failed),
-        availability: Interval::between(a.working, b.working),
+        unavailability: ends(a.failed, b.failed),
+        availability: ends(a.working, b.working),
     }
 }

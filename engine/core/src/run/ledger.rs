@@ -24,6 +24,7 @@ pub(super) struct Ledger<E: Estimator> {
     answers: Vec<Answer>,
     deciding: usize,
     note: String,
+    inexact_note: String,
     direct_work: Option<f64>,
     /// By output of the sampled circuit.
     pub(super) totals: Vec<E::Tally>,
@@ -40,7 +41,9 @@ pub(super) struct Ledger<E: Estimator> {
 impl<E: Estimator> Clone for Ledger<E> {
     fn clone(&self) -> Self {
         let (answers, note, totals) = (self.answers.clone(), self.note.clone(), self.totals.clone());
-        Self { answers, note, totals, early: self.early.clone(), recording: self.recording.clone(), ..*self }
+        let (inexact_note, early, recording) =
+            (self.inexact_note.clone(), self.early.clone(), self.recording.clone());
+        Self { answers, note, inexact_note, totals, early, recording, ..*self }
     }
 }
 
@@ -55,6 +58,7 @@ impl<E: Estimator> Ledger<E> {
             answers: start.answers.clone(),
             deciding: start.deciding,
             note: start.note.clone(),
+            inexact_note: start.inexact_note.clone(),
             direct_work: start.direct_work,
             early: BTreeMap::new(),
             laggard: 0,
@@ -126,7 +130,8 @@ impl<E: Estimator> Ledger<E> {
     }
 
     fn effort(&self, estimator: &E, output: usize, estimate: &Estimate) -> Option<Effort> {
-        let index = self.answers[output].output()?;
+        // A known result has had none of the trials.
+        let Some(index) = self.answers[output].output() else { return Some(Effort::default()) };
         let spent = estimator.spent(index, &self.totals[index])?;
         let direct_variance =
             estimate.probability.failed * estimate.probability.working / spent.trials as f64;
@@ -150,6 +155,7 @@ impl<E: Estimator> Ledger<E> {
             polynomials,
             efforts,
             note,
+            inexact_note: self.inexact_note.clone(),
             executor: ("cpu", String::new()),
             trials: self.trials(estimator),
             elapsed,

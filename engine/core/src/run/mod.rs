@@ -92,7 +92,9 @@ pub(crate) struct Start<'a> {
     pub(crate) answers: Vec<Answer>,
     /// How many of the first answers must reach the precision.
     pub(crate) deciding: usize,
+    /// As in [`Update`].
     pub(crate) note: String,
+    pub(crate) inexact_note: String,
     /// The work of a direct trial of the whole problem, where only a part is sampled.
     pub(crate) direct_work: Option<f64>,
     pub(crate) cancel: Cancel,
@@ -122,6 +124,7 @@ impl<'a> Start<'a> {
             circuit,
             probabilities: &problem.probabilities,
             note: String::new(),
+            inexact_note: String::new(),
             direct_work: None,
             cancel: cancel.clone(),
             pool,
@@ -165,6 +168,7 @@ impl<'a> Start<'a> {
             polynomials: Vec::new(),
             efforts: Vec::new(),
             note: self.note.clone(),
+            inexact_note: self.inexact_note.clone(),
             executor: (
                 "cpu",
                 if self.settings.executor == Executor::Cuda {

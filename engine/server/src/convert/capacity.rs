@@ -31,9 +31,10 @@ pub(crate) fn reply(
     settings: &Settings,
     capacity: Capacity,
 ) -> CapacityResponse {
-    let (model, unmet, exact) = (loaded.compiled.model(), capacity.unmet, capacity.trials == 0);
+    let (model, unmet, is_solved) = (loaded.compiled.model(), capacity.unmet, capacity.trials == 0);
     let interval = |Bounded { ends: [low, high], .. }| Interval { low, high };
-    let standing = unmet.map_or(if exact { Standing::Exact } else { Standing::Estimated }, |it| it.standing);
+    let standing =
+        unmet.map_or(if is_solved { Standing::Exact } else { Standing::Estimated }, |it| it.standing);
     CapacityResponse {
         output: model.name_of(output).into(),
         label: super::label(model, output),
@@ -51,8 +52,8 @@ pub(crate) fn reply(
         expected_shortfall_interval: capacity.shortfall.map(interval),
         distribution: levels(&capacity.distribution),
         binned: capacity.is_binned,
-        exact,
-        method: if exact { "ugf" } else { "direct" }.into(),
+        exact: standing == Standing::Exact,
+        method: if is_solved { "ugf" } else { "direct" }.into(),
         executor: "cpu".into(),
         trials: capacity.trials,
         elapsed_seconds: capacity.elapsed.as_secs_f64(),

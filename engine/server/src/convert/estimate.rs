@@ -111,7 +111,8 @@ impl Reporter {
             let effort = update.efforts.get(index).and_then(Option::as_ref);
             let trials = effort.map_or(update.trials, |it| it.trials);
             let own_note = effort.map(|it| super::shortened(&it.note, ALL_NOTE_BYTES / self.blanks.len()));
-            let notes = [update.note.clone()].into_iter().chain(own_note).filter(|it| !it.is_empty());
+            let notes =
+                update.notes(index).map(String::from).into_iter().chain(own_note).filter(|it| !it.is_empty());
             Estimate {
                 kind: EstimateKind::from(estimate.standing).into(),
                 unavailability: estimate.probability.failed,

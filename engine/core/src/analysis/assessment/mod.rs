@@ -11,6 +11,7 @@ use std::sync::Arc;
 pub use report::{Assessment, Bar, Contributor, Limit, TargetMet};
 
 use crate::budget::Halt;
+use crate::estimate::UNDERFLOW_NOTE;
 use crate::estimators::Estimator;
 use crate::estimators::scored::PILOT_BLOCK;
 use crate::exact::Goal;
@@ -18,6 +19,7 @@ use crate::model::{ElementId, Law, Prior};
 use crate::run::{Answer, Observer, Start};
 use crate::stats::Confidence;
 use crate::text::quote;
+use crate::underflow::MIN_EXACT;
 use crate::{Budget, Cancel, CompiledModel, Error, Estimate, Pool, Probability, Result, Settings, Update};
 use draws::Draws;
 use sketch::Grid;
@@ -140,8 +142,14 @@ impl Pool {
             let solution = problem.structure.solve(Goal::Whole, &budget)?;
             let trials = Trials { root: solution.roots()?[0], solution, means, draws, path: self.path() };
             let (mut space, mut pilot) = (trials.workspace()?, Vec::new());
+            let (tape, means) = (&trials.solution.tape, &trials.means);
+            let mut underflows =
+                tape.estimates(&tape.evaluate(means)?, means, &[trials.root])[0].underflows();
             for block in 0..PILOT_TRIALS.div_ceil(trials.per_block()) as u64 {
-                let take = |_: &mut Tally, result| pilot.push(sketch::place(result));
+                let take = |_: &mut Tally, result: Probability| {
+                    underflows &= result.smaller() < MIN_EXACT;
+                    pilot.push(sketch::place(result));
+                };
                 trials.run_block(
                     &mut space,
                     [0, PILOT_BLOCK - block],
@@ -150,9 +158,13 @@ impl Pool {
                     take,
                 )?;
             }
-            Ok((trials, Grid::new(pilot)))
+            Ok((trials, Grid::new(pilot), underflows))
         };
-        let (trials, grid) = prepare().map_err(|halt| explain(halt, &budget))?;
+        let (trials, grid, underflows) = prepare().map_err(|halt| explain(halt, &budget))?;
+        if underflows {
+            let name = quote(model.name_of(output));
+            return Err(Error::Inapplicable(format!("{name} has no confidence limits, as {UNDERFLOW_NOTE}")));
+        }
         let (hours, observer) = (hours.or(mission), Box::new(move |report| observer(Ok(report))));
         start.run(Assessor {
             trials,

@@ -10,6 +10,7 @@ use crate::budget::{Meter, Metered};
 use crate::exact::Goal;
 use crate::model::ElementId;
 use crate::sets::{Family, Limits, Member, Walk};
+use crate::underflow::{MIN_EXACT, UNDERFLOW_BOUND};
 use crate::{Budget, CompiledModel, Error, Problem, Result};
 
 /// The order of the cuts that are kept when all of them are too many, and the request names none.
@@ -74,6 +75,8 @@ pub struct Bounds {
 struct Bounder<'a> {
     problem: &'a Problem,
     budget: Budget,
+    /// False once it is known that the output never fails.
+    can_fail: bool,
     found: Bounds,
 }
 
@@ -95,6 +98,7 @@ impl Bounds {
         let mut bounder = Bounder {
             problem: &problem,
             budget: budget.quick(),
+            can_fail: problem.structure.circuit.outputs[0].as_constant() != Some(false),
             found: Self { hours: problem.hours, ..Self::default() },
         };
         bounder.all(question)?;
@@ -111,11 +115,15 @@ impl Bounds {
 
 impl Bounder<'_> {
     fn add(&mut self, rule: Rule, direction: Direction, unavailability: f64) {
-        self.found.bounds.push(Bound {
-            rule,
-            direction,
-            unavailability: unavailability.clamp(0.0, 1.0).abs(),
-        });
+        let (direction, unavailability) = match direction {
+            _ if unavailability >= MIN_EXACT || !self.can_fail => {
+                (direction, unavailability.clamp(0.0, 1.0).abs())
+            }
+            // It may have underflowed, and been rounded to either side.
+            Direction::Exact | Direction::Upper => (Direction::Upper, UNDERFLOW_BOUND),
+            Direction::Lower | Direction::Either => (direction, 0.0),
+        };
+        self.found.bounds.push(Bound { rule, direction, unavailability });
     }
 
     fn attempt<T>(
@@ -141,6 +149,7 @@ impl Bounder<'_> {
             // A solution in parts is kept, so the search for short cuts does not fail at the whole again.
             let solution = structure.solve(Goal::Parts, &it.budget)?;
             let root = solution.roots()?[0];
+            it.can_fail = root.as_constant() != Some(false);
             it.add(Rule::Exact, Direction::Exact, solution.tape.evaluate(probabilities)?.get(root, 0).failed);
             Ok(())
         })?;

@@ -86,7 +86,9 @@ pub(super) fn distribution(
             Definition::HouseEvent(failed) => Table::of(Levels::certain(f64::from(!failed))),
             Definition::Component(_) => {
                 let own = compiled.probability(id, hours)?;
-                Table::of(Levels::merged(vec![(0.0, own.failed), (1.0, own.working)]))
+                Table::of(Levels(
+                    [(0.0, own.failed), (1.0, own.working)].into_iter().filter(|it| it.1 > 0.0).collect(),
+                ))
             }
             Definition::Gate(gate) => match &gate.logic {
                 Logic::Capacity(flow @ Flow::Unit { .. }) => {

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::CurveQuestion;
+use crate::estimate::UNDERFLOW_NOTE;
 use crate::model::{Definition, ElementId, Gate, Kind, Logic, Profile};
 use crate::text::quote;
 use crate::{
@@ -139,7 +140,7 @@ impl Pool {
     ) -> Result<()> {
         let (started, hours) = (Instant::now(), compiled.hours(&[question.capacity], hours)?);
         let blank = Capacity { hours, demand: question.demand.clone(), ..Capacity::default() };
-        let levels =
+        let mut levels =
             match compose::distribution(compiled, question.capacity, hours, question.most_terms, cancel) {
                 Err(Error::OverBudget(cause)) => {
                     let blank = Capacity { note: format!("sampled, as {cause}"), ..blank };
@@ -158,6 +159,7 @@ impl Pool {
         let exact = |value: f64| Bounded { value, ends: [value; 2] };
         let mean = |terms: &[(f64, f64)]| terms.iter().fold(0.0, |sum, it| sum + it.0 * it.1);
         let (mut unmet, mut shortfall) = (Probability { failed: 0.0, working: 0.0 }, 0.0);
+        let (mut can_miss, mut can_meet) = (false, false);
         for (demand, &(level, chance)) in
             question.demand.iter().flat_map(|demand| levels.iter().map(move |it| (demand, it)))
         {
@@ -166,20 +168,32 @@ impl Pool {
             unmet.failed = (unmet.failed + chance * own.failed).min(1.0);
             unmet.working = (unmet.working + chance * own.working).min(1.0);
             shortfall += chance * missing;
+            (can_miss, can_meet) = (can_miss || own.failed > 0.0, can_meet || own.working > 0.0);
         }
-        let unmet = unmet.as_certain().map_or(unmet, Probability::certain);
+        let unmet = match can_miss && can_meet {
+            true => Estimate::uncertain("exact", unmet),
+            false => Estimate::exact(Probability::certain(can_miss)),
+        };
+        let mut shortfall = exact(shortfall);
+        if unmet.underflows() && unmet.probability.failed < 0.5 {
+            let largest =
+                question.demand.iter().flat_map(|it| it.levels()).fold(0.0, |most, it| it.0.max(most));
+            shortfall.ends = [0.0, largest * unmet.unavailability.high];
+        }
+        levels.retain(|it| it.1 >= f64::MIN_POSITIVE);
         let bin = |terms: &[(f64, f64)]| match (terms, terms.iter().map(|it| it.1).sum::<f64>()) {
             (&[only], _) => only,
             (_, chance) => (mean(terms) / chance, chance),
         };
         observer(Ok(Capacity {
-            unmet: question.demand.is_some().then(|| Estimate::exact(unmet)),
+            unmet: question.demand.is_some().then_some(unmet),
             performance: exact(mean(&levels)),
-            shortfall: question.demand.is_some().then(|| exact(shortfall)),
+            shortfall: question.demand.is_some().then_some(shortfall),
             distribution: levels.chunks(levels.len().div_ceil(MOST_SHOWN).max(1)).map(bin).collect(),
             is_binned: levels.len() > MOST_SHOWN,
             elapsed: started.elapsed(),
-            is_precise: settings.stopping.relative_error().is_some(),
+            is_precise: settings.stopping.relative_error().is_some() && !unmet.underflows(),
+            note: if unmet.underflows() { UNDERFLOW_NOTE.into() } else { String::new() },
             stop: Some(StopReason::Exact),
             ..blank
         }));

@@ -167,7 +167,7 @@ fn time_to_failure<'a, L: Iterator<Item = &'a Law>>(laws: impl Fn() -> L, evalua
     }
     let shortest = laws().filter_map(Law::time_scale).reduce(f64::min).unwrap_or(1.0);
     let (mut range, mut total) = ([0.0, shortest.max(f64::MIN_POSITIVE)], [0.0]);
-    while reliability(&range[..1])? != [[0.0]] {
+    while reliability(&range[..1])?[0][0] >= f64::MIN_POSITIVE {
         if !range[1].is_finite() {
             return Err(Error::OverBudget("the reliability lasts beyond the largest number of hours".into()));
         }

@@ -18,9 +18,7 @@ fn influences(problem: &Problem, goal: Goal, budget: &Budget) -> Metered<(Estima
     let (tape, root) = (&solution.tape, solution.roots()?[0]);
     let mut values = tape.evaluate(&problem.probabilities)?;
     let (probability, slopes) = (values.get(root, 0), tape.backward(&values, root)?);
-    let is_uncertain = root.node() != 0 && problem.probabilities.iter().all(|it| it.as_certain().is_none());
-    let estimate =
-        if is_uncertain { Estimate::uncertain("exact", probability) } else { Estimate::exact(probability) };
+    let estimate = tape.estimates(&values, &problem.probabilities, &[root])[0];
 
     let (total, first_uses, meter) = (probability.failed, tape.first_uses(), budget.meter());
     // The values are right for the levels before this one.
@@ -127,9 +125,20 @@ impl Ranker<'_> {
         Ok(Ok((estimate, all, if missing > 0 { note } else { String::new() })))
     }
 
-    /// For each variable, the probability that a minimal cut with it has occurred.
-    pub(super) fn through_cuts(&self) -> Metered<Vec<f64>> {
-        let Problem { structure, probabilities, .. } = self.problem;
+    /// The problem whose cuts count. A component that has failed for certain stays a member of its cuts, since fixing
+    /// it would let them absorb others. One that never fails only takes its cuts away, and those never occur.
+    pub(super) fn with_failed_members(&self) -> Result<Problem> {
+        let has_failed = |id| {
+            self.components
+                .binary_search_by_key(&id, |it| it.0)
+                .is_ok_and(|it| self.components[it].1.working == 0.0)
+        };
+        self.freed(has_failed)
+    }
+
+    /// For each variable of `problem`, the probability that a minimal cut with it has occurred.
+    pub(super) fn through_cuts(&self, problem: &Problem) -> Metered<Vec<f64>> {
+        let Problem { structure, probabilities, .. } = problem;
         let solution = structure.solve(Goal::Whole, self.budget)?;
         let (order, cuts) =
             (solution.tape.order(solution.roots()?[0]), family(structure, SetKind::Cuts, None, self.budget)?);

@@ -17,6 +17,8 @@ use crate::run::Start;
 use crate::{Cancel, CompiledModel, Error, Pool, Result, Settings, Update};
 use exact::Ranker;
 
+const FOLDED: &str = "the logic negates unless components with a probability of 1 are fixed, so the cuts are those of --fold-certain";
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ImportanceQuestion {
     pub hours: Option<f64>,
@@ -57,10 +59,10 @@ impl Pool {
             return sampled::start(start, components, observer);
         };
         let ranker = Ranker { compiled, problem: &problem, components: &components, goal, budget: &budget };
-        let (estimate, influences, note) = match ranker.exact()? {
+        let (estimate, influences, mut note) = match ranker.exact()? {
             Ok(found) => found,
             Err(Halt::Nodes | Halt::Steps | Halt::Time) if approach == Approach::Either => {
-                start.note = format!(
+                start.inexact_note = format!(
                     "sampled, as the exact solution needs more than {} nodes or more time",
                     budget.nodes
                 );
@@ -68,18 +70,26 @@ impl Pool {
             }
             Err(halt) => return Err(crate::estimators::exact::explain(halt, &budget)),
         };
-        let total = estimate.probability.failed;
+        // Nothing can be measured against a Q that has underflowed.
+        let is_lost = estimate.underflows() && estimate.probability.failed < 0.5;
+        let total = if is_lost { f64::NAN } else { estimate.probability.failed };
         let measured =
             components.iter().zip(influences).map(|(&(id, own), it)| it.measures(id, own.failed, total));
         let mut ranked: Vec<Importance> = measured.collect();
         if question.by_cuts {
+            let whole = ranker.with_failed_members()?;
+            let is_coherent = whole.structure.circuit.coherent_outputs()[0];
+            if !is_coherent {
+                note = if note.is_empty() { FOLDED.into() } else { format!("{note}; {FOLDED}") };
+            }
+            let problem = if is_coherent { &whole } else { &problem };
             let through = ranker
-                .through_cuts()
+                .through_cuts(problem)
                 .map_err(|halt| halt.explain(&budget, "the measure by cut sets", "leave out --by-cuts"))?;
-            for it in &mut ranked {
+            for (it, (_, own)) in ranked.iter_mut().zip(&components) {
                 let variable = problem.structure.components.binary_search(&it.component);
-                it.by_cuts =
-                    (it.unavailability < 1.0).then(|| variable.map_or(0.0, |index| through[index]) / total);
+                it.by_cuts = (is_coherent || own.working > 0.0)
+                    .then(|| variable.map_or(0.0, |index| through[index]) / total);
             }
         }
         let update = Update { note, ..start.exact_update(vec![estimate]) };

@@ -15,6 +15,7 @@ use crate::circuit::Circuit;
 use crate::exact::simplify;
 use crate::run::Start;
 use crate::stats::{Confidence, Scores};
+use crate::underflow::{MIN_EXACT, UNDERFLOW_BOUND};
 use crate::{Cancel, Error, Estimate, Interval, Probability, Result, Standing};
 
 /// An estimate that rests on fewer full scores than this is not yet reliable.
@@ -127,7 +128,8 @@ impl Prepared {
     /// The result, if no trial could change it.
     pub(crate) fn certain(&self) -> Option<Estimate> {
         let Scale { least, span } = self.scale;
-        (span < f64::MIN_POSITIVE).then(|| Estimate::uncertain(self.method, least))
+        let underflows = span + least.smaller().max(0.0) < MIN_EXACT;
+        (span < f64::MIN_POSITIVE || underflows).then(|| Estimate::uncertain(self.method, least))
     }
 
     /// A little under the normal interval, which is the narrower.
@@ -152,7 +154,10 @@ impl Scale {
         let scaled = |least: f64, it: Interval| {
             let end =
                 |score: f64, sign: f64| least + span * score + sign * ROUNDING * (least.abs() + span * score);
-            Interval { low: end(it.low, -1.0).clamp(0.0, 1.0), high: end(it.high, 1.0).clamp(0.0, 1.0) }
+            match [end(it.low, -1.0), end(it.high, 1.0)].map(|it| it.clamp(0.0, 1.0)) {
+                [..MIN_EXACT, high] => Interval { low: 0.0, high: high.max(UNDERFLOW_BOUND) },
+                [low, high] => Interval { low, high },
+            }
         };
         let ([score, rest], trials) = (scores.intervals(confidence), scores.trials as f64);
         let (failed, working) = (scaled(least.failed, score), scaled(least.working, rest));
