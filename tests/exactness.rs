@@ -80,6 +80,10 @@ fn no_upper_bound_underflows_to_0() {
     for bound in tiny {
         assert_eq!(bound.unavailability >= 1e-290, bound.direction() == Direction::Upper, "{bound:?}");
     }
+    let model = gate("any_failed = ['c0', { all_failed = ['c1', 'c2'] }]", &[0.1, 1e-200, 1e-200]);
+    let truncation = Some(Truncation { max_order: Some(1), min_probability: None });
+    let short = bounds(BoundsRequest { model: sent(&model), truncation, ..Default::default() }).unwrap();
+    assert_eq!(short[0].truncation_error, Some(1e-290));
     let never = of(gate("all_failed = ALL", &[1e-200, 0.0])).remove(0);
     assert_eq!((never.direction(), never.unavailability), (Direction::Exact, 0.0));
 }

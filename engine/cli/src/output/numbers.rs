@@ -33,6 +33,10 @@ pub(super) fn significant(value: f64, digits: usize, direction: Round) -> String
             value.to_string().replace("inf", "infinite")
         };
     }
+    // Such a double has lost its digits, or stands for a value that is smaller still.
+    if value.is_subnormal() && value > 0.0 && !matches!(direction, Round::Down) {
+        return "below 1e-307".into();
+    }
     let decimals_of = |value: f64| digits as i32 - 1 - value.abs().log10().floor() as i32;
     let rounded = round(value, decimals_of(value), direction);
     if (0.01..1e6).contains(&rounded.abs()) {

@@ -6,6 +6,7 @@ use crate::budget::{Meter, Metered};
 use crate::circuit::CircuitBuilder;
 use crate::exact::{Goal, Solution};
 use crate::sets::{Family, Limits};
+use crate::underflow::{MIN_EXACT, UNDERFLOW_BOUND};
 
 const MOST_KEPT: usize = 200_000;
 
@@ -24,7 +25,10 @@ impl Bounder<'_> {
         // Where the long cuts were never found, each of them needs that many failures.
         let unfound =
             limits.order.filter(|_| self.found.cuts.is_none()).map_or(0.0, |it| self.more_failures_than(it));
-        let error = (walk.dropped + unfound).min(1.0);
+        let error = match (walk.dropped + unfound).min(1.0) {
+            ..MIN_EXACT if self.found.cuts != Some(count as f64) => UNDERFLOW_BOUND,
+            error => error,
+        };
         (self.found.kept, self.found.truncation_error) = (Some(count as f64), Some(error));
         self.add(Rule::TruncatedRareEvent, Direction::Either, sum);
         if count > MOST_KEPT {
