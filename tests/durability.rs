@@ -147,7 +147,7 @@ fn a_newer_or_damaged_store_is_refused_untouched() {
     let with = |at: usize, bytes: &[u8]| [&sound[..at], bytes, &sound[at + bytes.len()..]].concat();
     let rate = sound.windows(4).position(|it| it == b"0.02").unwrap();
     for (content, cause) in [
-        (with(63, &[2]), "newer release"),
+        (with(63, &[99]), "newer release"),
         (Vec::new(), "damaged"),
         (b"not a database".repeat(100), "damaged"),
         (sound[..sound.len() / 2].to_vec(), "malformed"),

@@ -4,28 +4,18 @@ use std::time::{Duration, SystemTime};
 
 use ninefold_server::proto::live_service_server::LiveService;
 use ninefold_server::proto::*;
-use ninefold_server::{Config, Engine, Limits, VectorPath};
 use rand::prelude::*;
 use rand_pcg::Pcg64Dxsm;
 use tonic::{Code, Request};
 
 use crate::support::engine::{assert_mistake, assert_refusal, exact, unary};
-use crate::support::live::{Plant, batch, change, changes};
+use crate::support::live::{Plant, batch, change, changes, with_nodes};
 use crate::support::models::{self, example, one_component, toml};
 use crate::support::random::{RandomModel, probability};
 use crate::support::{assert_close, paired};
 
 fn names(list: &[Priority]) -> Vec<&str> {
     list.iter().map(|it| it.component.as_str()).collect()
-}
-
-fn with_nodes(nodes: usize) -> Engine {
-    Engine::new(Config::new(
-        2.try_into().unwrap(),
-        VectorPath::widest(),
-        Limits { nodes, ..Limits::default() },
-    ))
-    .unwrap()
 }
 
 fn single_points(table: &[bool], state: &[f64]) -> Vec<usize> {

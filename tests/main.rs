@@ -24,6 +24,8 @@ mod intervals;
 mod large_models;
 mod laws;
 mod live;
+mod live_evidence;
+mod live_states;
 mod manual;
 mod minimal_sets;
 mod network_files;

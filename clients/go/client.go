@@ -79,7 +79,7 @@ func (c *Client) Load(ctx context.Context, name string, source *api.ModelSource)
 		name = reply.Model.Id
 	}
 	model := c.Model(name)
-	model.Warnings = reply.Warnings
+	model.Warnings, model.DroppedStates = reply.Warnings, reply.DroppedStates
 	return model, nil
 }
 

@@ -13,10 +13,23 @@ func condition(component string, state api.Condition) *api.Change {
 	return &api.Change{Component: component, State: &api.Change_Condition{Condition: state}}
 }
 
-// Down is failed or out of service.
+// Down is failed or out of service. It says nothing of a common cause.
 func Down(component string) *api.Change { return condition(component, api.Condition_CONDITION_DOWN) }
 
-// Up is seen working, which restarts its law.
+// Failed is found failed, which makes a common cause likelier.
+func Failed(component string) *api.Change { return condition(component, api.Condition_CONDITION_FAILED) }
+
+// InService is back on its law, with the age that it had.
+func InService(component string) *api.Change {
+	return condition(component, api.Condition_CONDITION_IN_SERVICE)
+}
+
+// Renewed is up, and its law restarts even if it is up already.
+func Renewed(component string) *api.Change {
+	return condition(component, api.Condition_CONDITION_RENEWED)
+}
+
+// Up is seen working, which restarts its law unless it is up already.
 func Up(component string) *api.Change { return condition(component, api.Condition_CONDITION_UP) }
 
 // Nominal is as the model has it.

@@ -17,6 +17,8 @@ type Model struct {
 	Choice *api.ModelChoice
 	// Warnings are from its loading.
 	Warnings []*api.Diagnostic
+	// DroppedStates are the live states that its loading found no place for.
+	DroppedStates []*api.Change
 }
 
 // Info describes a loaded model.

@@ -8,6 +8,7 @@ import (
 
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
+	"google.golang.org/protobuf/types/known/timestamppb"
 
 	"ninefold/client/api"
 )
@@ -104,6 +105,11 @@ func RequestID(id string) Option { return field("request_id", id) }
 
 // ExpectRevision applies a batch only to that revision.
 func ExpectRevision(revision uint64) Option { return field("expected_revision", revision) }
+
+// Observed is when a batch was seen to hold. What is known from a later time is kept.
+func Observed(when time.Time) Option {
+	return With(&api.ApplyChangesRequest{Observed: timestamppb.New(when)})
+}
 
 // AfterRevision resumes a watch.
 func AfterRevision(revision uint64, stateID string) Option {

@@ -6,6 +6,9 @@ import { singlePoints, statusBadge } from "./status.js";
 
 const ROWS = 200;
 const PROBABILITY = "at a probability";
+const STATES = ["down", "failed", "up", "renewed", "in-service", "nominal", PROBABILITY];
+/** @type {Record<string, "failed" | "normal">} */
+const TONES = { down: "failed", failed: "failed", up: "normal", "in-service": "normal" };
 
 /** @type {Map<string, Change>} */
 const supposed = new Map();
@@ -24,7 +27,7 @@ function showSupposed() {
 
 /** @param {ComponentState} state */
 function newRow({ component, is_house_event }) {
-  const words = is_house_event ? ["true", "false", "nominal"] : ["down", "up", "nominal", PROBABILITY];
+  const words = is_house_event ? ["true", "false", "nominal"] : STATES;
   const menu = make("select", "", ...["", ...words].map((word) => new Option(word || "no change", word)));
   const number = Object.assign(make("input", ""), { type: "number", min: "0", max: "1", step: "any" });
   menu.ariaLabel = `Suppose a state for ${component}`;
@@ -40,7 +43,7 @@ function newRow({ component, is_house_event }) {
     } else if (menu.value === "true" || menu.value === "false") {
       supposed.set(component, { component, house_event: menu.value === "true" });
     } else if (menu.value) {
-      supposed.set(component, { component, condition: `CONDITION_${menu.value.toUpperCase()}` });
+      supposed.set(component, { component, condition: `CONDITION_${menu.value.toUpperCase().replace("-", "_")}` });
     }
     showSupposed();
   };
@@ -62,9 +65,7 @@ function row(state) {
   const { change, unavailability, is_house_event } = state;
   const element = rows.get(state.component) ?? newRow(state);
   const word = change ? stateOf(change) : "nominal";
-  const mark = !change
-    ? make("span", "quiet", word)
-    : badge(word === "down" ? "failed" : word === "up" ? "normal" : "warning", word);
+  const mark = change ? badge(TONES[word] ?? "warning", word) : make("span", "quiet", word);
   const value =
     unavailability === undefined ? "" : is_house_event ? String(unavailability === 1) : short(unavailability);
   [named(state), mark, change?.since ? clock(change.since) : "", value].forEach((it, index) =>

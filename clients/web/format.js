@@ -85,7 +85,7 @@ export function clock(time) {
 
 /** @param {Change} change */
 export function stateOf({ condition, unavailability, house_event }) {
-  if (condition) return condition.replace("CONDITION_", "").toLowerCase();
+  if (condition) return condition.replace("CONDITION_", "").replace("_", "-").toLowerCase();
   return unavailability === undefined ? String(house_event) : `at ${short(unavailability)}`;
 }
 

@@ -41,7 +41,9 @@ function setStale(reason) {
   document.body.classList.toggle("stale", reason !== "");
   document.title = `${reason ? "STALE · " : ""}${view.name} · Ninefold`;
   if (!reason) return;
-  const since = view.update ? ` Everything below is from ${clock(view.engineTime)}, and may be wrong now.` : "";
+  // An update with a problem has no values to be out of date.
+  const hasValues = view.update && !view.update.problem;
+  const since = hasValues ? ` Everything below is from ${clock(view.engineTime)}, and may be wrong now.` : "";
   const text = `${reason}${since}`;
   // A screen reader would repeat an alert that is written again.
   if (find("stale-cause", HTMLElement).textContent !== text) fill("stale-cause", text);
@@ -81,6 +83,17 @@ const refreshComponents = coalesced(
   },
 );
 
+/** @param {HistoryEntry} entry */
+function event({ cause, changes, unchanged, passed_over }) {
+  const listed = unchanged ? [] : changes.slice(0, 10);
+  if (cause === "UPDATE_CAUSE_MODEL") {
+    const dropped = listed.map((it) => it.component).join(", ");
+    return `a model was loaded${dropped && `, which drops the state of ${dropped}`}`;
+  }
+  const late = describe(passed_over.slice(0, 10).map((it) => it.change));
+  return [describe(listed), late && `passed over: ${late}`].filter(Boolean).join("; ");
+}
+
 const refreshHistory = coalesced(
   async () => {
     const request = { name: view.name, newest_first: true, start_time: new Date(start()).toISOString() };
@@ -93,14 +106,14 @@ const refreshHistory = coalesced(
     view.history = [...entries, ...(first.preceding && !page_token ? [first.preceding] : [])].reverse();
     const events = entries
       .filter((it) => it.cause === "UPDATE_CAUSE_CHANGE" || it.cause === "UPDATE_CAUSE_MODEL")
+      .filter((it) => !it.unchanged || it.passed_over.length > 0)
       .slice(0, 50);
     const item = (/** @type {HistoryEntry} */ it) => {
-      const what = it.cause === "UPDATE_CAUSE_MODEL" ? "a model was loaded" : describe(it.changes.slice(0, 10));
       return make(
         "li",
         "",
         make("span", "quiet", clock(it.time)),
-        make("span", "cut", what),
+        make("span", "cut", event(it)),
         make("span", "quiet", it.author),
       );
     };
@@ -137,7 +150,10 @@ function take(update) {
   view.engineTime = Math.max(view.engineTime, Date.parse(update.time));
   if (update.superseded) return;
   if (update.cause !== "UPDATE_CAUSE_HEARTBEAT") {
-    const isNew = update.cause === "UPDATE_CAUSE_SNAPSHOT" || update.revision !== view.update?.revision;
+    const isNew =
+      update.cause === "UPDATE_CAUSE_SNAPSHOT" ||
+      update.revision !== view.update?.revision ||
+      Boolean(update.problem) !== Boolean(view.update.problem);
     view.update = update;
     if (isNew) dropForecast();
     if (isNew || view.heard - view.refreshed > REFRESH_MS) {
@@ -146,7 +162,7 @@ function take(update) {
     }
   }
   setStale(view.update?.problem ? `The engine cannot work out this state: ${view.update.problem}.` : "");
-  fill("clock", `live · revision ${update.revision} · ${clock(view.engineTime)}`);
+  if (!view.update?.problem) fill("clock", `live · revision ${update.revision} · ${clock(view.engineTime)}`);
   show();
 }
 

@@ -54,6 +54,8 @@ interface HistoryEntry {
   time: string;
   changes: Change[];
   author: string;
+  unchanged: boolean;
+  passed_over: { change: Change }[];
   outputs: Value[];
 }
 

@@ -13,7 +13,7 @@ export function statusBadge(output) {
 
 /** @param {LiveOutput} output */
 function details(output) {
-  if (tone(output) === "unknown") return "waiting for a value";
+  if (tone(output) === "unknown") return "not known at present";
   const { low, high } = output.interval;
   const value = low === high ? short(risk(output)) : `${short(low)} to ${short(high)}`;
   const ratio = Number(output.risk_ratio);

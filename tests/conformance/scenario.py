@@ -74,6 +74,8 @@ for reply in plant.set_each([{"nothing": "down"}, {"bus": 0.25, "pump_a": "nomin
     say("streamed", reply.refused.reason or reply.applied.revision)
 say("state", len(plant.state().components))
 say("what-if", plant.what_if({"grid": "down"}).outputs[0].unavailability)
+supposed = {"pump_a": "failed", "pump_b": "renewed", "bus": "in-service"}
+say("suppose", plant.what_if(supposed).outputs[0].unavailability)
 say("forecast", plant.forecast(hours=10, outages=[("grid", 1, 3)]).outputs[0].expected_downtime_hours)
 seen, losses = -1, 0
 for update in plant.watch(heartbeat_seconds=0.5):

@@ -86,6 +86,28 @@ def test_a_lost_or_frozen_engine_is_unmistakable(plant, page):
     expect(page).to_have_title(re.compile("^STALE"))
 
 
+def test_a_failure_and_a_return_to_service_can_be_applied(plant, page):
+    for state in ("failed", "in-service"):
+        suppose(page, "pump_a", state)
+        page.locator("#confirm").check()
+        page.locator("#apply").click()
+        expect(page.locator("#components tr").first).to_contain_text(re.compile(f"pump_a.*{state.upper()}"))
+        expect(page.locator("#events li").first).to_contain_text(f"pump_a {state}")
+    plant.run("set", "plant", "pump_a=down", "--since", "1h")
+    expect(page.locator("#events li").first).to_contain_text("passed over: pump_a down")
+
+
+def test_a_value_that_cannot_be_worked_out_leaves_no_number(start_engine, page):
+    engine = start_engine()
+    engine.run("load", "tests/cases/short-law.toml", "tests/cases/short-law.xml", "--name", "plant")
+    page.goto(f"http://{engine.address}/")
+    expect(page.locator(".output")).to_contain_text("NORMAL")
+    engine.run("set", "plant", "seal=up", "--since", "200h")
+    expect(page.locator("#stale")).to_contain_text("cannot work out this state")
+    expect(page.locator(".availability")).to_have_text("no value")
+    expect(page.locator("#clock")).to_have_text("not live")
+
+
 def test_a_hostile_name_stays_text(start_engine, page, tmp_path):
     components = {HOSTILE: {"unavailability": 0.01, "label": HOSTILE}, "b": {"unavailability": 0.1}}
     faults = {f"top {HOSTILE}": {"all_failed": [HOSTILE, "b"]}}

@@ -1,10 +1,10 @@
 //! Live states, on an engine in this process or behind a client.
 
-use ninefold_server::Engine;
 use ninefold_server::proto::change::State;
 use ninefold_server::proto::engine_service_server::EngineService;
 use ninefold_server::proto::live_service_server::LiveService;
 use ninefold_server::proto::*;
+use ninefold_server::{Config, Engine, Limits, VectorPath};
 use tokio_stream::{Stream, StreamExt};
 use tonic::{Request, Status};
 
@@ -14,12 +14,15 @@ pub(crate) fn change(component: &str, state: &str) -> Change {
     let state = match state {
         "down" => State::Condition(Condition::Down.into()),
         "up" => State::Condition(Condition::Up.into()),
+        "failed" => State::Condition(Condition::Failed.into()),
+        "renewed" => State::Condition(Condition::Renewed.into()),
+        "in-service" => State::Condition(Condition::InService.into()),
         "nominal" => State::Condition(Condition::Nominal.into()),
         other => {
             other.parse().map_or_else(|_| State::Unavailability(other.parse().unwrap()), State::HouseEvent)
         }
     };
-    Change { component: component.into(), state: Some(state), since: None }
+    Change { component: component.into(), state: Some(state), ..Change::default() }
 }
 
 /// As on the command line.
@@ -120,4 +123,30 @@ impl Drop for Plant {
         let _ =
             unary(self.engine.delete_model(Request::new(DeleteModelRequest { model: self.name.clone() })));
     }
+}
+
+/// The questions about a state.
+impl Plant {
+    #[track_caller]
+    pub(crate) fn components(&self) -> Vec<ComponentState> {
+        let request = GetStateRequest { name: self.name.clone(), ..Default::default() };
+        unary(self.engine.get_state(Request::new(request))).unwrap().components
+    }
+
+    pub(crate) fn what_if(&self, text: &str) -> Result<WhatIfResponse, Status> {
+        let request = WhatIfRequest { name: self.name.clone(), changes: changes(text), ..Default::default() };
+        unary(self.engine.what_if(Request::new(request)))
+    }
+
+    #[track_caller]
+    pub(crate) fn forecast(&self, request: ForecastRequest) -> Vec<OutputForecast> {
+        let request = ForecastRequest { name: self.name.clone(), ..request };
+        unary(self.engine.forecast(Request::new(request))).unwrap().outputs
+    }
+}
+
+/// An engine of its own, whose diagrams may have so many nodes.
+pub(crate) fn with_nodes(nodes: usize) -> Engine {
+    let limits = Limits { nodes, ..Limits::default() };
+    Engine::new(Config::new(2.try_into().unwrap(), VectorPath::widest(), limits)).unwrap()
 }

@@ -3,6 +3,7 @@
 pub(crate) mod cuda;
 pub(crate) mod data;
 pub(crate) mod engine;
+pub(crate) mod groups;
 pub(crate) mod live;
 pub(crate) mod models;
 pub(crate) mod process;

@@ -17,8 +17,11 @@ use crate::options::{Options, Scenario};
 const EXAMPLE: &str = include_str!("../../../examples/cooling-plant.toml");
 /// The names that new versions are loaded under, in turn.
 const SLOTS: u64 = 8;
-/// A change carries its time, so that any watcher can tell its age. This keeps that clear of the engine's future.
-const BACKDATING: Duration = Duration::from_secs(3600);
+/// A change carries its time, so that any watcher can tell its age. This keeps that well before the time at which
+/// every change is said to be observed, so that none is passed over for coming out of turn.
+const BACKDATING: Duration = Duration::from_secs(365 * 86_400);
+/// This keeps the time of observation clear of the engine's future.
+const CLOCK_MARGIN: Duration = Duration::from_secs(3600);
 /// Standard errors. A right estimate is further off about once in 1e11.
 const TOLERANCE: f64 = 7.0;
 
@@ -161,6 +164,7 @@ impl Workload {
             component: self.components[number as usize % self.components.len()].component.clone(),
             state: Some(change::State::Unavailability([1.0, 0.5, 0.0, 1.0, 0.01][(number % 5) as usize])),
             since: Some((self.origin.1 + (due - self.origin.0) - BACKDATING).into()),
+            ..Change::default()
         };
         let request_id = number.to_string();
         let request = ApplyChangesRequest {
@@ -168,6 +172,7 @@ impl Workload {
             changes: vec![change],
             request_id,
             replace: true,
+            observed: Some((self.origin.1 - CLOCK_MARGIN).into()),
             ..Default::default()
         };
         let reply = LiveServiceClient::new(link).apply_changes(self.timed(request)).await?.into_inner();

@@ -70,6 +70,12 @@ v1::Change down(const std::string& component) { return change(component, v1::CON
 
 v1::Change up(const std::string& component) { return change(component, v1::CONDITION_UP); }
 
+v1::Change failed(const std::string& component) { return change(component, v1::CONDITION_FAILED); }
+
+v1::Change renewed(const std::string& component) { return change(component, v1::CONDITION_RENEWED); }
+
+v1::Change in_service(const std::string& component) { return change(component, v1::CONDITION_IN_SERVICE); }
+
 v1::Change nominal(const std::string& component) { return change(component, v1::CONDITION_NOMINAL); }
 
 v1::Change at(const std::string& component, double unavailability) {
@@ -140,6 +146,7 @@ Model Client::load(v1::ModelSource source, const std::string& name) const {
     const auto reply = unary(&Engine::LoadModel, request);
     Model loaded = model(name.empty() ? reply.model().id() : name);
     loaded.warnings = {reply.warnings().begin(), reply.warnings().end()};
+    loaded.dropped_states = {reply.dropped_states().begin(), reply.dropped_states().end()};
     return loaded;
 }
 

@@ -27,7 +27,7 @@ type WhatIfRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// A name that a model is loaded under.
 	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
-	// As in `ApplyChangesRequest`.
+	// As in `ApplyChangesRequest`, but none is passed over for its time.
 	Changes []*Change `protobuf:"bytes,2,rep,name=changes,proto3" json:"changes,omitempty"`
 	// As in `WatchRequest`.
 	Outputs       []string `protobuf:"bytes,3,rep,name=outputs,proto3" json:"outputs,omitempty"`
@@ -93,7 +93,7 @@ type WhatIfResponse struct {
 	Revision uint64 `protobuf:"varint,1,opt,name=revision,proto3" json:"revision,omitempty"`
 	// The time that the values are for.
 	Time *timestamppb.Timestamp `protobuf:"bytes,2,opt,name=time,proto3" json:"time,omitempty"`
-	// Without the changes, and without the lists of components.
+	// Without the changes, and without the lists of components. They are as when pending if they cannot be worked out.
 	Current []*LiveOutput `protobuf:"bytes,3,rep,name=current,proto3" json:"current,omitempty"`
 	// With the changes.
 	Outputs       []*LiveOutput `protobuf:"bytes,4,rep,name=outputs,proto3" json:"outputs,omitempty"`
@@ -735,7 +735,15 @@ type HistoryEntry struct {
 	// The batch's note.
 	Note string `protobuf:"bytes,8,opt,name=note,proto3" json:"note,omitempty"`
 	// The first 100 outputs. Empty while there are no values.
-	Outputs       []*HistoryValue `protobuf:"bytes,9,rep,name=outputs,proto3" json:"outputs,omitempty"`
+	Outputs []*HistoryValue `protobuf:"bytes,9,rep,name=outputs,proto3" json:"outputs,omitempty"`
+	// Why the values could not be worked out, if so.
+	Problem string `protobuf:"bytes,10,opt,name=problem,proto3" json:"problem,omitempty"`
+	// As in `ApplyChangesResponse`.
+	PassedOver []*PassedOver `protobuf:"bytes,11,rep,name=passed_over,json=passedOver,proto3" json:"passed_over,omitempty"`
+	// As in `ApplyChangesResponse`.
+	PassedOverCount uint32 `protobuf:"varint,12,opt,name=passed_over_count,json=passedOverCount,proto3" json:"passed_over_count,omitempty"`
+	// As in `ApplyChangesResponse`.
+	Unchanged     bool `protobuf:"varint,13,opt,name=unchanged,proto3" json:"unchanged,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -831,6 +839,34 @@ func (x *HistoryEntry) GetOutputs() []*HistoryValue {
 		return x.Outputs
 	}
 	return nil
+}
+
+func (x *HistoryEntry) GetProblem() string {
+	if x != nil {
+		return x.Problem
+	}
+	return ""
+}
+
+func (x *HistoryEntry) GetPassedOver() []*PassedOver {
+	if x != nil {
+		return x.PassedOver
+	}
+	return nil
+}
+
+func (x *HistoryEntry) GetPassedOverCount() uint32 {
+	if x != nil {
+		return x.PassedOverCount
+	}
+	return 0
+}
+
+func (x *HistoryEntry) GetUnchanged() bool {
+	if x != nil {
+		return x.Unchanged
+	}
+	return false
 }
 
 // One output at a past time.
@@ -984,7 +1020,7 @@ const file_ninefold_v1_outlook_proto_rawDesc = "" +
 	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\x127\n" +
 	"\tpreceding\x18\x03 \x01(\v2\x19.ninefold.v1.HistoryEntryR\tpreceding\x12;\n" +
 	"\voldest_time\x18\x04 \x01(\v2\x1a.google.protobuf.TimestampR\n" +
-	"oldestTime\"\xd4\x02\n" +
+	"oldestTime\"\xf2\x03\n" +
 	"\fHistoryEntry\x12.\n" +
 	"\x05cause\x18\x01 \x01(\x0e2\x18.ninefold.v1.UpdateCauseR\x05cause\x12\x1a\n" +
 	"\brevision\x18\x02 \x01(\x04R\brevision\x12.\n" +
@@ -995,7 +1031,13 @@ const file_ninefold_v1_outlook_proto_rawDesc = "" +
 	"request_id\x18\x06 \x01(\tR\trequestId\x12\x16\n" +
 	"\x06author\x18\a \x01(\tR\x06author\x12\x12\n" +
 	"\x04note\x18\b \x01(\tR\x04note\x123\n" +
-	"\aoutputs\x18\t \x03(\v2\x19.ninefold.v1.HistoryValueR\aoutputs\"\x85\x02\n" +
+	"\aoutputs\x18\t \x03(\v2\x19.ninefold.v1.HistoryValueR\aoutputs\x12\x18\n" +
+	"\aproblem\x18\n" +
+	" \x01(\tR\aproblem\x128\n" +
+	"\vpassed_over\x18\v \x03(\v2\x17.ninefold.v1.PassedOverR\n" +
+	"passedOver\x12*\n" +
+	"\x11passed_over_count\x18\f \x01(\rR\x0fpassedOverCount\x12\x1c\n" +
+	"\tunchanged\x18\r \x01(\bR\tunchanged\"\x85\x02\n" +
 	"\fHistoryValue\x12\x16\n" +
 	"\x06output\x18\x01 \x01(\tR\x06output\x12-\n" +
 	"\x04kind\x18\x02 \x01(\x0e2\x19.ninefold.v1.EstimateKindR\x04kind\x12&\n" +
@@ -1035,7 +1077,8 @@ var file_ninefold_v1_outlook_proto_goTypes = []any{
 	(*Interval)(nil),              // 14: ninefold.v1.Interval
 	(EstimateKind)(0),             // 15: ninefold.v1.EstimateKind
 	(UpdateCause)(0),              // 16: ninefold.v1.UpdateCause
-	(RiskStatus)(0),               // 17: ninefold.v1.RiskStatus
+	(*PassedOver)(nil),            // 17: ninefold.v1.PassedOver
+	(RiskStatus)(0),               // 18: ninefold.v1.RiskStatus
 }
 var file_ninefold_v1_outlook_proto_depIdxs = []int32{
 	11, // 0: ninefold.v1.WhatIfRequest.changes:type_name -> ninefold.v1.Change
@@ -1059,14 +1102,15 @@ var file_ninefold_v1_outlook_proto_depIdxs = []int32{
 	12, // 18: ninefold.v1.HistoryEntry.time:type_name -> google.protobuf.Timestamp
 	11, // 19: ninefold.v1.HistoryEntry.changes:type_name -> ninefold.v1.Change
 	10, // 20: ninefold.v1.HistoryEntry.outputs:type_name -> ninefold.v1.HistoryValue
-	15, // 21: ninefold.v1.HistoryValue.kind:type_name -> ninefold.v1.EstimateKind
-	14, // 22: ninefold.v1.HistoryValue.interval:type_name -> ninefold.v1.Interval
-	17, // 23: ninefold.v1.HistoryValue.status:type_name -> ninefold.v1.RiskStatus
-	24, // [24:24] is the sub-list for method output_type
-	24, // [24:24] is the sub-list for method input_type
-	24, // [24:24] is the sub-list for extension type_name
-	24, // [24:24] is the sub-list for extension extendee
-	0,  // [0:24] is the sub-list for field type_name
+	17, // 21: ninefold.v1.HistoryEntry.passed_over:type_name -> ninefold.v1.PassedOver
+	15, // 22: ninefold.v1.HistoryValue.kind:type_name -> ninefold.v1.EstimateKind
+	14, // 23: ninefold.v1.HistoryValue.interval:type_name -> ninefold.v1.Interval
+	18, // 24: ninefold.v1.HistoryValue.status:type_name -> ninefold.v1.RiskStatus
+	25, // [25:25] is the sub-list for method output_type
+	25, // [25:25] is the sub-list for method input_type
+	25, // [25:25] is the sub-list for extension type_name
+	25, // [25:25] is the sub-list for extension extendee
+	0,  // [0:25] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_outlook_proto_init() }

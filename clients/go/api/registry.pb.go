@@ -278,9 +278,13 @@ type LoadModelResponse struct {
 	// What is allowed in it, but may be a slip.
 	Warnings []*Diagnostic `protobuf:"bytes,2,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// The id that the name stood for until now, if that was another model.
-	ReplacedId    string `protobuf:"bytes,3,opt,name=replaced_id,json=replacedId,proto3" json:"replaced_id,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	ReplacedId string `protobuf:"bytes,3,opt,name=replaced_id,json=replacedId,proto3" json:"replaced_id,omitempty"`
+	// Up to 10,000 of the name's live states that this version has no place for, as they were.
+	DroppedStates []*Change `protobuf:"bytes,4,rep,name=dropped_states,json=droppedStates,proto3" json:"dropped_states,omitempty"`
+	// The number of those states.
+	DroppedStateCount uint32 `protobuf:"varint,5,opt,name=dropped_state_count,json=droppedStateCount,proto3" json:"dropped_state_count,omitempty"`
+	unknownFields     protoimpl.UnknownFields
+	sizeCache         protoimpl.SizeCache
 }
 
 func (x *LoadModelResponse) Reset() {
@@ -332,6 +336,20 @@ func (x *LoadModelResponse) GetReplacedId() string {
 		return x.ReplacedId
 	}
 	return ""
+}
+
+func (x *LoadModelResponse) GetDroppedStates() []*Change {
+	if x != nil {
+		return x.DroppedStates
+	}
+	return nil
+}
+
+func (x *LoadModelResponse) GetDroppedStateCount() uint32 {
+	if x != nil {
+		return x.DroppedStateCount
+	}
+	return 0
 }
 
 // Asks whether a model is sound.
@@ -752,7 +770,7 @@ var File_ninefold_v1_registry_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_registry_proto_rawDesc = "" +
 	"\n" +
-	"\x1aninefold/v1/registry.proto\x12\vninefold.v1\x1a\x18ninefold/v1/source.proto\"\xfd\x02\n" +
+	"\x1aninefold/v1/registry.proto\x12\vninefold.v1\x1a\x18ninefold/v1/source.proto\x1a\x17ninefold/v1/state.proto\"\xfd\x02\n" +
 	"\tModelInfo\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x14\n" +
 	"\x05names\x18\x02 \x03(\tR\x05names\x12\x14\n" +
@@ -774,12 +792,14 @@ const file_ninefold_v1_registry_proto_rawDesc = "" +
 	"\bcoherent\x18\x03 \x01(\bR\bcoherent\"X\n" +
 	"\x10LoadModelRequest\x120\n" +
 	"\x06source\x18\x01 \x01(\v2\x18.ninefold.v1.ModelSourceR\x06source\x12\x12\n" +
-	"\x04name\x18\x02 \x01(\tR\x04name\"\x97\x01\n" +
+	"\x04name\x18\x02 \x01(\tR\x04name\"\x83\x02\n" +
 	"\x11LoadModelResponse\x12,\n" +
 	"\x05model\x18\x01 \x01(\v2\x16.ninefold.v1.ModelInfoR\x05model\x123\n" +
 	"\bwarnings\x18\x02 \x03(\v2\x17.ninefold.v1.DiagnosticR\bwarnings\x12\x1f\n" +
 	"\vreplaced_id\x18\x03 \x01(\tR\n" +
-	"replacedId\"E\n" +
+	"replacedId\x12:\n" +
+	"\x0edropped_states\x18\x04 \x03(\v2\x13.ninefold.v1.ChangeR\rdroppedStates\x12.\n" +
+	"\x13dropped_state_count\x18\x05 \x01(\rR\x11droppedStateCount\"E\n" +
 	"\x11CheckModelRequest\x120\n" +
 	"\x06source\x18\x01 \x01(\v2\x18.ninefold.v1.ModelSourceR\x06source\"w\n" +
 	"\x12CheckModelResponse\x12,\n" +
@@ -831,23 +851,25 @@ var file_ninefold_v1_registry_proto_goTypes = []any{
 	(*DeleteModelResponse)(nil), // 11: ninefold.v1.DeleteModelResponse
 	(*ModelSource)(nil),         // 12: ninefold.v1.ModelSource
 	(*Diagnostic)(nil),          // 13: ninefold.v1.Diagnostic
+	(*Change)(nil),              // 14: ninefold.v1.Change
 }
 var file_ninefold_v1_registry_proto_depIdxs = []int32{
 	1,  // 0: ninefold.v1.ModelInfo.outputs:type_name -> ninefold.v1.OutputInfo
 	12, // 1: ninefold.v1.LoadModelRequest.source:type_name -> ninefold.v1.ModelSource
 	0,  // 2: ninefold.v1.LoadModelResponse.model:type_name -> ninefold.v1.ModelInfo
 	13, // 3: ninefold.v1.LoadModelResponse.warnings:type_name -> ninefold.v1.Diagnostic
-	12, // 4: ninefold.v1.CheckModelRequest.source:type_name -> ninefold.v1.ModelSource
-	0,  // 5: ninefold.v1.CheckModelResponse.model:type_name -> ninefold.v1.ModelInfo
-	13, // 6: ninefold.v1.CheckModelResponse.warnings:type_name -> ninefold.v1.Diagnostic
-	0,  // 7: ninefold.v1.GetModelResponse.model:type_name -> ninefold.v1.ModelInfo
-	13, // 8: ninefold.v1.GetModelResponse.warnings:type_name -> ninefold.v1.Diagnostic
-	0,  // 9: ninefold.v1.ListModelsResponse.models:type_name -> ninefold.v1.ModelInfo
-	10, // [10:10] is the sub-list for method output_type
-	10, // [10:10] is the sub-list for method input_type
-	10, // [10:10] is the sub-list for extension type_name
-	10, // [10:10] is the sub-list for extension extendee
-	0,  // [0:10] is the sub-list for field type_name
+	14, // 4: ninefold.v1.LoadModelResponse.dropped_states:type_name -> ninefold.v1.Change
+	12, // 5: ninefold.v1.CheckModelRequest.source:type_name -> ninefold.v1.ModelSource
+	0,  // 6: ninefold.v1.CheckModelResponse.model:type_name -> ninefold.v1.ModelInfo
+	13, // 7: ninefold.v1.CheckModelResponse.warnings:type_name -> ninefold.v1.Diagnostic
+	0,  // 8: ninefold.v1.GetModelResponse.model:type_name -> ninefold.v1.ModelInfo
+	13, // 9: ninefold.v1.GetModelResponse.warnings:type_name -> ninefold.v1.Diagnostic
+	0,  // 10: ninefold.v1.ListModelsResponse.models:type_name -> ninefold.v1.ModelInfo
+	11, // [11:11] is the sub-list for method output_type
+	11, // [11:11] is the sub-list for method input_type
+	11, // [11:11] is the sub-list for extension type_name
+	11, // [11:11] is the sub-list for extension extendee
+	0,  // [0:11] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_registry_proto_init() }
@@ -856,6 +878,7 @@ func file_ninefold_v1_registry_proto_init() {
 		return
 	}
 	file_ninefold_v1_source_proto_init()
+	file_ninefold_v1_state_proto_init()
 	file_ninefold_v1_registry_proto_msgTypes[0].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{

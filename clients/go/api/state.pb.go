@@ -28,12 +28,19 @@ type Condition int32
 const (
 	// Never valid.
 	Condition_CONDITION_UNSPECIFIED Condition = 0
-	// Failed or out of service, until it is changed again.
+	// Failed or out of service, until it is changed again. It says nothing of a common cause.
 	Condition_CONDITION_DOWN Condition = 1
 	// Seen working. Its law restarts and then ages. A law that does not depend on time stays at 0.
 	Condition_CONDITION_UP Condition = 2
 	// As the model has it.
 	Condition_CONDITION_NOMINAL Condition = 3
+	// Found failed. For a member of a common-cause group, results are conditional on that, which makes its common
+	// causes likelier. For any other component it is as down.
+	Condition_CONDITION_FAILED Condition = 4
+	// Back on its law, with the age that it has had since it was last up. With no known age it is as nominal.
+	Condition_CONDITION_IN_SERVICE Condition = 5
+	// As up, but its law restarts even if it is up already. It is kept and shown as up.
+	Condition_CONDITION_RENEWED Condition = 6
 )
 
 // Enum value maps for Condition.
@@ -43,12 +50,18 @@ var (
 		1: "CONDITION_DOWN",
 		2: "CONDITION_UP",
 		3: "CONDITION_NOMINAL",
+		4: "CONDITION_FAILED",
+		5: "CONDITION_IN_SERVICE",
+		6: "CONDITION_RENEWED",
 	}
 	Condition_value = map[string]int32{
 		"CONDITION_UNSPECIFIED": 0,
 		"CONDITION_DOWN":        1,
 		"CONDITION_UP":          2,
 		"CONDITION_NOMINAL":     3,
+		"CONDITION_FAILED":      4,
+		"CONDITION_IN_SERVICE":  5,
+		"CONDITION_RENEWED":     6,
 	}
 )
 
@@ -92,8 +105,15 @@ type Change struct {
 	//	*Change_Unavailability
 	//	*Change_HouseEvent
 	State isChange_State `protobuf_oneof:"state"`
-	// When this became so, which is not in the future. If unset, now. A law restarts from it.
-	Since         *timestamppb.Timestamp `protobuf:"bytes,5,opt,name=since,proto3" json:"since,omitempty"`
+	// When this became so, which is not in the future. The law of a component that is up restarts from it. If unset,
+	// a state that already holds keeps its time, and any other takes `observed`, or now.
+	Since *timestamppb.Timestamp `protobuf:"bytes,5,opt,name=since,proto3" json:"since,omitempty"`
+	// When this was seen to hold, if that is later than `since`. A change that gives either time is passed over if
+	// the later of them is before that of the state that holds.
+	Observed *timestamppb.Timestamp `protobuf:"bytes,6,opt,name=observed,proto3" json:"observed,omitempty"`
+	// When its law last restarted, for a component that is neither up nor nominal. If unset, the engine carries it
+	// over from the state before. It gives the age of one that is in service or has failed.
+	Renewed       *timestamppb.Timestamp `protobuf:"bytes,7,opt,name=renewed,proto3" json:"renewed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -176,12 +196,26 @@ func (x *Change) GetSince() *timestamppb.Timestamp {
 	return nil
 }
 
+func (x *Change) GetObserved() *timestamppb.Timestamp {
+	if x != nil {
+		return x.Observed
+	}
+	return nil
+}
+
+func (x *Change) GetRenewed() *timestamppb.Timestamp {
+	if x != nil {
+		return x.Renewed
+	}
+	return nil
+}
+
 type isChange_State interface {
 	isChange_State()
 }
 
 type Change_Condition struct {
-	// Down, up or nominal.
+	// One of the states that need no number.
 	Condition Condition `protobuf:"varint,2,opt,name=condition,proto3,enum=ninefold.v1.Condition,oneof"`
 }
 
@@ -216,7 +250,9 @@ type ApplyChangesRequest struct {
 	// Whether every component that is not named goes back to nominal. `changes` may then be empty.
 	Replace bool `protobuf:"varint,5,opt,name=replace,proto3" json:"replace,omitempty"`
 	// For the history, up to 1,000 bytes.
-	Note          string `protobuf:"bytes,6,opt,name=note,proto3" json:"note,omitempty"`
+	Note string `protobuf:"bytes,6,opt,name=note,proto3" json:"note,omitempty"`
+	// When the batch was seen to hold. It serves each change that has no `observed`, and those that `replace` implies.
+	Observed      *timestamppb.Timestamp `protobuf:"bytes,7,opt,name=observed,proto3" json:"observed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -293,6 +329,13 @@ func (x *ApplyChangesRequest) GetNote() string {
 	return ""
 }
 
+func (x *ApplyChangesRequest) GetObserved() *timestamppb.Timestamp {
+	if x != nil {
+		return x.Observed
+	}
+	return nil
+}
+
 // The acknowledgement of a batch.
 type ApplyChangesResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -307,7 +350,13 @@ type ApplyChangesResponse struct {
 	// As in `WatchResponse`.
 	StateId string `protobuf:"bytes,5,opt,name=state_id,json=stateId,proto3" json:"state_id,omitempty"`
 	// Whether it is on disk.
-	Durable       bool `protobuf:"varint,6,opt,name=durable,proto3" json:"durable,omitempty"`
+	Durable bool `protobuf:"varint,6,opt,name=durable,proto3" json:"durable,omitempty"`
+	// The first 100 of the changes that were not applied, as something later is known of their components.
+	PassedOver []*PassedOver `protobuf:"bytes,7,rep,name=passed_over,json=passedOver,proto3" json:"passed_over,omitempty"`
+	// The number of those changes.
+	PassedOverCount uint32 `protobuf:"varint,8,opt,name=passed_over_count,json=passedOverCount,proto3" json:"passed_over_count,omitempty"`
+	// True when every component has the state and the times that it had. The batch still made a revision.
+	Unchanged     bool `protobuf:"varint,9,opt,name=unchanged,proto3" json:"unchanged,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -384,6 +433,82 @@ func (x *ApplyChangesResponse) GetDurable() bool {
 	return false
 }
 
+func (x *ApplyChangesResponse) GetPassedOver() []*PassedOver {
+	if x != nil {
+		return x.PassedOver
+	}
+	return nil
+}
+
+func (x *ApplyChangesResponse) GetPassedOverCount() uint32 {
+	if x != nil {
+		return x.PassedOverCount
+	}
+	return 0
+}
+
+func (x *ApplyChangesResponse) GetUnchanged() bool {
+	if x != nil {
+		return x.Unchanged
+	}
+	return false
+}
+
+// A change that came too late.
+type PassedOver struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// As it was sent, or as `replace` implied it.
+	Change *Change `protobuf:"bytes,1,opt,name=change,proto3" json:"change,omitempty"`
+	// The later state, which still holds.
+	Kept          *Change `protobuf:"bytes,2,opt,name=kept,proto3" json:"kept,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PassedOver) Reset() {
+	*x = PassedOver{}
+	mi := &file_ninefold_v1_state_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PassedOver) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PassedOver) ProtoMessage() {}
+
+func (x *PassedOver) ProtoReflect() protoreflect.Message {
+	mi := &file_ninefold_v1_state_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PassedOver.ProtoReflect.Descriptor instead.
+func (*PassedOver) Descriptor() ([]byte, []int) {
+	return file_ninefold_v1_state_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *PassedOver) GetChange() *Change {
+	if x != nil {
+		return x.Change
+	}
+	return nil
+}
+
+func (x *PassedOver) GetKept() *Change {
+	if x != nil {
+		return x.Kept
+	}
+	return nil
+}
+
 // One batch of a stream.
 type StreamChangesRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -395,7 +520,7 @@ type StreamChangesRequest struct {
 
 func (x *StreamChangesRequest) Reset() {
 	*x = StreamChangesRequest{}
-	mi := &file_ninefold_v1_state_proto_msgTypes[3]
+	mi := &file_ninefold_v1_state_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -407,7 +532,7 @@ func (x *StreamChangesRequest) String() string {
 func (*StreamChangesRequest) ProtoMessage() {}
 
 func (x *StreamChangesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_state_proto_msgTypes[3]
+	mi := &file_ninefold_v1_state_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -420,7 +545,7 @@ func (x *StreamChangesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StreamChangesRequest.ProtoReflect.Descriptor instead.
 func (*StreamChangesRequest) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_state_proto_rawDescGZIP(), []int{3}
+	return file_ninefold_v1_state_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *StreamChangesRequest) GetBatch() *ApplyChangesRequest {
@@ -446,7 +571,7 @@ type StreamChangesResponse struct {
 
 func (x *StreamChangesResponse) Reset() {
 	*x = StreamChangesResponse{}
-	mi := &file_ninefold_v1_state_proto_msgTypes[4]
+	mi := &file_ninefold_v1_state_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -458,7 +583,7 @@ func (x *StreamChangesResponse) String() string {
 func (*StreamChangesResponse) ProtoMessage() {}
 
 func (x *StreamChangesResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_state_proto_msgTypes[4]
+	mi := &file_ninefold_v1_state_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -471,7 +596,7 @@ func (x *StreamChangesResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StreamChangesResponse.ProtoReflect.Descriptor instead.
 func (*StreamChangesResponse) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_state_proto_rawDescGZIP(), []int{4}
+	return file_ninefold_v1_state_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *StreamChangesResponse) GetOutcome() isStreamChangesResponse_Outcome {
@@ -534,7 +659,7 @@ type Refusal struct {
 
 func (x *Refusal) Reset() {
 	*x = Refusal{}
-	mi := &file_ninefold_v1_state_proto_msgTypes[5]
+	mi := &file_ninefold_v1_state_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -546,7 +671,7 @@ func (x *Refusal) String() string {
 func (*Refusal) ProtoMessage() {}
 
 func (x *Refusal) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_state_proto_msgTypes[5]
+	mi := &file_ninefold_v1_state_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -559,7 +684,7 @@ func (x *Refusal) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Refusal.ProtoReflect.Descriptor instead.
 func (*Refusal) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_state_proto_rawDescGZIP(), []int{5}
+	return file_ninefold_v1_state_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Refusal) GetCode() int32 {
@@ -610,7 +735,7 @@ type GetStateRequest struct {
 
 func (x *GetStateRequest) Reset() {
 	*x = GetStateRequest{}
-	mi := &file_ninefold_v1_state_proto_msgTypes[6]
+	mi := &file_ninefold_v1_state_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -622,7 +747,7 @@ func (x *GetStateRequest) String() string {
 func (*GetStateRequest) ProtoMessage() {}
 
 func (x *GetStateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_state_proto_msgTypes[6]
+	mi := &file_ninefold_v1_state_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -635,7 +760,7 @@ func (x *GetStateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetStateRequest.ProtoReflect.Descriptor instead.
 func (*GetStateRequest) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_state_proto_rawDescGZIP(), []int{6}
+	return file_ninefold_v1_state_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *GetStateRequest) GetName() string {
@@ -696,7 +821,7 @@ type GetStateResponse struct {
 
 func (x *GetStateResponse) Reset() {
 	*x = GetStateResponse{}
-	mi := &file_ninefold_v1_state_proto_msgTypes[7]
+	mi := &file_ninefold_v1_state_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -708,7 +833,7 @@ func (x *GetStateResponse) String() string {
 func (*GetStateResponse) ProtoMessage() {}
 
 func (x *GetStateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_state_proto_msgTypes[7]
+	mi := &file_ninefold_v1_state_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -721,7 +846,7 @@ func (x *GetStateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetStateResponse.ProtoReflect.Descriptor instead.
 func (*GetStateResponse) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_state_proto_rawDescGZIP(), []int{7}
+	return file_ninefold_v1_state_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *GetStateResponse) GetRevision() uint64 {
@@ -794,7 +919,7 @@ type ComponentState struct {
 
 func (x *ComponentState) Reset() {
 	*x = ComponentState{}
-	mi := &file_ninefold_v1_state_proto_msgTypes[8]
+	mi := &file_ninefold_v1_state_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -806,7 +931,7 @@ func (x *ComponentState) String() string {
 func (*ComponentState) ProtoMessage() {}
 
 func (x *ComponentState) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_state_proto_msgTypes[8]
+	mi := &file_ninefold_v1_state_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -819,7 +944,7 @@ func (x *ComponentState) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ComponentState.ProtoReflect.Descriptor instead.
 func (*ComponentState) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_state_proto_rawDescGZIP(), []int{8}
+	return file_ninefold_v1_state_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *ComponentState) GetComponent() string {
@@ -868,15 +993,17 @@ var File_ninefold_v1_state_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_state_proto_rawDesc = "" +
 	"\n" +
-	"\x17ninefold/v1/state.proto\x12\vninefold.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xe6\x01\n" +
+	"\x17ninefold/v1/state.proto\x12\vninefold.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xd4\x02\n" +
 	"\x06Change\x12\x1c\n" +
 	"\tcomponent\x18\x01 \x01(\tR\tcomponent\x126\n" +
 	"\tcondition\x18\x02 \x01(\x0e2\x16.ninefold.v1.ConditionH\x00R\tcondition\x12(\n" +
 	"\x0eunavailability\x18\x03 \x01(\x01H\x00R\x0eunavailability\x12!\n" +
 	"\vhouse_event\x18\x04 \x01(\bH\x00R\n" +
 	"houseEvent\x120\n" +
-	"\x05since\x18\x05 \x01(\v2\x1a.google.protobuf.TimestampR\x05sinceB\a\n" +
-	"\x05state\"\xed\x01\n" +
+	"\x05since\x18\x05 \x01(\v2\x1a.google.protobuf.TimestampR\x05since\x126\n" +
+	"\bobserved\x18\x06 \x01(\v2\x1a.google.protobuf.TimestampR\bobserved\x124\n" +
+	"\arenewed\x18\a \x01(\v2\x1a.google.protobuf.TimestampR\arenewedB\a\n" +
+	"\x05state\"\xa5\x02\n" +
 	"\x13ApplyChangesRequest\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12-\n" +
 	"\achanges\x18\x02 \x03(\v2\x13.ninefold.v1.ChangeR\achanges\x12\x1d\n" +
@@ -884,8 +1011,9 @@ const file_ninefold_v1_state_proto_rawDesc = "" +
 	"request_id\x18\x03 \x01(\tR\trequestId\x120\n" +
 	"\x11expected_revision\x18\x04 \x01(\x04H\x00R\x10expectedRevision\x88\x01\x01\x12\x18\n" +
 	"\areplace\x18\x05 \x01(\bR\areplace\x12\x12\n" +
-	"\x04note\x18\x06 \x01(\tR\x04noteB\x14\n" +
-	"\x12_expected_revision\"\xd4\x01\n" +
+	"\x04note\x18\x06 \x01(\tR\x04note\x126\n" +
+	"\bobserved\x18\a \x01(\v2\x1a.google.protobuf.TimestampR\bobservedB\x14\n" +
+	"\x12_expected_revision\"\xd8\x02\n" +
 	"\x14ApplyChangesResponse\x12\x1a\n" +
 	"\brevision\x18\x01 \x01(\x04R\brevision\x12.\n" +
 	"\x04time\x18\x02 \x01(\v2\x1a.google.protobuf.TimestampR\x04time\x12\x1c\n" +
@@ -893,7 +1021,15 @@ const file_ninefold_v1_state_proto_rawDesc = "" +
 	"\n" +
 	"request_id\x18\x04 \x01(\tR\trequestId\x12\x19\n" +
 	"\bstate_id\x18\x05 \x01(\tR\astateId\x12\x18\n" +
-	"\adurable\x18\x06 \x01(\bR\adurable\"N\n" +
+	"\adurable\x18\x06 \x01(\bR\adurable\x128\n" +
+	"\vpassed_over\x18\a \x03(\v2\x17.ninefold.v1.PassedOverR\n" +
+	"passedOver\x12*\n" +
+	"\x11passed_over_count\x18\b \x01(\rR\x0fpassedOverCount\x12\x1c\n" +
+	"\tunchanged\x18\t \x01(\bR\tunchanged\"b\n" +
+	"\n" +
+	"PassedOver\x12+\n" +
+	"\x06change\x18\x01 \x01(\v2\x13.ninefold.v1.ChangeR\x06change\x12'\n" +
+	"\x04kept\x18\x02 \x01(\v2\x13.ninefold.v1.ChangeR\x04kept\"N\n" +
 	"\x14StreamChangesRequest\x126\n" +
 	"\x05batch\x18\x01 \x01(\v2 .ninefold.v1.ApplyChangesRequestR\x05batch\"\x93\x01\n" +
 	"\x15StreamChangesResponse\x12=\n" +
@@ -931,12 +1067,15 @@ const file_ninefold_v1_state_proto_rawDesc = "" +
 	"\x0eunavailability\x18\x05 \x01(\x01H\x00R\x0eunavailability\x88\x01\x01\x12:\n" +
 	"\x16nominal_unavailability\x18\x06 \x01(\x01H\x01R\x15nominalUnavailability\x88\x01\x01B\x11\n" +
 	"\x0f_unavailabilityB\x19\n" +
-	"\x17_nominal_unavailability*c\n" +
+	"\x17_nominal_unavailability*\xaa\x01\n" +
 	"\tCondition\x12\x19\n" +
 	"\x15CONDITION_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eCONDITION_DOWN\x10\x01\x12\x10\n" +
 	"\fCONDITION_UP\x10\x02\x12\x15\n" +
-	"\x11CONDITION_NOMINAL\x10\x03b\x06proto3"
+	"\x11CONDITION_NOMINAL\x10\x03\x12\x14\n" +
+	"\x10CONDITION_FAILED\x10\x04\x12\x18\n" +
+	"\x14CONDITION_IN_SERVICE\x10\x05\x12\x15\n" +
+	"\x11CONDITION_RENEWED\x10\x06b\x06proto3"
 
 var (
 	file_ninefold_v1_state_proto_rawDescOnce sync.Once
@@ -951,36 +1090,43 @@ func file_ninefold_v1_state_proto_rawDescGZIP() []byte {
 }
 
 var file_ninefold_v1_state_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_ninefold_v1_state_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
+var file_ninefold_v1_state_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
 var file_ninefold_v1_state_proto_goTypes = []any{
 	(Condition)(0),                // 0: ninefold.v1.Condition
 	(*Change)(nil),                // 1: ninefold.v1.Change
 	(*ApplyChangesRequest)(nil),   // 2: ninefold.v1.ApplyChangesRequest
 	(*ApplyChangesResponse)(nil),  // 3: ninefold.v1.ApplyChangesResponse
-	(*StreamChangesRequest)(nil),  // 4: ninefold.v1.StreamChangesRequest
-	(*StreamChangesResponse)(nil), // 5: ninefold.v1.StreamChangesResponse
-	(*Refusal)(nil),               // 6: ninefold.v1.Refusal
-	(*GetStateRequest)(nil),       // 7: ninefold.v1.GetStateRequest
-	(*GetStateResponse)(nil),      // 8: ninefold.v1.GetStateResponse
-	(*ComponentState)(nil),        // 9: ninefold.v1.ComponentState
-	(*timestamppb.Timestamp)(nil), // 10: google.protobuf.Timestamp
+	(*PassedOver)(nil),            // 4: ninefold.v1.PassedOver
+	(*StreamChangesRequest)(nil),  // 5: ninefold.v1.StreamChangesRequest
+	(*StreamChangesResponse)(nil), // 6: ninefold.v1.StreamChangesResponse
+	(*Refusal)(nil),               // 7: ninefold.v1.Refusal
+	(*GetStateRequest)(nil),       // 8: ninefold.v1.GetStateRequest
+	(*GetStateResponse)(nil),      // 9: ninefold.v1.GetStateResponse
+	(*ComponentState)(nil),        // 10: ninefold.v1.ComponentState
+	(*timestamppb.Timestamp)(nil), // 11: google.protobuf.Timestamp
 }
 var file_ninefold_v1_state_proto_depIdxs = []int32{
 	0,  // 0: ninefold.v1.Change.condition:type_name -> ninefold.v1.Condition
-	10, // 1: ninefold.v1.Change.since:type_name -> google.protobuf.Timestamp
-	1,  // 2: ninefold.v1.ApplyChangesRequest.changes:type_name -> ninefold.v1.Change
-	10, // 3: ninefold.v1.ApplyChangesResponse.time:type_name -> google.protobuf.Timestamp
-	2,  // 4: ninefold.v1.StreamChangesRequest.batch:type_name -> ninefold.v1.ApplyChangesRequest
-	3,  // 5: ninefold.v1.StreamChangesResponse.applied:type_name -> ninefold.v1.ApplyChangesResponse
-	6,  // 6: ninefold.v1.StreamChangesResponse.refused:type_name -> ninefold.v1.Refusal
-	10, // 7: ninefold.v1.GetStateResponse.time:type_name -> google.protobuf.Timestamp
-	9,  // 8: ninefold.v1.GetStateResponse.components:type_name -> ninefold.v1.ComponentState
-	1,  // 9: ninefold.v1.ComponentState.change:type_name -> ninefold.v1.Change
-	10, // [10:10] is the sub-list for method output_type
-	10, // [10:10] is the sub-list for method input_type
-	10, // [10:10] is the sub-list for extension type_name
-	10, // [10:10] is the sub-list for extension extendee
-	0,  // [0:10] is the sub-list for field type_name
+	11, // 1: ninefold.v1.Change.since:type_name -> google.protobuf.Timestamp
+	11, // 2: ninefold.v1.Change.observed:type_name -> google.protobuf.Timestamp
+	11, // 3: ninefold.v1.Change.renewed:type_name -> google.protobuf.Timestamp
+	1,  // 4: ninefold.v1.ApplyChangesRequest.changes:type_name -> ninefold.v1.Change
+	11, // 5: ninefold.v1.ApplyChangesRequest.observed:type_name -> google.protobuf.Timestamp
+	11, // 6: ninefold.v1.ApplyChangesResponse.time:type_name -> google.protobuf.Timestamp
+	4,  // 7: ninefold.v1.ApplyChangesResponse.passed_over:type_name -> ninefold.v1.PassedOver
+	1,  // 8: ninefold.v1.PassedOver.change:type_name -> ninefold.v1.Change
+	1,  // 9: ninefold.v1.PassedOver.kept:type_name -> ninefold.v1.Change
+	2,  // 10: ninefold.v1.StreamChangesRequest.batch:type_name -> ninefold.v1.ApplyChangesRequest
+	3,  // 11: ninefold.v1.StreamChangesResponse.applied:type_name -> ninefold.v1.ApplyChangesResponse
+	7,  // 12: ninefold.v1.StreamChangesResponse.refused:type_name -> ninefold.v1.Refusal
+	11, // 13: ninefold.v1.GetStateResponse.time:type_name -> google.protobuf.Timestamp
+	10, // 14: ninefold.v1.GetStateResponse.components:type_name -> ninefold.v1.ComponentState
+	1,  // 15: ninefold.v1.ComponentState.change:type_name -> ninefold.v1.Change
+	16, // [16:16] is the sub-list for method output_type
+	16, // [16:16] is the sub-list for method input_type
+	16, // [16:16] is the sub-list for extension type_name
+	16, // [16:16] is the sub-list for extension extendee
+	0,  // [0:16] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_state_proto_init() }
@@ -994,18 +1140,18 @@ func file_ninefold_v1_state_proto_init() {
 		(*Change_HouseEvent)(nil),
 	}
 	file_ninefold_v1_state_proto_msgTypes[1].OneofWrappers = []any{}
-	file_ninefold_v1_state_proto_msgTypes[4].OneofWrappers = []any{
+	file_ninefold_v1_state_proto_msgTypes[5].OneofWrappers = []any{
 		(*StreamChangesResponse_Applied)(nil),
 		(*StreamChangesResponse_Refused)(nil),
 	}
-	file_ninefold_v1_state_proto_msgTypes[8].OneofWrappers = []any{}
+	file_ninefold_v1_state_proto_msgTypes[9].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_ninefold_v1_state_proto_rawDesc), len(file_ninefold_v1_state_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   9,
+			NumMessages:   10,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

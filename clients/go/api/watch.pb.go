@@ -34,7 +34,7 @@ const (
 	UpdateCause_UPDATE_CAUSE_CHANGE UpdateCause = 2
 	// A model, or a new version of it, was loaded under the name.
 	UpdateCause_UPDATE_CAUSE_MODEL UpdateCause = 3
-	// Time has aged the laws of the components that are known up.
+	// Time has aged the laws of the components whose age is known.
 	UpdateCause_UPDATE_CAUSE_TIME UpdateCause = 4
 	// A value that was pending has come, or an estimate has tightened.
 	UpdateCause_UPDATE_CAUSE_ESTIMATE UpdateCause = 5
@@ -268,7 +268,8 @@ type WatchResponse struct {
 	Superseded bool `protobuf:"varint,12,opt,name=superseded,proto3" json:"superseded,omitempty"`
 	// True when this revision has no values yet. Every output then has NaN, the interval [0, 1] and no status.
 	Pending bool `protobuf:"varint,13,opt,name=pending,proto3" json:"pending,omitempty"`
-	// Why the values cannot be worked out, if so. They are then as when pending.
+	// Why the values cannot be worked out, if so. They are then as when pending. The engine keeps trying, and each
+	// heartbeat repeats this.
 	Problem       string `protobuf:"bytes,14,opt,name=problem,proto3" json:"problem,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

@@ -45,12 +45,7 @@ async fn simulate(engine: Engine) {
         let next =
             if is_repair { down.pop_front() } else { victims.next().inspect(|it| down.push_back(*it)) };
         let condition = if is_repair { Condition::Nominal } else { Condition::Down };
-        let change = |it: &str| Change {
-            component: it.into(),
-            state: Some(change::State::Condition(condition.into())),
-            since: None,
-        };
-        let changes = next.map(change).into_iter().collect();
+        let changes = next.map(|it| Change::new(it, condition)).into_iter().collect();
         let mut request = Request::new(ApplyChangesRequest {
             name: NAME.into(),
             changes,

@@ -49,8 +49,11 @@ pub(crate) fn seconds(text: &str) -> Result<Duration, String> {
     Duration::try_from_secs_f64(number(text)?).map_err(|_| "expected zero or more seconds".into())
 }
 
-/// A time with its zone, or a time ago such as `2h`.
+/// A time with its zone, a time ago such as `2h`, or `now`.
 pub(crate) fn moment(text: &str) -> Result<Timestamp, String> {
+    if text.eq_ignore_ascii_case("now") {
+        return Ok(SystemTime::now().into());
+    }
     let has_zone = text.get(11..).is_some_and(|clock| clock.contains(['Z', 'z', '+', '-']));
     let ago = || {
         let hours =

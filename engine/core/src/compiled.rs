@@ -60,6 +60,12 @@ pub(crate) struct Structure {
 }
 
 impl Structure {
+    /// The circuit's variables are ids of elements, and rise with its nodes.
+    pub(crate) fn new(mut circuit: Circuit) -> Self {
+        let components = circuit.renumber_inputs().into_iter().map(ElementId).collect();
+        Self { circuit: Arc::new(circuit), components, solutions: Mutex::default() }
+    }
+
     /// The solution that is kept, if this budget would have found it.
     pub(crate) fn solved(&self, budget: &Budget) -> Option<Arc<Solution>> {
         self.solutions.lock().iter().find(|solution| solution.is_result_of(budget)).cloned()
@@ -294,10 +300,7 @@ impl CompiledModel {
         let lowered = lowered.transpose()?;
         let whole = lowered.as_ref().unwrap_or(&self.circuit);
         let roots: Vec<Literal> = outputs.iter().map(|output| whole.outputs[output.index()]).collect();
-        let mut circuit = whole.specialise(&roots, fixed, cancel)?;
-        let components = circuit.renumber_inputs().into_iter().map(ElementId).collect();
-        let structure =
-            Arc::new(Structure { circuit: Arc::new(circuit), components, solutions: Mutex::default() });
+        let structure = Arc::new(Structure::new(whole.specialise(&roots, fixed, cancel)?));
         let mut kept = self.structures.lock();
         kept.push_front((key, structure.clone()));
         kept.truncate(KEPT);

@@ -166,6 +166,15 @@ fn observe(meter: &Meter, engine: &Engine) {
     live("ninefold.live.availability", "An output's availability now", |it| it.worst_case()[1]);
     live("ninefold.live.unavailability", "An output's unavailability now", |it| it.worst_case()[0]);
     live("ninefold.live.status", "0 unknown, 1 normal, 2 warning, 3 alarm, 4 failed", |it| it.status.into());
+    let (engine, problem) = (engine.clone(), meter.u64_observable_gauge("ninefold.live.problem"));
+    let problem = problem
+        .with_description("1 while a live state's values cannot be worked out")
+        .with_callback(move |gauge| {
+            for (name, has_problem) in engine.live_problems() {
+                gauge.observe(has_problem.into(), &[KeyValue::new("model", name)]);
+            }
+        });
+    problem.build();
 }
 
 impl LiveOutput {

@@ -99,6 +99,7 @@ int main(int, char** arguments) {
     paging.set_page_size(5);
     say("state", plant.state(paging).components_size());
     say("what-if", plant.what_if({down("grid")}).outputs(0).unavailability());
+    say("suppose", plant.what_if({failed("pump_a"), renewed("pump_b"), in_service("bus")}).outputs(0).unavailability());
     v1::ForecastRequest plan;
     plan.set_hours(10);
     v1::Outage* outage = plan.add_outages();

@@ -106,6 +106,8 @@ func main() {
 	say("streamed", replies[1].GetApplied().Revision)
 	say("state", len(all(plant.State(ctx, ninefold.With(&api.GetStateRequest{PageSize: 5})))))
 	say("what-if", must(plant.WhatIf(ctx, ninefold.Changes{ninefold.Down("grid")})).Outputs[0].Unavailability)
+	supposed := ninefold.Changes{ninefold.Failed("pump_a"), ninefold.Renewed("pump_b"), ninefold.InService("bus")}
+	say("suppose", must(plant.WhatIf(ctx, supposed)).Outputs[0].Unavailability)
 	say("forecast", must(plant.Forecast(ctx, 10, []*api.Outage{{Component: "grid", StartHours: 1, EndHours: 3}})).Outputs[0].ExpectedDowntimeHours)
 	seen, losses := uint64(0), 0
 	for update, err := range plant.Watch(ctx, ninefold.Heartbeat(500*time.Millisecond)) {

@@ -26,7 +26,13 @@ struct Options {
 v1::ModelSource files(const std::vector<std::filesystem::path>& paths);
 
 v1::Change down(const std::string& component);
+/// Unlike `down`, it makes a common cause likelier.
+v1::Change failed(const std::string& component);
+/// Its law restarts, unless it is up already. With `renewed` it restarts in any case.
 v1::Change up(const std::string& component);
+v1::Change renewed(const std::string& component);
+/// Back on its law, with the age that it had.
+v1::Change in_service(const std::string& component);
 v1::Change nominal(const std::string& component);
 v1::Change at(const std::string& component, double unavailability);
 v1::Change switched(const std::string& house_event, bool state);
@@ -147,6 +153,8 @@ class Model {
     /// What stands for it in a request, and the warnings from its loading.
     v1::ModelChoice choice;
     std::vector<v1::Diagnostic> warnings;
+    /// The live states that its loading found no place for.
+    std::vector<v1::Change> dropped_states;
 
   private:
     friend class Client;

@@ -71,7 +71,9 @@ class AsyncClient:
         reply = await self._unary(
             api.LoadModelRequest(source=options.source(sources, supplements), name=name), {}
         )
-        return AsyncModel(self, api.ModelChoice(loaded=name or reply.model.id), reply.warnings)
+        model = AsyncModel(self, api.ModelChoice(loaded=name or reply.model.id), reply.warnings)
+        model.dropped_states += reply.dropped_states
+        return model
 
     def inline(self, *sources: Source, **supplements: Unpack[options.Supplements]) -> "AsyncModel":
         return AsyncModel(self, api.ModelChoice(source=options.source(sources, supplements)))
@@ -124,6 +126,7 @@ class AsyncModel:
         self, client: AsyncClient, choice: api.ModelChoice, warnings: Iterable[api.Diagnostic] = ()
     ) -> None:
         self.client, self.choice, self.name, self.warnings = client, choice, choice.loaded, list(warnings)
+        self.dropped_states: list[api.Change] = []
 
     def _ask(self, request: Message, given: Mapping[str, Any]) -> AsyncGenerator[Any, None]:
         return self.client._stream(

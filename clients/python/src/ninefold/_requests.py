@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import Any, Literal, TypedDict, TypeVar
+from typing import Any, Literal, TypedDict, TypeVar, get_args
 
 from google.protobuf.message import Message
 
@@ -15,8 +15,9 @@ M = TypeVar("M", bound=Message)
 
 # A path, a dictionary in the shape of a model file, a file's bytes with its name, or a model as a message.
 Source = str | os.PathLike[str] | Mapping[str, Any] | api.File | api.Model
+Condition = Literal["down", "failed", "up", "renewed", "in-service", "nominal"]
 # A number is a probability of being failed, and a truth value is for a house event.
-State = Literal["down", "up", "nominal"] | float | bool
+State = Condition | float | bool
 Changes = Mapping[str, State] | Iterable[api.Change]
 
 
@@ -112,6 +113,7 @@ class Batch(Call, total=False):
     request_id: str
     expected_revision: int
     replace: bool
+    observed: datetime
     note: str
 
 
@@ -163,9 +165,9 @@ def _change(component: str, state: State) -> api.Change:
         return api.Change(component=component, house_event=state)
     if not isinstance(state, str):
         return api.Change(component=component, unavailability=state)
-    if state not in ("down", "up", "nominal"):
-        raise ValueError(f"the state of {component} is down, up, nominal or a probability, not {state!r}")
-    return api.Change(component=component, condition=f"CONDITION_{state.upper()}")
+    if state not in (words := get_args(Condition)):
+        raise ValueError(f"the state of {component} is {', '.join(words)} or a probability, not {state!r}")
+    return api.Change(component=component, condition=f"CONDITION_{state.upper().replace('-', '_')}")
 
 
 def _demand(demand: float | Mapping[float, float]) -> api.Profile:
@@ -184,6 +186,7 @@ _CONVERSIONS: dict[str, Any] = {
     # A time with no zone is local, as everywhere in Python.
     "start_time": datetime.astimezone,
     "end_time": datetime.astimezone,
+    "observed": datetime.astimezone,
 }
 _PARENTS = {
     "stopping": ("trials", "relative_error", "max_seconds"),

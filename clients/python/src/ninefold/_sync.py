@@ -84,7 +84,9 @@ class Client:
     def load(self, *sources: Source, name: str = "", **supplements: Unpack[options.Supplements]) -> "Model":
         """Has the engine keep a model. It has a live state only if it has a name."""
         reply = self._unary(api.LoadModelRequest(source=options.source(sources, supplements), name=name), {})
-        return Model(self, api.ModelChoice(loaded=name or reply.model.id), reply.warnings)
+        model = Model(self, api.ModelChoice(loaded=name or reply.model.id), reply.warnings)
+        model.dropped_states += reply.dropped_states
+        return model
 
     def inline(self, *sources: Source, **supplements: Unpack[options.Supplements]) -> "Model":
         """A model that travels with each question, so that any replica can answer and none keeps it."""
@@ -138,6 +140,7 @@ class Model:
         self, client: Client, choice: api.ModelChoice, warnings: Iterable[api.Diagnostic] = ()
     ) -> None:
         self.client, self.choice, self.name, self.warnings = client, choice, choice.loaded, list(warnings)
+        self.dropped_states: list[api.Change] = []
 
     def _ask(self, request: Message, given: Mapping[str, Any]) -> Generator[Any, None, None]:
         return self.client._stream(

@@ -11,24 +11,33 @@ use crate::output::{self, live, messages};
 use crate::values;
 
 const CHANGE: &str = "COMPONENT=STATE";
-const STATES: &str =
-    "A STATE is down, up, nominal or a probability of being failed. A house event is true, false or nominal.";
+const STATES: &str = "\
+A STATE is one of these, or a probability of being failed. A house event is true, false or nominal.
+  down        Out of service, or failed. It says nothing of a common cause
+  failed      Found failed, which makes a common cause likelier
+  up          Seen working. Its law restarts, unless it is up already
+  renewed     Up, and its law restarts in any case
+  in-service  Back on its law, with the age that it had
+  nominal     As the model has it";
+const WORDS: &str = "down, failed, up, renewed, in-service, nominal, true, false or a probability";
 
 fn change(text: &str) -> std::result::Result<Change, String> {
     let (component, state) =
-        text.rsplit_once('=').ok_or("expected COMPONENT=down, up, nominal or a probability")?;
+        text.rsplit_once('=').ok_or(format!("expected COMPONENT=STATE, with {WORDS}"))?;
     let state = match state.trim().to_ascii_lowercase().as_str() {
         "down" => State::Condition(Condition::Down.into()),
         "up" => State::Condition(Condition::Up.into()),
+        "failed" => State::Condition(Condition::Failed.into()),
+        "renewed" => State::Condition(Condition::Renewed.into()),
+        "in-service" | "in_service" => State::Condition(Condition::InService.into()),
         "nominal" => State::Condition(Condition::Nominal.into()),
         "true" | "on" => State::HouseEvent(true),
         "false" | "off" => State::HouseEvent(false),
-        number => State::Unavailability(
-            values::fraction(number)
-                .map_err(|_| "the state is down, up, nominal, true, false or a probability")?,
-        ),
+        number => {
+            State::Unavailability(values::fraction(number).map_err(|_| format!("the state is {WORDS}"))?)
+        }
     };
-    Ok(Change { component: component.trim().into(), state: Some(state), since: None })
+    Ok(Change { component: component.trim().into(), state: Some(state), ..Change::default() })
 }
 
 fn outage(text: &str) -> std::result::Result<Outage, String> {
@@ -68,9 +77,13 @@ pub(crate) struct Set {
     /// Return every component that is not named to nominal
     #[arg(long)]
     replace: bool,
-    /// When these became so, such as 2026-03-01T08:00:00Z, or 2h for two hours ago [default: now]
+    /// When these became so, such as 2026-03-01T08:00:00Z, or 2h for two hours ago [default: now, or the time that
+    /// an unchanged state has]
     #[arg(long, value_name = "TIME", value_parser = values::moment)]
     since: Option<Timestamp>,
+    /// When these were seen to hold. What is known from a later time is kept, so `now` corrects it [default: --since]
+    #[arg(long, value_name = "TIME", value_parser = values::moment)]
+    observed: Option<Timestamp>,
     /// Change nothing unless the state is at this revision
     #[arg(long, value_name = "N")]
     expect_revision: Option<u64>,
@@ -90,16 +103,12 @@ impl Set {
             request_id: self.request_id.unwrap_or_default(),
             expected_revision: self.expect_revision,
             replace: self.replace,
+            observed: self.observed.or(self.since.filter(|_| self.replace)),
             note: self.note.unwrap_or_default(),
         };
         let reply = self.named.common.live().await?.apply_changes(request).await?.into_inner();
-        self.named.show(reply, |it| {
-            format!(
-                "revision {}{}\n",
-                it.revision,
-                if it.duplicate { ", which had been applied before" } else { "" }
-            )
-        })
+        live::passed_over(&reply).iter().for_each(|it| messages::warning(it));
+        self.named.show(reply, live::acknowledgement)
     }
 }
 
@@ -146,6 +155,9 @@ pub(crate) struct WhatIf {
     /// Evaluated together, and not applied
     #[arg(value_name = CHANGE, value_parser = change, required = true)]
     changes: Vec<Change>,
+    /// When these became so, as for `set`
+    #[arg(long, value_name = "TIME", value_parser = values::moment)]
+    since: Option<Timestamp>,
     /// Report on this output alone; may be repeated
     #[arg(long = "output", value_name = "NAME")]
     outputs: Vec<String>,
@@ -153,8 +165,8 @@ pub(crate) struct WhatIf {
 
 impl WhatIf {
     pub(super) async fn run(self) -> Result<()> {
-        let request =
-            WhatIfRequest { name: self.named.name.clone(), changes: self.changes, outputs: self.outputs };
+        let changes = self.changes.into_iter().map(|it| Change { since: self.since, ..it }).collect();
+        let request = WhatIfRequest { name: self.named.name.clone(), changes, outputs: self.outputs };
         let mut reply = self.named.common.live().await?.what_if(request).await?.into_inner();
         if !self.named.common.json {
             return output::text(&live::what_if(&reply));

@@ -8,7 +8,7 @@ use ninefold_server::proto::*;
 use crate::connection::{Common, Hardware};
 use crate::failure::Result;
 use crate::inputs::{self, Supplements};
-use crate::output::{self, messages, models};
+use crate::output::{self, live, messages, models};
 
 const NOTHING_KEPT: &str = "without --server the engine ends with this command, and keeps no model; start one \
                             with `ninefold serve`";
@@ -64,12 +64,18 @@ impl Load {
             source: Some(inputs::source(&self.files, &self.supplements)?),
             name: self.name.unwrap_or_default(),
         };
-        let reply = self.common.connect(&Hardware::default()).await?.load_model(request).await?;
+        let mut reply = self.common.connect(&Hardware::default()).await?.load_model(request).await?;
         warn_if_in_process(&self.common);
         if !reply.replaced_id.is_empty() {
             messages::note(&format!("the name stood for the model {} until now", reply.replaced_id));
         }
-        describe(&self.common, reply.model, &reply.warnings)
+        live::dropped(&reply).inspect(|it| messages::warning(it));
+        if !self.common.json {
+            return describe(&self.common, reply.model, &reply.warnings);
+        }
+        messages::diagnostics("warning", &reply.warnings);
+        let model = reply.model.take().unwrap_or_default();
+        output::json_within(&reply, "model", &[model])
     }
 }
 

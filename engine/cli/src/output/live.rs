@@ -18,8 +18,13 @@ fn state(change: &Change) -> String {
     match (change.state, change.condition()) {
         (Some(State::Unavailability(it)), _) => short(it),
         (Some(State::HouseEvent(it)), _) => it.to_string(),
+        (_, Condition::InService) => "in-service".into(),
         (_, condition) => format!("{condition:?}").to_lowercase(),
     }
+}
+
+fn assignment(change: &Change) -> String {
+    format!("{}={}", change.component, state(change))
 }
 
 /// The first few of `count`.
@@ -30,15 +35,58 @@ fn some(items: impl Iterator<Item = String>, count: usize) -> String {
 }
 
 fn event(cause: UpdateCause, changes: &[Change], count: usize) -> String {
-    let changes = some(changes.iter().map(|it| format!("{}={}", it.component, state(it))), count);
     match cause {
-        UpdateCause::Change => changes,
-        UpdateCause::Model if count > 0 => format!("a model was loaded, which drops {changes}"),
+        UpdateCause::Change if count == 0 => "no change".into(),
+        UpdateCause::Change => some(changes.iter().map(assignment), count),
+        UpdateCause::Model if count > 0 => format!(
+            "a model was loaded, which drops the state of {}",
+            some(changes.iter().map(|it| it.component.clone()), count)
+        ),
         UpdateCause::Model => "a model was loaded".into(),
         UpdateCause::Time => "time has passed".into(),
         UpdateCause::Estimate => "new values".into(),
         _ => "now".into(),
     }
+}
+
+pub(crate) fn acknowledgement(reply: &ApplyChangesResponse) -> String {
+    let remark = match reply {
+        ApplyChangesResponse { duplicate: true, .. } => ", which had been applied before",
+        ApplyChangesResponse { unchanged: true, .. } => ", which changes nothing",
+        _ => "",
+    };
+    format!("revision {}{remark}\n", reply.revision)
+}
+
+/// A line for each change that came too late.
+pub(crate) fn passed_over(reply: &ApplyChangesResponse) -> Vec<String> {
+    let dated = |it: &Change| format!("{} of {}", assignment(it), time(it.observed.or(it.since)));
+    let line = |it: &PassedOver| {
+        Some(format!(
+            "{} was passed over, as {} is newer",
+            dated(it.change.as_ref()?),
+            dated(it.kept.as_ref()?)
+        ))
+    };
+    let mut lines: Vec<_> = reply.passed_over.iter().filter_map(line).collect();
+    let rest = u64::from(reply.passed_over_count).saturating_sub(lines.len() as u64);
+    lines.extend((rest > 0).then(|| format!("{} more were passed over", grouped(rest))));
+    if let Some(last) = lines.last_mut() {
+        *last += "; to correct what is known, add --observed now";
+    }
+    lines
+}
+
+pub(crate) fn dropped(reply: &LoadModelResponse) -> Option<String> {
+    let named: Vec<_> = reply.dropped_states.iter().map(assignment).collect();
+    let rest = u64::from(reply.dropped_state_count).saturating_sub(named.len() as u64);
+    let rest = if rest > 0 { format!(" and {} more", grouped(rest)) } else { String::new() };
+    let cause = "this version has no place for these live states, which were dropped";
+    (!named.is_empty()).then(|| format!("{cause}: {}{rest}", named.join(", ")))
+}
+
+fn no_values(problem: &str) -> String {
+    format!("no values can be worked out: {}", problem.replace('\n', " "))
 }
 
 fn status(status: RiskStatus) -> String {
@@ -95,7 +143,7 @@ pub(crate) fn update(update: &WatchResponse) -> String {
         (update.skipped_revisions > 0, format!("{} revisions skipped", grouped(update.skipped_revisions))),
         (update.superseded, "superseded".into()),
         (update.pending, "values pending".into()),
-        (!update.problem.is_empty(), update.problem.clone()),
+        (!update.problem.is_empty(), no_values(&update.problem)),
     ];
     let remarks: String = remarks.iter().filter(|it| it.0).map(|it| format!("  [{}]", it.1)).collect();
     let event = event(update.cause(), &update.changes, update.change_count as usize);
@@ -130,12 +178,13 @@ pub(crate) fn states(reply: &GetStateResponse) -> String {
             it.component.clone(),
             state,
             since,
+            it.change.as_ref().and_then(|it| it.renewed).map(|it| time(Some(it))).unwrap_or_default(),
             chance(it.unavailability),
             chance(it.nominal_unavailability),
             it.label.clone(),
         ]
     };
-    let titles = heading(&["component", "state", "since", "unavailability", "nominal"]);
+    let titles = heading(&["component", "state", "since", "renewed", "unavailability", "nominal"]);
     let rows: Vec<_> = [titles].into_iter().chain(reply.components.iter().map(row)).collect();
     format!(
         "revision {}\n{}",
@@ -182,10 +231,16 @@ pub(crate) fn history(entries: &[HistoryEntry]) -> String {
         )
     };
     let row = |it: &HistoryEntry| {
-        let (event, values) = (
-            event(it.cause(), &it.changes, it.changes.len()),
-            some(it.outputs.iter().map(value), it.outputs.len()),
-        );
+        let mut event =
+            if it.unchanged { "no change".into() } else { event(it.cause(), &it.changes, it.changes.len()) };
+        if it.passed_over_count > 0 {
+            let late = it.passed_over.iter().filter_map(|it| it.change.as_ref()).map(assignment);
+            event += &format!(" (passed over: {})", some(late, it.passed_over_count as usize));
+        }
+        let values = match it.problem.as_str() {
+            "" => some(it.outputs.iter().map(value), it.outputs.len()),
+            problem => no_values(problem),
+        };
         [
             time(it.time),
             format!("revision {}", it.revision),

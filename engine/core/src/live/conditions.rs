@@ -1,17 +1,25 @@
 //! What an operator may say of a component, and the probabilities that follow.
 
-use std::collections::BTreeMap;
-
-use foldhash::HashMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::model::{Definition, ElementId, Flow, Gate, Kind, Logic};
 use crate::text::quote;
 use crate::{CompiledModel, Probability, Result};
 
+/// Times are in hours, on any clock.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Condition {
     Down,
-    /// Seen working at this time, in hours on any clock. Its law restarts then, and a constant one stays at 0.
+    /// For a member of a group, evidence that one of its causes has occurred, which are otherwise as when it is in
+    /// service. For any other component, down.
+    Failed {
+        renewed: Option<f64>,
+    },
+    /// It follows its law, which last restarted at this time. With no such time it is nominal.
+    InService {
+        renewed: Option<f64>,
+    },
+    /// Seen working at this time. Its law restarts then, and a constant one stays at 0.
     Up {
         since: f64,
     },
@@ -20,14 +28,49 @@ pub enum Condition {
     Switched(bool),
 }
 
+impl Condition {
+    /// On a clock that reads 0 at `now`.
+    #[must_use]
+    pub(super) fn counted_from(self, now: f64) -> Self {
+        let moved = |time: f64| (time - now).min(0.0);
+        match self {
+            Self::Up { since } => Self::Up { since: moved(since) },
+            Self::Failed { renewed } => Self::Failed { renewed: renewed.map(moved) },
+            Self::InService { renewed } => Self::InService { renewed: renewed.map(moved) },
+            Self::Down | Self::Probability(_) | Self::Switched(_) => self,
+        }
+    }
+}
+
 /// What is not in it is nominal.
 pub type Conditions = BTreeMap<ElementId, Condition>;
 /// For components and house events alone.
-pub(super) type Overrides = BTreeMap<ElementId, Probability>;
+pub(super) type Probabilities = BTreeMap<ElementId, Probability>;
+
+/// What some conditions come to at one time.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Overrides {
+    /// Before the evidence.
+    pub(super) probabilities: Probabilities,
+    /// The members of groups whose failure is evidence.
+    pub(super) failed: BTreeSet<ElementId>,
+}
+
+impl Overrides {
+    pub(super) fn with(&self, id: ElementId, probability: Probability) -> Self {
+        let mut changed = self.clone();
+        changed.probabilities.insert(id, probability);
+        changed
+    }
+}
 
 impl CompiledModel {
     pub(super) fn is_house_event(&self, id: ElementId) -> bool {
         self.model().element(id).definition.kind() == Kind::HouseEvent
+    }
+
+    fn is_member(&self, id: ElementId) -> bool {
+        self.model().element(id).definition.kind() == Kind::Member
     }
 
     /// Of a component or a house event.
@@ -40,13 +83,13 @@ impl CompiledModel {
 
     /// Whether it is a component, a member of a group, a unit of several levels or a house event.
     pub fn is_settable(&self, id: ElementId) -> bool {
-        !self.parts(id, &id).is_empty() && !self.model().name_of(id).is_empty()
+        !self.parts(&id).is_empty() && !self.model().name_of(id).is_empty()
     }
 
     /// The inputs that stand for it. The first is the one that fails it alone, if any does.
-    fn parts<'a>(&'a self, id: ElementId, itself: &'a ElementId) -> &'a [ElementId] {
-        match &self.model().element(id).definition {
-            Definition::Component(_) | Definition::HouseEvent(_) => std::slice::from_ref(itself),
+    pub(super) fn parts<'a>(&'a self, id: &'a ElementId) -> &'a [ElementId] {
+        match &self.model().element(*id).definition {
+            Definition::Component(_) | Definition::HouseEvent(_) => std::slice::from_ref(id),
             Definition::Gate(Gate {
                 logic: Logic::Causes | Logic::Capacity(Flow::Unit { .. }),
                 arguments,
@@ -55,29 +98,20 @@ impl CompiledModel {
         }
     }
 
-    pub(super) fn owners(&self) -> HashMap<ElementId, ElementId> {
-        let members = self.model().elements().filter(|(_, it)| it.definition.kind() == Kind::Member);
-        let mut users: HashMap<ElementId, Option<ElementId>> = HashMap::default();
-        for (member, element) in members {
-            for &cause in element.definition.arguments() {
-                users.entry(cause).and_modify(|it| *it = None).or_insert(Some(member));
-            }
-        }
-        users.into_iter().filter_map(|(cause, member)| Some((cause, member?))).collect()
-    }
-
     /// `condition` is none for a return to nominal.
     pub fn accepts(&self, id: ElementId, condition: Option<Condition>) -> std::result::Result<(), String> {
-        let (model, is_up) = (self.model(), matches!(condition, None | Some(Condition::Up { .. })));
+        let model = self.model();
+        let is_up = matches!(condition, None | Some(Condition::Up { .. } | Condition::InService { .. }));
         let definition = &model.element(id).definition;
         let cause = match (definition.kind(), condition) {
             _ if !self.is_settable(id) => "follows from its parts; set those".into(),
             (Kind::HouseEvent, None | Some(Condition::Switched(_))) => return Ok(()),
             (Kind::HouseEvent, _) => "is a house event, which is true, false or nominal".into(),
             (_, Some(Condition::Switched(_))) => {
-                "is no house event; it is down, up, nominal or at a probability".into()
+                "is no house event; it is down, failed, up, in-service, nominal or at a probability".into()
             }
-            (Kind::Capacity, Some(Condition::Down))
+            (Kind::Member, Some(Condition::Failed { .. })) => return Ok(()),
+            (Kind::Capacity, Some(Condition::Down | Condition::Failed { .. }))
                 if model.flow(id).0.levels(0.0).is_some_and(|it| it[0] == 0.0) =>
             {
                 return Ok(());
@@ -100,7 +134,7 @@ impl CompiledModel {
     }
 
     fn has_own_cause(&self, member: ElementId) -> bool {
-        let first = self.parts(member, &member)[0];
+        let first = self.parts(&member)[0];
         // Elements come after their arguments.
         let mut later = self.model().elements().skip(first.index());
         !later.any(|(id, it)| {
@@ -108,65 +142,69 @@ impl CompiledModel {
         })
     }
 
+    /// When its law restarted, if this condition has it follow that law.
+    fn restart(&self, id: ElementId, condition: Condition) -> Option<f64> {
+        match condition {
+            Condition::Up { since } => Some(since),
+            Condition::InService { renewed } => renewed,
+            Condition::Failed { renewed } => renewed.filter(|_| self.is_member(id)),
+            Condition::Down | Condition::Probability(_) | Condition::Switched(_) => None,
+        }
+    }
+
     /// Whether its probability changes with time under this condition.
     pub fn ages(&self, id: ElementId, condition: Condition) -> bool {
-        matches!(condition, Condition::Up { .. })
-            && self.parts(id, &id).iter().any(|&it| self.law(it).depends_on_time())
+        self.restart(id, condition).is_some()
+            && self.parts(&id).iter().any(|&it| self.law(it).depends_on_time())
     }
 
     /// Each input that is known to have worked, with the latest such time. A member that works shows that none of its
-    /// common causes has occurred.
+    /// common causes has occurred. A law that does not depend on time is restarted only for as long as it is up.
     pub(super) fn restarts(&self, conditions: &Conditions) -> BTreeMap<ElementId, f64> {
         let mut restarts = BTreeMap::new();
-        for (id, condition) in conditions {
-            if let Condition::Up { since } = *condition {
-                for &part in self.parts(*id, id) {
-                    restarts.entry(part).and_modify(|it: &mut f64| *it = it.max(since)).or_insert(since);
-                }
+        for (id, &condition) in conditions {
+            let Some(since) = self.restart(*id, condition) else { continue };
+            let is_up = matches!(condition, Condition::Up { .. });
+            for &part in self.parts(id).iter().filter(|&&it| is_up || self.law(it).depends_on_time()) {
+                restarts.entry(part).and_modify(|it: &mut f64| *it = it.max(since)).or_insert(since);
             }
         }
         restarts
     }
 
-    pub(super) fn overrides(&self, conditions: &Conditions, now: f64) -> Result<Overrides> {
-        let aged = |(id, since): (ElementId, f64)| match self.law(id).depends_on_time() {
-            true => Ok((id, self.probability(id, Some((now - since).max(0.0)))?)),
-            false => Ok((id, Probability::WORKING)),
+    pub(super) fn failed_members(&self, conditions: &Conditions) -> BTreeSet<ElementId> {
+        let failed = conditions.iter().filter(|it| matches!(it.1, Condition::Failed { .. }));
+        failed.map(|it| *it.0).filter(|&id| self.is_member(id)).collect()
+    }
+
+    /// The inputs that are not nominal. Of two entries for one input, the later holds.
+    pub(super) fn known(
+        &self,
+        conditions: &Conditions,
+        now: f64,
+    ) -> impl Iterator<Item = (ElementId, Result<Probability>)> {
+        let aged = move |(id, since): (ElementId, f64)| match self.law(id).depends_on_time() {
+            true => (id, self.probability(id, Some((now - since).max(0.0)))),
+            false => (id, Ok(Probability::WORKING)),
         };
-        let mut overrides = self.restarts(conditions).into_iter().map(aged).collect::<Result<Overrides>>()?;
-        for (id, condition) in conditions {
+        let set = |(id, condition): (&ElementId, &Condition)| {
             let probability = match *condition {
-                Condition::Up { .. } => continue,
-                Condition::Down => Probability::FAILED,
+                Condition::Up { .. } | Condition::InService { .. } => return None,
+                Condition::Failed { .. } if self.is_member(*id) => return None,
+                Condition::Down | Condition::Failed { .. } => Probability::FAILED,
                 Condition::Probability(probability) => probability,
                 Condition::Switched(state) => Probability::certain(state),
             };
-            overrides.insert(self.parts(*id, id)[0], probability);
-        }
-        Ok(overrides)
+            Some((self.parts(id)[0], Ok(probability)))
+        };
+        self.restarts(conditions).into_iter().map(aged).chain(conditions.iter().filter_map(set))
     }
 
-    /// For each of `ids`, its nominal unavailability and its present one, where it has them. For a unit of several
-    /// levels, that of its lowest.
-    pub fn chances(
-        &self,
-        ids: &[ElementId],
-        conditions: &Conditions,
-        now: f64,
-        hours: Option<f64>,
-    ) -> Result<Vec<[Option<f64>; 2]>> {
-        let overrides = self.overrides(conditions, now)?;
-        let chances = |id: &ElementId| {
-            let is_unit = self.model().element(*id).definition.kind() == Kind::Capacity;
-            let parts = self.parts(*id, id).iter().take(if is_unit { 1 } else { usize::MAX });
-            [&Overrides::new(), &overrides].map(|known| {
-                let nominal = |part| {
-                    self.nominal(part, hours.or(self.model().mission_time).or(Some(f64::INFINITY))).ok()
-                };
-                let mut each = parts.clone().map(|part| known.get(part).copied().or_else(|| nominal(*part)));
-                each.try_fold(0.0, |any, next| next.map(|it| it.failed + it.working * any))
-            })
-        };
-        Ok(ids.iter().map(chances).collect())
+    pub(super) fn overrides(&self, conditions: &Conditions, now: f64) -> Result<Overrides> {
+        let mut probabilities = Probabilities::new();
+        for (id, probability) in self.known(conditions, now) {
+            probabilities.insert(id, probability?);
+        }
+        Ok(Overrides { probabilities, failed: self.failed_members(conditions) })
     }
 }

@@ -50,13 +50,12 @@ impl Plan<'_> {
         let mut conditions = self.conditions.clone();
         conditions.retain(|id, _| !self.outages.iter().any(|it| it.component == *id && hours >= it.hours[1]));
         let running = self.outages.iter().filter(|it| (it.hours[0]..it.hours[1]).contains(&hours));
-        conditions.extend(running.map(|it| (it.component, Condition::Down)));
+        // A failure stays evidence until its repair ends.
+        let is_failed = |id| matches!(conditions.get(id), Some(Condition::Failed { .. }));
+        let running: Vec<_> = running.filter(|it| !is_failed(&it.component)).collect();
+        conditions.extend(running.iter().map(|it| (it.component, Condition::Down)));
         // Ages are counted from now, so that they keep their digits.
-        for condition in conditions.values_mut() {
-            if let Condition::Up { since } = condition {
-                *since = (*since - self.now).min(0.0);
-            }
-        }
+        conditions.values_mut().for_each(|it| *it = it.counted_from(self.now));
         let overrides = self.bench.compiled.overrides(&conditions, hours)?;
         let estimates = match self.last.take() {
             Some((same, estimates)) if same == overrides => estimates,
@@ -141,7 +140,7 @@ impl Monitor {
             times.into_iter().map(|hours| Ok((hours, plan.at(hours)?))).collect::<Result<Vec<_>>>()?;
 
         let is_solved = points.iter().flat_map(|it| &it.1).all(|it| it.standing == Standing::Exact);
-        let integrals = match self.work().filter(|_| ages) {
+        let integrals = match self.work(bench.compiled, conditions).filter(|_| ages && is_solved) {
             Some(work) => {
                 plan.integrals([0.0, horizon].into_iter().chain(changes()).collect(), horizon, work)?
             }

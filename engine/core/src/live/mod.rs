@@ -2,20 +2,27 @@
 //!
 //! A component of which nothing is known is nominal: it has the probability that an estimate would use.
 
+mod chances;
+mod conditioning;
 mod conditions;
+mod explanations;
 mod forecast;
+mod owners;
+mod priorities;
 mod sampled;
 mod single_points;
 mod status;
 mod taped;
 
+use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
-use foldhash::HashMap;
+use parking_lot::Mutex;
 
 pub use conditions::{Condition, Conditions};
 pub use forecast::{Forecast, Outage};
+pub use priorities::{Priorities, Priority};
 pub use status::Status;
 pub use taped::Scratch;
 
@@ -23,28 +30,17 @@ use crate::compiled::Structure;
 use crate::exact::{Goal, Solution};
 use crate::model::ElementId;
 use crate::{Budget, Cancel, CompiledModel, Estimate, Nodes, Pool, Probability, Result};
-use conditions::Overrides;
+use conditioning::Conditioning;
+use conditions::{Overrides, Probabilities};
+use owners::Owners;
 use single_points::Wiring;
 
 /// Sampled readings share one seed, so that their ratio is steadier than either.
 pub const SEED: u64 = 1;
-/// The length of each list of priorities.
-const LISTED: usize = 10;
+/// The sets of failed members whose conditioning is kept.
+const KEPT_CONDITIONINGS: usize = 4;
 /// A model may use hundreds of switches, and be solvable only with them fixed. This much shows whether it does.
 const NODES_WITH_SWITCHES: usize = 1 << 21;
-
-/// A component, and the output's unavailability if it were restored, or lost.
-#[derive(Clone, Copy, Debug)]
-pub struct Priority {
-    pub component: ElementId,
-    pub unavailability: f64,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Priorities {
-    pub restore: Vec<Priority>,
-    pub protect: Vec<Priority>,
-}
 
 /// One output in one state.
 #[derive(Clone, Debug)]
@@ -72,8 +68,10 @@ pub struct Monitor {
     wiring: Wiring,
     /// By output, in order.
     nominal_single_points: Option<Vec<Vec<usize>>>,
-    /// For the cause that fails a member of a common-cause group alone, that member.
-    owners: HashMap<ElementId, ElementId>,
+    owners: Owners,
+    /// For no failed member, and for the latest sets of them, from the newest.
+    unconditioned: Arc<Conditioning>,
+    conditionings: Mutex<VecDeque<Arc<Conditioning>>>,
 }
 
 enum Approach {
@@ -82,6 +80,13 @@ enum Approach {
     /// Solved anew for each set of switches that are off their nominal state.
     Switched,
     Sampled,
+}
+
+/// A state at one time, with what its evidence does to the variables.
+#[derive(Clone, Copy)]
+struct Case<'a> {
+    overrides: &'a Overrides,
+    conditioning: &'a Conditioning,
 }
 
 /// The means of working on a model.
@@ -119,7 +124,9 @@ impl Monitor {
             nominal_single_points: wiring.single_points(&free.circuit, &probabilities),
             nominal: Vec::new(),
             approach: Approach::Sampled,
-            owners: compiled.owners(),
+            owners: Owners::new(compiled.model()),
+            unconditioned: Arc::default(),
+            conditionings: Mutex::default(),
             outputs,
             hours,
             free,
@@ -130,20 +137,47 @@ impl Monitor {
         if let Some(solution) = bench.solve(&monitor.free, &first)? {
             monitor.approach = Approach::Tape(solution);
         } else if has_switches
-            && bench.solve(&*monitor.switched(bench, &Overrides::new())?, &bench.budget())?.is_some()
+            && bench.solve(&*monitor.switched(bench, &Probabilities::new())?, &bench.budget())?.is_some()
         {
             monitor.approach = Approach::Switched;
         }
         monitor.nominal =
-            monitor.estimates(bench, &mut Scratch::default(), &Overrides::new(), sampled::PATIENCE)?;
+            monitor.estimates(bench, &mut Scratch::default(), &Overrides::default(), sampled::PATIENCE)?;
         Ok(monitor)
     }
 
-    /// About the nanoseconds that a reading takes. None if it may take seconds.
-    pub fn work(&self) -> Option<usize> {
-        let Approach::Tape(solution) = &self.approach else { return None };
+    /// About the nanoseconds that a reading takes. None if it may take seconds, as when the model has first to be
+    /// solved for these failed members.
+    pub fn work(&self, compiled: &CompiledModel, conditions: &Conditions) -> Option<usize> {
+        let Approach::Tape(usual) = &self.approach else { return None };
+        // A refusal takes no time.
+        let Ok(conditioning) = self.conditioning(compiled, &compiled.failed_members(conditions)) else {
+            return Some(0);
+        };
+        let solution = if conditioning.dependent.is_empty() { usual } else { conditioning.solution.get()? };
         let ranked = taped::most_ranked(solution).min(self.outputs.len());
-        Some(solution.tape.slots() * (2 + 4 * ranked) + self.wiring.work() + 500 * self.outputs.len())
+        let passes = solution.tape.slots() * (2 + 4 * ranked)
+            + taped::variant_work(solution, &conditioning).unwrap_or(0);
+        Some(passes + conditioning.work() + self.wiring.work() + 500 * self.outputs.len())
+    }
+
+    fn conditioning(
+        &self,
+        compiled: &CompiledModel,
+        failed: &BTreeSet<ElementId>,
+    ) -> Result<Arc<Conditioning>> {
+        if failed.is_empty() {
+            return Ok(self.unconditioned.clone());
+        }
+        let mut kept = self.conditionings.lock();
+        let conditioning =
+            match kept.iter().position(|it| it.failed == *failed).and_then(|it| kept.remove(it)) {
+                Some(conditioning) => conditioning,
+                None => Arc::new(Conditioning::new(self, compiled, failed, |id| self.is_variable(id))?),
+            };
+        kept.push_front(conditioning.clone());
+        kept.truncate(KEPT_CONDITIONINGS);
+        Ok(conditioning)
     }
 
     /// `now` is in hours, on the clock of the conditions. `interim` is told of a sampled estimate as it tightens.
@@ -156,10 +190,12 @@ impl Monitor {
         mut interim: impl FnMut(Vec<Reading>),
     ) -> Result<Vec<Reading>> {
         let overrides = bench.compiled.overrides(conditions, now)?;
-        let single_points = self.single_points(bench.compiled, &overrides);
+        let conditioning = self.conditioning(bench.compiled, &overrides.failed)?;
+        let case = Case { overrides: &overrides, conditioning: &conditioning };
+        let single_points = self.single_points(bench.compiled, case);
         let readings = |estimates: Vec<(Estimate, u64)>| -> Vec<Reading> {
             let reading = |(output, (estimate, trials)): (usize, (Estimate, u64))| Reading {
-                ratio: if overrides.is_empty() {
+                ratio: if overrides.probabilities.is_empty() && conditioning.groups.is_empty() {
                     Some(1.0)
                 } else {
                     status::ratio(&estimate, &self.nominal[output])
@@ -172,12 +208,12 @@ impl Monitor {
             estimates.into_iter().enumerate().map(reading).collect()
         };
         let mut all;
-        if let Some((structure, solution)) = self.solution(bench, &overrides)? {
-            let pass = taped::Pass::new(self, bench, &structure, &solution, scratch, &overrides)?;
+        if let Some((structure, solution)) = self.solution(bench, case)? {
+            let pass = taped::Pass::new(self, bench, &structure, &solution, scratch, case)?;
             all = readings(pass.estimates().into_iter().map(|it| (it, 0)).collect());
             pass.rank(&mut all)?;
         } else {
-            let sampler = sampled::Sampler { monitor: self, bench, overrides: &overrides };
+            let sampler = sampled::Sampler { monitor: self, bench, case };
             all = readings(sampler.estimates(sampled::PATIENCE, |it| interim(readings(it)))?);
             interim(all.clone());
             sampler.rank(&mut all)?;
@@ -185,6 +221,7 @@ impl Monitor {
         Ok(all)
     }
 
+    /// Each output, with no advice.
     fn estimates(
         &self,
         bench: Bench<'_>,
@@ -192,11 +229,13 @@ impl Monitor {
         overrides: &Overrides,
         patience: Duration,
     ) -> Result<Vec<Estimate>> {
-        Ok(match self.solution(bench, overrides)? {
+        let conditioning = self.conditioning(bench.compiled, &overrides.failed)?;
+        let case = Case { overrides, conditioning: &conditioning };
+        Ok(match self.solution(bench, case)? {
             Some((structure, solution)) => {
-                taped::Pass::new(self, bench, &structure, &solution, scratch, overrides)?.estimates()
+                taped::Pass::new(self, bench, &structure, &solution, scratch, case)?.estimates()
             }
-            None => sampled::Sampler { monitor: self, bench, overrides }
+            None => sampled::Sampler { monitor: self, bench, case }
                 .estimates(patience, drop)?
                 .into_iter()
                 .map(|it| it.0)
@@ -204,25 +243,37 @@ impl Monitor {
         })
     }
 
-    fn solution(
-        &self,
-        bench: Bench<'_>,
-        overrides: &Overrides,
-    ) -> Result<Option<(Arc<Structure>, Arc<Solution>)>> {
-        Ok(match &self.approach {
-            Approach::Tape(solution) => Some((self.free.clone(), solution.clone())),
-            Approach::Switched => {
-                let structure = self.switched(bench, overrides)?;
-                bench.solve(&structure, &bench.budget())?.map(|solution| (structure, solution))
+    fn solution(&self, bench: Bench<'_>, case: Case<'_>) -> Result<Option<(Arc<Structure>, Arc<Solution>)>> {
+        let Case { overrides, conditioning } = case;
+        let base = match &self.approach {
+            Approach::Tape(solution) if conditioning.dependent.is_empty() => {
+                return Ok(Some((self.free.clone(), solution.clone())));
             }
-            Approach::Sampled => None,
-        })
+            Approach::Tape(_) => self.free.clone(),
+            Approach::Switched => self.switched(bench, &conditioning.priors(bench.compiled, overrides))?,
+            Approach::Sampled => return Ok(None),
+        };
+        let structure = conditioning.structure(base, bench.cancel)?;
+        let solution = bench.solve(&structure, &bench.budget())?;
+        if let (Approach::Tape(_), Some(solution)) = (&self.approach, &solution) {
+            conditioning.solution.get_or_init(|| solution.clone());
+        }
+        Ok(solution.map(|solution| (structure, solution)))
     }
 
     /// With the switches fixed, apart from those that have been set.
-    fn switched(&self, bench: Bench<'_>, overrides: &Overrides) -> Result<Arc<Structure>> {
-        let state = |id| Ok(self.usual(id).as_certain().filter(|_| !overrides.contains_key(&id)));
+    fn switched(&self, bench: Bench<'_>, set: &Probabilities) -> Result<Arc<Structure>> {
+        let state = |id| Ok(self.usual(id).as_certain().filter(|_| !set.contains_key(&id)));
         bench.compiled.structure_with(&self.outputs, self.hours, state, bench.cancel)
+    }
+
+    fn is_variable(&self, id: &ElementId) -> bool {
+        self.free.components.binary_search(id).is_ok()
+    }
+
+    /// Of any input, under the outputs or not.
+    fn nominal_of(&self, compiled: &CompiledModel, id: ElementId) -> Result<Probability> {
+        compiled.nominal(id, self.hours.or(compiled.model().mission_time).or(Some(f64::INFINITY)))
     }
 
     /// An input that the logic has folded away counts as working.
@@ -234,12 +285,12 @@ impl Monitor {
     }
 
     /// By variable of `structure`.
-    fn probabilities(&self, structure: &Structure, overrides: &Overrides) -> Vec<Probability> {
+    fn probabilities(&self, structure: &Structure, set: &Probabilities) -> Vec<Probability> {
         let mut all = match std::ptr::eq(structure, &*self.free) {
             true => self.probabilities.clone(),
             false => structure.components.iter().map(|&id| self.usual(id)).collect(),
         };
-        for (id, &probability) in overrides {
+        for (id, &probability) in set {
             structure
                 .components
                 .binary_search(id)
@@ -248,43 +299,4 @@ impl Monitor {
         }
         all
     }
-
-    /// The name under which an operator knows a variable.
-    fn owner(&self, id: ElementId) -> ElementId {
-        *self.owners.get(&id).unwrap_or(&id)
-    }
-
-    /// The variables that are worse than nominal.
-    fn impaired<'a>(&'a self, overrides: &'a Overrides) -> impl Iterator<Item = ElementId> + 'a {
-        let is_worse = |(id, it): &(&ElementId, &Probability)| it.failed > self.usual(**id).failed;
-        overrides
-            .iter()
-            .filter(is_worse)
-            .map(|it| *it.0)
-            .filter(|id| self.free.components.binary_search(id).is_ok())
-    }
-
-    fn single_points(&self, compiled: &CompiledModel, overrides: &Overrides) -> Option<Vec<Vec<ElementId>>> {
-        let usual = self.nominal_single_points.as_ref()?;
-        let all =
-            self.wiring.single_points(&self.free.circuit, &self.probabilities(&self.free, overrides))?;
-        let new = |(now, usual): (Vec<usize>, &Vec<usize>)| {
-            let ids = now
-                .into_iter()
-                .filter(|it| usual.binary_search(it).is_err())
-                .map(|it| self.free.components[it]);
-            ids.filter(|&id| !compiled.is_house_event(id)).map(|id| self.owner(id)).collect()
-        };
-        Some(all.into_iter().zip(usual).map(new).collect())
-    }
-}
-
-/// The outputs that are furthest above their nominal risk come first.
-fn most_pressing(readings: &[Reading], count: usize) -> Vec<usize> {
-    let key =
-        |output: usize| (readings[output].ratio.unwrap_or(1.0), readings[output].estimate.probability.failed);
-    let mut order: Vec<usize> = (0..readings.len()).collect();
-    order.sort_by(|&a, &b| key(b).0.total_cmp(&key(a).0).then(key(b).1.total_cmp(&key(a).1)));
-    order.truncate(count);
-    order
 }

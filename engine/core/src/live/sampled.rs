@@ -4,7 +4,8 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use super::conditions::Overrides;
-use super::{Bench, LISTED, Monitor, Priorities, Priority, Reading, SEED, most_pressing};
+use super::priorities::{LISTED, most_pressing};
+use super::{Bench, Case, Monitor, Priorities, Priority, Reading, SEED};
 use crate::analysis::sample_importance;
 use crate::model::ElementId;
 use crate::run::Start;
@@ -20,7 +21,7 @@ const MOST_RANKED: usize = 3;
 pub(super) struct Sampler<'a> {
     pub(super) monitor: &'a Monitor,
     pub(super) bench: Bench<'a>,
-    pub(super) overrides: &'a Overrides,
+    pub(super) case: Case<'a>,
 }
 
 impl Sampler<'_> {
@@ -30,10 +31,15 @@ impl Sampler<'_> {
     }
 
     fn problem(&self, outputs: &[ElementId], overrides: &Overrides) -> Result<Problem> {
-        let (monitor, bench) = (self.monitor, self.bench);
-        let state = |id| Ok(overrides.get(&id).copied().unwrap_or_else(|| monitor.usual(id)).as_certain());
-        let structure = bench.compiled.structure_with(outputs, monitor.hours, state, bench.cancel)?;
-        let probabilities = monitor.probabilities(&structure, overrides);
+        let (monitor, bench, conditioning) = (self.monitor, self.bench, self.case.conditioning);
+        let posteriors = conditioning.posteriors(bench.compiled, overrides);
+        let state = |id| {
+            let probability = posteriors.get(&id).copied().unwrap_or_else(|| monitor.usual(id));
+            probability.as_certain().filter(|_| !conditioning.dependent.contains(&id))
+        };
+        let base = bench.compiled.structure_with(outputs, monitor.hours, |id| Ok(state(id)), bench.cancel)?;
+        let structure = conditioning.replace(base, state, bench.cancel)?;
+        let probabilities = monitor.probabilities(&structure, &posteriors);
         Ok(Problem { outputs: outputs.to_vec(), hours: monitor.hours, structure, probabilities })
     }
 
@@ -44,7 +50,7 @@ impl Sampler<'_> {
         mut interim: impl FnMut(Vec<(Estimate, u64)>),
     ) -> Result<Vec<(Estimate, u64)>> {
         let (problem, (sender, updates)) =
-            (self.problem(&self.monitor.outputs, self.overrides)?, mpsc::channel());
+            (self.problem(&self.monitor.outputs, self.case.overrides)?, mpsc::channel());
         let (settings, Bench { pool, cancel, .. }) = (self.settings(Method::sample(), patience)?, self.bench);
         std::thread::scope(|scope| {
             // A method that takes long to prepare has updates meanwhile.
@@ -81,23 +87,22 @@ impl Sampler<'_> {
         Ok(())
     }
 
+    fn briefly(&self, output: ElementId, overrides: &Overrides) -> Result<Estimate> {
+        let (problem, settings) =
+            (self.problem(&[output], overrides)?, self.settings(Method::sample(), BRIEF)?);
+        Ok(self.bench.pool.estimate_once(&problem, settings, self.bench.cancel)?.estimates[0])
+    }
+
     fn restore(&self, output: ElementId) -> Result<Vec<Priority>> {
-        let (mut restore, under): (_, Vec<_>) = (Vec::new(), self.bench.compiled.inputs(&[output]).collect());
-        for id in self
-            .monitor
-            .impaired(self.overrides)
-            .filter(|id| under.binary_search(id).is_ok())
-            .take(2 * LISTED)
-        {
-            let mut overrides = self.overrides.clone();
-            overrides.insert(id, Probability::WORKING);
-            let (problem, settings) =
-                (self.problem(&[output], &overrides)?, self.settings(Method::sample(), BRIEF)?);
-            let estimate = self.bench.pool.estimate_once(&problem, settings, self.bench.cancel)?.estimates[0];
+        let (compiled, mut restore) = (self.bench.compiled, Vec::new());
+        let under: Vec<_> = compiled.inputs(&[output]).collect();
+        let is_under = |id: &ElementId| compiled.parts(id).iter().any(|it| under.binary_search(it).is_ok());
+        for id in self.monitor.impaired(self.case).filter(is_under).take(2 * LISTED) {
+            let estimate = self.briefly(output, &self.monitor.restored(compiled, self.case.overrides, id))?;
             let unavailability = estimate
                 .relative_error()
                 .map_or(estimate.unavailability.high, |_| estimate.probability.failed);
-            restore.push(Priority { component: self.monitor.owner(id), unavailability });
+            restore.push(Priority { component: self.monitor.owners.of(id), unavailability });
         }
         restore.sort_by(|a, b| a.unavailability.total_cmp(&b.unavailability));
         restore.truncate(LISTED);
@@ -106,7 +111,7 @@ impl Sampler<'_> {
 
     /// The single points of failure, and then the components that direct sampling shows to matter.
     fn protect(&self, output: ElementId, reading: &Reading) -> Result<Vec<Priority>> {
-        let (problem, (sender, rankings)) = (self.problem(&[output], self.overrides)?, mpsc::channel());
+        let (problem, (sender, rankings)) = (self.problem(&[output], self.case.overrides)?, mpsc::channel());
         if problem.structure.circuit.outputs[0].as_constant().is_some() {
             return Ok(Vec::new());
         }
@@ -117,14 +122,27 @@ impl Sampler<'_> {
         sample_importance(start, components.collect(), move |ranking| drop(sender.send(ranking)))?;
         let last = rankings.into_iter().find(|it| !it.as_ref().is_ok_and(|it| it.update.stop.is_none()));
         let (ranking, total) = (last.ok_or(Error::Cancelled)??, reading.estimate.probability.failed);
-        let mut measured: Vec<_> =
-            ranking.components.iter().filter_map(|it| Some((it.achievement.interval?.low, it))).collect();
+        // Each with the least ratio that its interval allows, and its unavailability.
+        let components =
+            ranking.components.iter().filter(|it| !self.case.conditioning.is_choice(it.component));
+        let mut measured: Vec<_> = components
+            .filter_map(|it| Some((it.achievement.interval?.low, it.component, it.achievement.value * total)))
+            .collect();
+        // The causes of the larger sets are numbered later.
+        for id in self.monitor.suspects(self.case).rev().take(LISTED) {
+            let lost = self.briefly(output, &self.case.overrides.with(id, Probability::FAILED))?;
+            measured.push((
+                lost.unavailability.low / reading.estimate.unavailability.high,
+                id,
+                lost.probability.failed,
+            ));
+        }
         measured.retain(|it| it.0 > 1.0);
         measured.sort_by(|a, b| b.0.total_cmp(&a.0));
         let single = reading.single_points.as_deref().unwrap_or_default();
-        let others = measured.into_iter().map(|(_, it)| Priority {
-            component: self.monitor.owner(it.component),
-            unavailability: (it.achievement.value * total).min(1.0),
+        let others = measured.into_iter().map(|(_, id, unavailability)| Priority {
+            component: self.monitor.owners.of(id),
+            unavailability: unavailability.min(1.0),
         });
         let first = single.iter().map(|&component| Priority { component, unavailability: 1.0 });
         Ok(first.chain(others.filter(|it| !single.contains(&it.component))).take(LISTED).collect())

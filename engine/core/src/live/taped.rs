@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
+use super::conditioning::Conditioning;
 use super::conditions::Overrides;
-use super::{Bench, LISTED, Monitor, Priorities, Priority, Reading, most_pressing};
+use super::priorities::{LISTED, most_pressing};
+use super::{Bench, Case, Monitor, Priorities, Priority, Reading};
 use crate::circuit::Literal;
 use crate::compiled::Structure;
 use crate::estimators::exact::explain;
 use crate::exact::{Solution, Values};
+use crate::model::ElementId;
 use crate::pages::Pages;
 use crate::{Estimate, Probability, Result};
 
@@ -16,9 +19,28 @@ const MOST_RANKED: usize = 32;
 const MOST_RANKED_SLOTS: usize = 1 << 22;
 /// A result below this share of the present one has lost digits in the subtraction, and is evaluated on its own.
 const CANCELLATION: f64 = 1e-5;
+/// About the nanoseconds that the variants of a state may take. Past that it gets no priorities.
+const MAX_VARIANT_WORK: usize = 500_000_000;
+/// Two evaluations that differ by less than this share differ by rounding.
+const ROUNDING: f64 = 1e-12;
 
 pub(super) fn most_ranked(solution: &Solution) -> usize {
     (MOST_RANKED_SLOTS / solution.tape.slots()).clamp(1, MOST_RANKED)
+}
+
+/// The loss or return of what takes part in the evidence changes the other causes too, so no slope gives it. Each such
+/// variant of the state is evaluated. None if that would take too long.
+pub(super) fn variant_work(solution: &Solution, conditioning: &Conditioning) -> Option<usize> {
+    let variants = conditioning.members().count() + conditioning.dependent.len();
+    Some(variants * (2 * solution.tape.slots() + conditioning.work())).filter(|it| *it <= MAX_VARIANT_WORK)
+}
+
+/// A component, and every output if it were restored, or lost.
+type Variant = (ElementId, Vec<Probability>);
+
+fn rise(from: Probability, to: Probability) -> f64 {
+    let rise = if from.failed <= 0.5 { to.failed - from.failed } else { from.working - to.working };
+    if rise.abs() > ROUNDING * from.smaller() { rise } else { 0.0 }
 }
 
 /// What one reading leaves for the next. It has no bearing on the results.
@@ -58,7 +80,7 @@ pub(super) struct Pass<'a> {
     monitor: &'a Monitor,
     bench: Bench<'a>,
     structure: &'a Structure,
-    overrides: &'a Overrides,
+    case: Case<'a>,
     kept: &'a mut Kept,
     roots: Vec<Literal>,
     probabilities: Vec<Probability>,
@@ -71,7 +93,7 @@ impl<'a> Pass<'a> {
         structure: &'a Structure,
         solution: &Arc<Solution>,
         scratch: &'a mut Scratch,
-        overrides: &'a Overrides,
+        case: Case<'a>,
     ) -> Result<Self> {
         let (tape, refusal) = (&solution.tape, |halt| explain(halt, &bench.budget()));
         let kept = match scratch.0.take().filter(|it| Arc::ptr_eq(&it.solution, solution)) {
@@ -84,13 +106,14 @@ impl<'a> Pass<'a> {
                 probabilities: Vec::new(),
             },
         };
-        let (kept, probabilities) = (scratch.0.insert(kept), monitor.probabilities(structure, overrides));
+        let posteriors = case.conditioning.posteriors(bench.compiled, case.overrides);
+        let (kept, probabilities) = (scratch.0.insert(kept), monitor.probabilities(structure, &posteriors));
         kept.evaluate(&probabilities);
         Ok(Self {
             monitor,
             bench,
             structure,
-            overrides,
+            case,
             kept,
             roots: solution.roots().map_err(refusal)?,
             probabilities,
@@ -101,70 +124,119 @@ impl<'a> Pass<'a> {
         self.kept.solution.tape.estimates(&self.kept.values, &self.probabilities, &self.roots)
     }
 
+    fn variant(&mut self, id: ElementId, overrides: &Overrides) -> Result<Variant> {
+        self.bench.cancel.check()?;
+        let posteriors = self.case.conditioning.posteriors(self.bench.compiled, overrides);
+        self.kept.evaluate(&self.monitor.probabilities(self.structure, &posteriors));
+        Ok((id, self.roots.iter().map(|&root| self.kept.values.get(root, 0)).collect()))
+    }
+
     pub(super) fn rank(mut self, readings: &mut [Reading]) -> Result<()> {
+        let (monitor, case) = (self.monitor, self.case);
+        if variant_work(&self.kept.solution, case.conditioning).is_none() {
+            return Ok(());
+        }
+        let (mut returns, mut losses) = (Vec::new(), Vec::new());
+        for id in monitor.impaired(case).filter(|id| self.is_evidence(id)).collect::<Vec<_>>() {
+            returns.push(self.variant(id, &monitor.restored(self.bench.compiled, case.overrides, id))?);
+        }
+        for id in monitor.suspects(case) {
+            losses.push(self.variant(id, &case.overrides.with(id, Probability::FAILED))?);
+        }
         for output in most_pressing(readings, most_ranked(&self.kept.solution)) {
             self.bench.cancel.check()?;
             self.kept.evaluate(&self.probabilities);
-            let (root, total) = (self.roots[output], readings[output].estimate.probability);
-            let slopes = self.kept.slopes(root);
-            let protect = self.protect(total.failed, &slopes);
+            let total = readings[output].estimate.probability;
+            let slopes = self.kept.slopes(self.roots[output]);
+            let protect = self.protect(output, total, &slopes, &losses);
             readings[output].priorities =
-                Some(Priorities { protect, restore: self.restore(root, total, &slopes) });
+                Some(Priorities { protect, restore: self.restore(output, total, &slopes, &returns) });
         }
         Ok(())
     }
 
-    fn priority(&self, variable: usize, unavailability: f64) -> Priority {
+    fn is_evidence(&self, id: &ElementId) -> bool {
+        self.case.overrides.failed.contains(id) || self.case.conditioning.dependent.contains(id)
+    }
+
+    fn variable(&self, id: &ElementId) -> Option<usize> {
+        self.structure.components.binary_search(id).ok()
+    }
+
+    fn priority(&self, id: ElementId, unavailability: f64) -> Priority {
         // A sum that should be 1 may miss it by a rounding.
         let unavailability = if unavailability > 1.0 - 1e-13 { 1.0 } else { unavailability };
-        Priority { component: self.monitor.owner(self.structure.components[variable]), unavailability }
+        Priority { component: self.monitor.owners.of(id), unavailability }
     }
 
-    fn protect(&self, total: f64, slopes: &[f64]) -> Vec<Priority> {
-        let rises =
-            slopes.iter().zip(&self.probabilities).map(|(slope, own)| slope * own.working).enumerate();
+    fn protect(
+        &self,
+        output: usize,
+        total: Probability,
+        slopes: &[f64],
+        losses: &[Variant],
+    ) -> Vec<Priority> {
+        let rises = slopes.iter().zip(&self.probabilities).map(|(slope, own)| slope * own.working);
+        let rises = self.structure.components.iter().copied().zip(rises);
+        let rises = rises.chain(losses.iter().map(|(id, lost)| (*id, rise(total, lost[output]))));
         let is_component =
-            |variable: usize| !self.bench.compiled.is_house_event(self.structure.components[variable]);
+            |id| !self.case.conditioning.is_choice(id) && !self.bench.compiled.is_house_event(id);
         let leading = leading(rises.filter(|it| it.1 > 0.0 && is_component(it.0)).collect());
-        leading.into_iter().map(|(variable, rise)| self.priority(variable, total + rise)).collect()
+        leading.into_iter().map(|(id, rise)| self.priority(id, total.failed + rise)).collect()
     }
 
-    fn restore(&mut self, root: Literal, total: Probability, slopes: &[f64]) -> Vec<Priority> {
-        let variables = self
-            .monitor
-            .impaired(self.overrides)
-            .filter_map(|id| self.structure.components.binary_search(&id).ok());
-        let mut falls: Vec<(usize, f64)> =
-            variables.map(|it| (it, slopes[it] * self.probabilities[it].failed)).collect();
+    fn restore(
+        &mut self,
+        output: usize,
+        total: Probability,
+        slopes: &[f64],
+        returns: &[Variant],
+    ) -> Vec<Priority> {
+        let (root, impaired) = (self.roots[output], self.monitor.impaired(self.case));
+        let variables =
+            impaired.filter(|id| !self.is_evidence(id)).filter_map(|id| Some((id, self.variable(&id)?)));
+        let mut falls: Vec<_> =
+            variables.map(|(id, it)| (id, slopes[it] * self.probabilities[it].failed)).collect();
+        falls.extend(returns.iter().map(|(id, restored)| (*id, -rise(total, restored[output]))));
         if total.working == 0.0 && falls.iter().all(|it| it.1 <= 0.0) {
-            // No one repair brings it back. With each as likely done as not, those that some recovery needs stand out.
-            let mut halfway = self.probabilities.clone();
-            falls.iter().for_each(|it| halfway[it.0] = Probability { failed: 0.5, working: 0.5 });
-            self.kept.evaluate(&halfway);
-            let slopes = self.kept.slopes(root);
-            let needed = falls.iter().map(|it| (it.0, slopes[it.0])).filter(|it| it.1 > 0.0);
-            return leading(needed.collect()).into_iter().map(|it| self.priority(it.0, 1.0)).collect();
+            return self.needed(root, falls.into_iter().map(|it| it.0).collect());
         }
         falls.retain(|it| it.1 > 0.0);
         let mut restore = Vec::new();
-        for (variable, fall) in leading(falls) {
+        for (id, fall) in leading(falls) {
             let mut restored = total.failed - fall;
-            if restored < CANCELLATION * total.failed {
+            if let Some((_, outputs)) = returns.iter().find(|it| it.0 == id) {
+                restored = outputs[output].failed;
+            } else if let Some(variable) =
+                self.variable(&id).filter(|_| restored < CANCELLATION * total.failed)
+            {
                 let mut probabilities = self.probabilities.clone();
                 probabilities[variable] = Probability::WORKING;
                 self.kept.evaluate(&probabilities);
                 restored = self.kept.values.get(root, 0).failed;
             }
-            restore.push(self.priority(variable, restored));
+            restore.push(self.priority(id, restored));
         }
         restore.sort_by(|a, b| a.unavailability.total_cmp(&b.unavailability));
         restore
     }
+
+    /// No one repair brings it back. With each as likely done as not, those that some recovery needs stand out.
+    fn needed(&mut self, root: Literal, impaired: Vec<ElementId>) -> Vec<Priority> {
+        let own = |id: ElementId| Some((id, self.variable(&self.bench.compiled.parts(&id)[0])?));
+        let (variables, mut halfway): (Vec<_>, _) =
+            (impaired.into_iter().filter_map(own).collect(), self.probabilities.clone());
+        variables.iter().for_each(|it| halfway[it.1] = Probability { failed: 0.5, working: 0.5 });
+        self.kept.evaluate(&halfway);
+        let slopes = self.kept.slopes(root);
+        let needed = variables.iter().map(|it| (it.0, slopes[it.1])).filter(|it| it.1 > 0.0);
+        leading(needed.collect()).into_iter().map(|it| self.priority(it.0, 1.0)).collect()
+    }
 }
 
-/// The greatest values, and among equals the first variables.
-fn leading(mut all: Vec<(usize, f64)>) -> Vec<(usize, f64)> {
-    let order = |a: &(usize, f64), b: &(usize, f64)| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0));
+/// The greatest values, and among equals the first components.
+fn leading(mut all: Vec<(ElementId, f64)>) -> Vec<(ElementId, f64)> {
+    let order = |a: &(ElementId, f64), b: &(ElementId, f64)| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0));
     if all.len() > LISTED {
         all.select_nth_unstable_by(LISTED, order);
         all.truncate(LISTED);

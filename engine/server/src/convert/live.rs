@@ -1,91 +1,19 @@
-//! Changes of state, and readings.
+//! Readings and forecasts.
 
-use std::collections::HashSet;
-
-use ninefold_core::live::{self, Condition, Conditions, Forecast, Monitor, Outage, Reading, Status};
-use ninefold_core::model::{ElementId, Kind, Model, Thresholds};
+use ninefold_core::live::{self, Condition, Forecast, Monitor, Outage, Reading, Status};
+use ninefold_core::model::{ElementId, Model, Thresholds};
 use ninefold_core::text::quote;
-use ninefold_core::{CompiledModel, Estimate, Probability, Result, Standing};
+use ninefold_core::{CompiledModel, Estimate, Result, Standing};
 
-use crate::clock::Moment;
 use crate::failure::invalid;
-use crate::proto::change::State;
-use crate::proto::{self, Change, EstimateKind, HistoryValue, Interval, LiveOutput, RiskStatus};
+use crate::proto::{self, EstimateKind, HistoryValue, Interval, LiveOutput, RiskStatus};
 
-pub(crate) const MOST_CHANGES: usize = 10_000;
 const MOST_SINGLE_POINTS: usize = 20;
 /// The outputs that name their single points, and those that the history keeps.
 const MOST_DETAILED: usize = 50;
 const MOST_REMEMBERED: usize = 100;
 /// With thousands of outputs, an update would otherwise pass the 4 MiB that clients take by default.
 const ALL_LABEL_BYTES: usize = 1 << 18;
-/// A caller's clock may be this far ahead, in hours.
-const SKEW: f64 = 1.0 / 60.0;
-
-/// A change that fits its model. Its time is filled in.
-pub(crate) struct Setting {
-    pub(crate) id: ElementId,
-    /// None for nominal.
-    pub(crate) condition: Option<Condition>,
-    pub(crate) change: Change,
-}
-
-pub(crate) fn setting(compiled: &CompiledModel, change: &Change, now: Moment) -> Result<Setting> {
-    let id = compiled.model().find(&change.component)?;
-    let wrong = |cause: String| invalid(format!("{}: {cause}", quote(&change.component)));
-    let since = change.since.map_or(Ok(now), Moment::try_from).map_err(wrong)?;
-    if since.hours() > now.hours() + SKEW {
-        return Err(wrong("`since` is in the future".into()));
-    }
-    let is_house_event = compiled.model().element(id).definition.kind() == Kind::HouseEvent;
-    let condition = match (change.state, change.condition()) {
-        (_, proto::Condition::Down) => Some(Condition::Down),
-        (_, proto::Condition::Up) => Some(Condition::Up { since: since.hours() }),
-        (_, proto::Condition::Nominal) => None,
-        (Some(State::HouseEvent(state)), _) => Some(Condition::Switched(state)),
-        (Some(State::Unavailability(state @ (0.0 | 1.0))), _) if is_house_event => {
-            Some(Condition::Switched(state == 1.0))
-        }
-        (Some(State::Unavailability(it)), _) => {
-            Some(Condition::Probability(Probability::of_failure(it).map_err(wrong)?))
-        }
-        _ => return Err(wrong("the change has no state that this engine knows".into())),
-    };
-    compiled.accepts(id, condition).map_err(invalid)?;
-    Ok(Setting { id, condition, change: Change { since: Some(since.into()), ..change.clone() } })
-}
-
-impl Change {
-    /// Unspecified for a probability or a house event.
-    pub fn condition(&self) -> proto::Condition {
-        let Some(State::Condition(condition)) = self.state else { return proto::Condition::Unspecified };
-        condition.try_into().unwrap_or_default()
-    }
-}
-
-pub(crate) fn settings(compiled: &CompiledModel, changes: &[Change], now: Moment) -> Result<Vec<Setting>> {
-    if changes.len() > MOST_CHANGES {
-        return Err(ninefold_core::Error::OverBudget(format!(
-            "a batch may have at most {MOST_CHANGES} changes"
-        )));
-    }
-    let mut seen = HashSet::new();
-    match changes.iter().find(|it| !seen.insert(&it.component)) {
-        Some(repeated) => {
-            Err(invalid(format!("{} is changed twice in one batch", quote(&repeated.component))))
-        }
-        None => changes.iter().map(|it| setting(compiled, it, now)).collect(),
-    }
-}
-
-pub(crate) fn impose(settings: &[Setting], conditions: &mut Conditions) {
-    for it in settings {
-        match it.condition {
-            Some(condition) => conditions.insert(it.id, condition),
-            None => conditions.remove(&it.id),
-        };
-    }
-}
 
 pub(crate) fn outage(compiled: &CompiledModel, outage: &proto::Outage) -> Result<Outage> {
     let (component, hours) =

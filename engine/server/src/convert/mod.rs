@@ -3,6 +3,7 @@
 pub(crate) mod assess;
 pub(crate) mod bounds;
 pub(crate) mod capacity;
+pub(crate) mod changes;
 pub(crate) mod curve;
 mod estimate;
 pub(crate) mod importance;

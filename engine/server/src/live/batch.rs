@@ -1,25 +1,28 @@
 //! A batch of changes, from its request to its acknowledgement.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use ninefold_core::text::quote;
 use prost::Message;
 
 use super::revision::Revision;
-use super::state::{Inner, LiveState, to_nominal};
-use crate::convert::live::{Setting, impose, settings};
+use super::state::{Inner, LiveState, View};
 use crate::failure::{Failure, Result, invalid};
-use crate::proto::{ApplyChangesRequest, ApplyChangesResponse, HistoryEntry, UpdateCause};
+use crate::proto::{ApplyChangesRequest, ApplyChangesResponse, Change, HistoryEntry, UpdateCause};
 
 const ID_BYTES: usize = 200;
 const NOTE_BYTES: usize = 1000;
+const NAMED_PASSED_OVER: usize = 100;
+/// More changes than this are worked on by another thread.
+const INLINE_CHANGES: usize = 20;
 
 /// Of what a batch does. A retry may expect another revision.
 fn digest(request: &ApplyChangesRequest) -> i64 {
     let mut hasher = blake3::Hasher::new();
     request.changes.iter().for_each(|it| _ = hasher.update(&it.encode_length_delimited_to_vec()));
-    let hash = hasher.update(&[u8::from(request.replace)]).finalize();
+    hasher.update(&[u8::from(request.replace)]);
+    request.observed.inspect(|it| _ = hasher.update(&it.encode_length_delimited_to_vec()));
+    let hash = hasher.finalize();
     i64::from_le_bytes(std::array::from_fn(|byte| hash.as_bytes()[byte]))
 }
 
@@ -38,7 +41,7 @@ impl LiveState {
         if request.changes.is_empty() && !request.replace {
             return Err(invalid("the batch has no changes").into());
         }
-        let is_large = request.changes.len() > 20;
+        let is_large = request.changes.len() > INLINE_CHANGES;
         let reply = self
             .run(self.activate().await?, is_large, |state, inner| state.commit_batch(inner, request, author))
             .await;
@@ -47,14 +50,26 @@ impl LiveState {
         reply
     }
 
+    /// The state as it is, and as it would be.
+    pub(crate) async fn suppose(self: &Arc<Self>, changes: Vec<Change>) -> Result<[View; 2]> {
+        let is_large = changes.len() > INLINE_CHANGES;
+        let suppose = move |_: &Arc<Self>, inner: &mut Inner| {
+            let view = inner.view();
+            let mut supposed = view.clone();
+            inner.records.suppose(&view.model.compiled, &changes, view.time, &mut supposed.conditions)?;
+            Ok([view, supposed])
+        };
+        self.run(self.activate().await?, is_large, suppose).await
+    }
+
     fn commit_batch(
         self: &Arc<Self>,
         inner: &mut Inner,
         request: ApplyChangesRequest,
         author: String,
     ) -> Result<ApplyChangesResponse> {
-        let (digest, request_id) = (digest(&request), request.request_id);
-        let mut reply = ApplyChangesResponse {
+        let (digest, request_id) = (digest(&request), request.request_id.clone());
+        let reply = ApplyChangesResponse {
             request_id: request_id.clone(),
             state_id: self.id.clone(),
             durable: self.means.store.is_durable,
@@ -62,7 +77,8 @@ impl LiveState {
         };
         let earlier =
             if request_id.is_empty() { None } else { self.means.store.request(&self.name, &request_id)? };
-        if let Some((earlier, HistoryEntry { revision, time, .. })) = earlier {
+        if let Some((earlier, entry)) = earlier {
+            let HistoryEntry { revision, time, passed_over, passed_over_count, unchanged, .. } = entry;
             if earlier != digest {
                 return Err(invalid(format!(
                     "the id {} was used for other changes, in revision {revision}",
@@ -70,7 +86,15 @@ impl LiveState {
                 ))
                 .into());
             }
-            return Ok(ApplyChangesResponse { revision, time, duplicate: true, ..reply });
+            return Ok(ApplyChangesResponse {
+                revision,
+                time,
+                duplicate: true,
+                passed_over,
+                passed_over_count,
+                unchanged,
+                ..reply
+            });
         }
         if let Some(expected) = request.expected_revision.filter(|it| *it != inner.revision) {
             return Err(Failure::Conflict(format!(
@@ -79,43 +103,32 @@ impl LiveState {
             )));
         }
         let time = inner.time.next();
-        let mut settings = settings(&inner.model.compiled, &request.changes, time)?;
-        if request.replace {
-            let named: HashSet<_> = settings.iter().map(|it| it.id).collect();
-            let others = inner.changes.iter().filter(|it| !named.contains(it.0));
-            settings.extend(others.map(|(&id, it)| Setting {
-                id,
-                condition: None,
-                change: to_nominal(it, time),
-            }));
-        }
+        let mut outcome = inner.records.weigh(&inner.model.compiled, &request, time)?;
         let mut conditions = inner.conditions.clone();
-        impose(&settings, &mut conditions);
-        let changes = settings.iter().map(|it| it.change.clone()).collect();
+        outcome.impose(&mut conditions);
+        let reply = ApplyChangesResponse {
+            revision: inner.revision + 1,
+            time: Some(time.into()),
+            passed_over: outcome.passed_over.iter().take(NAMED_PASSED_OVER).cloned().collect(),
+            passed_over_count: outcome.passed_over.len() as u32,
+            unchanged: !outcome.is_news,
+            ..reply
+        };
         let entry = HistoryEntry {
             cause: UpdateCause::Change.into(),
-            changes,
+            changes: std::mem::take(&mut outcome.changes),
+            passed_over: reply.passed_over.clone(),
+            passed_over_count: reply.passed_over_count,
+            unchanged: reply.unchanged,
             request_id,
             author,
             note: request.note,
             ..HistoryEntry::default()
         };
-        let revision = Revision {
-            number: inner.revision + 1,
-            model: inner.model.clone(),
-            conditions,
-            time,
-            entry,
-            digest,
-        };
-        self.commit(inner, revision, |_| Ok(()))?;
-        for Setting { id, condition, change } in settings {
-            match condition {
-                Some(_) => inner.changes.insert(id, change),
-                None => inner.changes.remove(&id),
-            };
-        }
-        (reply.revision, reply.time) = (inner.revision, Some(time.into()));
+        let revision =
+            Revision { number: reply.revision, model: inner.model.clone(), conditions, time, entry, digest };
+        self.commit(inner, revision, |writer| writer.set_states(&self.name, outcome.records()))?;
+        inner.records.take(outcome);
         Ok(reply)
     }
 }

@@ -39,6 +39,11 @@ impl Feed {
         }
     }
 
+    /// None while the state is not in use.
+    pub(super) fn has_problem(&self) -> Option<bool> {
+        if self.end.is_some() { Some(true) } else { self.newest.as_ref().map(|it| !it.problem.is_empty()) }
+    }
+
     fn after(&self, revision: u64) -> Option<&(Arc<WatchResponse>, Instant, usize)> {
         let index = self.revisions.binary_search_by_key(&revision.checked_add(1)?, |it| it.0.revision);
         self.revisions.get(index.ok()?)
@@ -90,6 +95,7 @@ impl Watcher {
                         state_id: sent.state_id.clone(),
                         model_id: sent.model_id.clone(),
                         changed_component_count: sent.changed_component_count,
+                        problem: sent.problem.clone(),
                         ..WatchResponse::default()
                     });
                 }

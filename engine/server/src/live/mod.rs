@@ -2,6 +2,7 @@
 
 mod batch;
 mod feed;
+mod records;
 mod revision;
 mod state;
 
@@ -14,7 +15,7 @@ use ninefold_core::{Cancel, Nodes, Pool, catch_panic};
 pub(crate) use state::{LiveState, View};
 
 use crate::failure::{Failure, Result};
-use crate::proto::WatchResponse;
+use crate::proto::{Change, WatchResponse};
 use crate::registry::Loaded;
 use crate::store::{KeptState, Store, Writer};
 
@@ -62,24 +63,30 @@ impl States {
         self.all().iter().filter_map(|it| Some((it.name.clone(), it.newest()?))).collect()
     }
 
+    /// For each of those, whether its values cannot be worked out.
+    pub(crate) fn problems(&self) -> Vec<(String, bool)> {
+        self.all().iter().filter_map(|it| Some((it.name.clone(), it.feed.borrow().has_problem()?))).collect()
+    }
+
     pub(crate) fn restore(&self, kept: KeptState, model: Arc<Loaded>) -> Result<()> {
         let state = LiveState::restore(self.means.clone(), kept, model)?;
         self.by_name.insert(state.name.clone(), Arc::new(state));
         Ok(())
     }
 
-    /// Gives a name its model, in one transaction with `also`. It blocks, and the caller keeps other loads out.
+    /// Gives a name its model, in one transaction with `also`, and returns the states that this drops. It blocks,
+    /// and the caller keeps other loads out.
     pub(crate) fn bind(
         &self,
         name: &str,
         model: &Arc<Loaded>,
         also: impl FnOnce(&Writer) -> rusqlite::Result<()>,
-    ) -> Result<()> {
+    ) -> Result<Vec<Change>> {
         if let Some(state) = self.get(name) {
             return state.replace_model(model, also);
         }
         self.by_name.insert(name.into(), LiveState::create(self.means.clone(), name, model, also)?);
-        Ok(())
+        Ok(Vec::new())
     }
 
     /// The same for forgetting names.

@@ -3,12 +3,13 @@
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
+use ninefold_core::Cancel;
 use ninefold_core::live::{Conditions, Scratch};
-use ninefold_core::{Cancel, Error};
 
 use super::state::{Inner, LiveState, View};
 use crate::clock::Moment;
-use crate::convert::live::{self as convert, MOST_CHANGES};
+use crate::convert::changes::MAX_CHANGES;
+use crate::convert::live as convert;
 use crate::failure::{Failure, Result};
 use crate::proto::{Change, HistoryEntry, LiveOutput, UpdateCause, WatchResponse};
 use crate::registry::Loaded;
@@ -19,6 +20,8 @@ const SHOWN_CHANGES: usize = 100;
 /// minute, and a model with no single tape is evaluated no more often than that.
 const TICK: Duration = Duration::from_secs(1);
 const MINUTE: Duration = Duration::from_secs(60);
+/// Values that could not be worked out are tried again after this long, or after a minute where they are slow.
+const RETRY: Duration = Duration::from_secs(5);
 
 /// A revision that is not yet made.
 pub(super) struct Revision {
@@ -28,6 +31,10 @@ pub(super) struct Revision {
     pub(super) time: Moment,
     pub(super) entry: HistoryEntry,
     pub(super) digest: i64,
+}
+
+fn problem(outputs: Option<&Result<Vec<LiveOutput>>>) -> String {
+    outputs.and_then(|it| it.as_ref().err()).map(ToString::to_string).unwrap_or_default()
 }
 
 impl LiveState {
@@ -40,20 +47,24 @@ impl LiveState {
         let Revision { number, model, conditions, time, mut entry, digest } = revision;
         let (view, changes) =
             (View { model, revision: number, conditions, time }, std::mem::take(&mut entry.changes));
-        let outputs = inner.runtime.is_some().then(|| self.read_at_once(inner, &view)).flatten();
-        entry.changes = changes.iter().take(MOST_CHANGES).cloned().collect();
+        let mut outputs = inner.runtime.is_some().then(|| self.read_at_once(inner, &view)).flatten();
+        // Slow work on the same conditions goes on, or a feed that repeats its picture would never let it end.
+        let is_same = outputs.is_none()
+            && Arc::ptr_eq(&view.model, &inner.model)
+            && view.conditions == inner.conditions;
+        let carried = is_same.then(|| self.newest()).flatten().filter(|it| it.problem.is_empty());
+        if let Some(last) = carried.as_ref().filter(|it| !it.pending) {
+            outputs = Some(Ok(last.outputs.clone()));
+        }
+        entry.changes = changes.iter().take(MAX_CHANGES).cloned().collect();
         let cause = entry.cause();
-        self.record(
-            inner,
-            &view,
-            entry,
-            digest,
-            outputs.as_ref().and_then(|it| it.as_deref().ok()),
-            |writer| {
-                changes.iter().try_for_each(|it| writer.set_state(&self.name, it)).and_then(|()| also(writer))
-            },
-        )?;
-        (inner.model, inner.revision, inner.background) = (view.model.clone(), number, None);
+        self.record(inner, &view, entry, digest, outputs.as_ref(), also)?;
+        (inner.model, inner.revision) = (view.model.clone(), number);
+        if carried.is_some() {
+            self.publish(&view, cause, outputs, &changes);
+            return Ok(());
+        }
+        inner.background = None;
         inner.conditions.clone_from(&view.conditions);
         if inner.runtime.is_some() {
             self.show(inner, view, cause, outputs, &changes);
@@ -61,9 +72,10 @@ impl LiveState {
         Ok(())
     }
 
-    /// None if the model has no single tape.
+    /// None if no tape is ready for this state.
     fn read_at_once(&self, inner: &mut Inner, view: &View) -> Option<Result<Vec<LiveOutput>>> {
-        let is_slow = self.means.monitor(&view.model).is_ok_and(|it| it.work().is_none());
+        let monitor = self.means.monitor(&view.model);
+        let is_slow = monitor.is_ok_and(|it| it.work(&view.model.compiled, &view.conditions).is_none());
         (!is_slow).then(|| view.read(&self.means, &mut inner.scratch, &Cancel::default(), drop))
     }
 
@@ -73,7 +85,7 @@ impl LiveState {
         view: &View,
         entry: HistoryEntry,
         digest: i64,
-        outputs: Option<&[LiveOutput]>,
+        outputs: Option<&Result<Vec<LiveOutput>>>,
         also: impl FnOnce(&Writer) -> rusqlite::Result<()>,
     ) -> Result<()> {
         let time = view.time.max(Moment(inner.time.0 + 1));
@@ -81,18 +93,23 @@ impl LiveState {
             revision: view.revision,
             time: Some(time.into()),
             model_id: view.model.id.clone(),
-            outputs: outputs.map(convert::remembered).unwrap_or_default(),
+            outputs: outputs.and_then(|it| it.as_deref().ok()).map(convert::remembered).unwrap_or_default(),
+            problem: problem(outputs),
             ..entry
         };
         self.means.store.write(|writer| {
             also(writer).and_then(|()| writer.add_entry(&self.name, time, inner.entries + 1, digest, &entry))
         })?;
-        (inner.time, inner.entries) = (time, inner.entries + 1);
+        (inner.time, inner.entries, inner.noted_problem) =
+            (time, inner.entries + 1, !entry.problem.is_empty());
         Ok(())
     }
 
     /// A value that no caller waits for. If the store is full, it is still shown.
-    fn note(&self, inner: &mut Inner, view: &View, cause: UpdateCause, outputs: &[LiveOutput]) {
+    fn note(&self, inner: &mut Inner, view: &View, cause: UpdateCause, outputs: &Result<Vec<LiveOutput>>) {
+        if outputs.is_err() && inner.noted_problem {
+            return;
+        }
         let entry = HistoryEntry { cause: cause.into(), ..HistoryEntry::default() };
         let _ = self.record(inner, view, entry, 0, Some(outputs), |_| Ok(()));
     }
@@ -102,7 +119,8 @@ impl LiveState {
         let view = inner.view();
         let outputs = self.read_at_once(inner, &view);
         let is_due = view.time.0 - inner.time.0 >= MINUTE.as_micros() as i64;
-        if let Some(Ok(outputs)) = outputs.as_ref().filter(|_| is_due || inner.entries == 1) {
+        let is_news = |it: &&Result<_>| is_due || inner.entries == 1 || it.is_err() != inner.noted_problem;
+        if let Some(outputs) = outputs.as_ref().filter(is_news) {
             // A new state's first entry was made before it had values.
             let cause = if inner.entries == 1 { UpdateCause::Estimate } else { UpdateCause::Time };
             self.note(inner, &view, cause, outputs);
@@ -135,13 +153,14 @@ impl LiveState {
     fn read_slowly(&self, view: &View, is_ageing: bool, cancel: &Cancel) {
         let cause = if is_ageing { UpdateCause::Time } else { UpdateCause::Estimate };
         let show = |outputs: Result<Vec<LiveOutput>>, is_last: bool| {
-            // A newer revision cancels this one while it holds the state, so nothing old can follow it.
+            // Other conditions cancel this work while they hold the state, so nothing old can follow them.
             let mut inner = self.inner.blocking_lock();
             if !cancel.is_cancelled() && (is_last || !is_ageing) {
-                outputs
-                    .iter()
-                    .filter(|_| is_last)
-                    .for_each(|outputs| self.note(&mut inner, view, cause, outputs));
+                // The revision may have moved on by batches that changed nothing.
+                let view = &View { revision: inner.revision, ..view.clone() };
+                if is_last {
+                    self.note(&mut inner, view, cause, &outputs);
+                }
                 self.publish(view, cause, Some(outputs), &[]);
             }
         };
@@ -171,11 +190,7 @@ impl LiveState {
             change_count: changes.len() as u32,
             changed_component_count: view.conditions.len() as u32,
             pending: outputs.is_none(),
-            problem: outputs
-                .as_ref()
-                .and_then(|it| it.as_ref().err())
-                .map(ToString::to_string)
-                .unwrap_or_default(),
+            problem: problem(outputs.as_ref()),
             outputs: outputs
                 .and_then(Result::ok)
                 .unwrap_or_else(|| convert::blanks(view.model.compiled.model(), monitor)),
@@ -183,12 +198,7 @@ impl LiveState {
         };
         self.feed.send_modify(|feed| {
             // A version that can be evaluated mends the end that one before it caused.
-            feed.end.take_if(|it| {
-                matches!(
-                    it,
-                    Failure::Core(Error::InvalidModel(_) | Error::InvalidRequest(_) | Error::OverBudget(_))
-                )
-            });
+            feed.end.take_if(|it| matches!(it, Failure::Core(_)));
             feed.push(update);
         });
     }
@@ -201,7 +211,9 @@ impl LiveState {
             let period =
                 inner.work().map_or(MINUTE, |work| Duration::from_nanos(50 * work as u64).max(TICK / 2));
             let ages = || inner.conditions.iter().any(|(&id, &it)| inner.model.compiled.ages(id, it));
-            if !inner.is_deleted && inner.evaluated.elapsed() >= period && ages() {
+            let has_problem = state.newest().is_some_and(|it| !it.problem.is_empty());
+            let period = if has_problem { period.max(RETRY) } else { period };
+            if !inner.is_deleted && inner.evaluated.elapsed() >= period && (has_problem || ages()) {
                 let refresh = |state: &Arc<Self>, inner: &mut Inner| {
                     state.refresh(inner, UpdateCause::Time);
                     Ok(())

@@ -1,11 +1,9 @@
 //! One live state: what it holds, its model, and who may work on it.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use ninefold_core::live::{Conditions, Monitor, Scratch};
-use ninefold_core::model::ElementId;
+use ninefold_core::live::{Conditions, Scratch};
 use ninefold_core::text::quote;
 use ninefold_core::{Cancel, CancelOnDrop, catch_panic};
 use tokio::runtime::Handle;
@@ -13,11 +11,11 @@ use tokio::sync::{Mutex, OwnedMutexGuard, watch};
 
 use super::Means;
 use super::feed::{Feed, Watcher};
+use super::records::{Records, to_nominal};
 use super::revision::Revision;
 use crate::clock::Moment;
 use crate::convert::live as convert;
-use crate::failure::{Failure, Result, blocking};
-use crate::proto::change::State;
+use crate::failure::{Failure, Result, blocking, invalid};
 use crate::proto::{Change, Condition, HistoryEntry, LiveOutput, UpdateCause, WatchResponse};
 use crate::registry::Loaded;
 use crate::store::{KeptState, Writer};
@@ -37,11 +35,13 @@ pub(crate) struct Inner {
     pub(crate) model: Arc<Loaded>,
     pub(crate) revision: u64,
     pub(crate) conditions: Conditions,
-    /// What was said, for each of the conditions.
-    pub(crate) changes: BTreeMap<ElementId, Change>,
+    /// What was said, from which the conditions follow.
+    pub(crate) records: Records,
     /// The time and the number of the last entry in the history.
     pub(super) time: Moment,
     pub(super) entries: i64,
+    /// Whether that entry has a problem in place of values.
+    pub(super) noted_problem: bool,
     pub(super) scratch: Scratch,
     /// Set once the state is in use. Until then nothing is evaluated.
     pub(super) runtime: Option<Handle>,
@@ -58,14 +58,6 @@ pub(crate) struct View {
     pub(crate) revision: u64,
     pub(crate) conditions: Conditions,
     pub(crate) time: Moment,
-}
-
-pub(super) fn to_nominal(change: &Change, time: Moment) -> Change {
-    Change {
-        component: change.component.clone(),
-        state: Some(State::Condition(Condition::Nominal.into())),
-        since: Some(time.into()),
-    }
 }
 
 impl View {
@@ -111,17 +103,22 @@ impl Inner {
     }
 
     pub(super) fn work(&self) -> Option<usize> {
-        self.model.monitor.get()?.as_ref().ok().and_then(Monitor::work)
+        self.model.monitor.get()?.as_ref().ok()?.work(&self.model.compiled, &self.conditions)
     }
 }
 
 impl LiveState {
     pub(super) fn restore(means: Arc<Means>, kept: KeptState, model: Arc<Loaded>) -> Result<Self> {
-        let settings = kept.changes.iter().map(|it| convert::setting(&model.compiled, it, kept.time));
-        let settings = settings.collect::<ninefold_core::Result<Vec<_>>>()?;
+        let (records, conditions, strays) = Records::fit(&model.compiled, kept.changes.iter(), kept.time);
+        if let Some(stray) = strays.first() {
+            return Err(
+                invalid(format!("the state of {} does not fit its model", quote(&stray.component))).into()
+            );
+        }
         let inner = Inner {
-            conditions: settings.iter().filter_map(|it| Some((it.id, it.condition?))).collect(),
-            changes: settings.into_iter().map(|it| (it.id, it.change)).collect(),
+            conditions,
+            records,
+            noted_problem: false,
             model,
             revision: kept.revision,
             time: kept.time,
@@ -161,37 +158,37 @@ impl LiveState {
         self: &Arc<Self>,
         model: &Arc<Loaded>,
         also: impl FnOnce(&Writer) -> rusqlite::Result<()>,
-    ) -> Result<()> {
+    ) -> Result<Vec<Change>> {
         let mut inner = self.inner.blocking_lock();
         let next = inner.revision + 1;
-        if inner.model.id == model.id { Ok(()) } else { self.take_model(&mut inner, next, model, also) }
+        if inner.model.id == model.id {
+            Ok(Vec::new())
+        } else {
+            self.take_model(&mut inner, next, model, also)
+        }
     }
 
-    /// The components that remain keep their states.
+    /// The components that remain keep their states. Returns the others.
     fn take_model(
         self: &Arc<Self>,
         inner: &mut Inner,
         number: u64,
         model: &Arc<Loaded>,
         also: impl FnOnce(&Writer) -> rusqlite::Result<()>,
-    ) -> Result<()> {
-        let (time, mut kept, mut dropped) = (inner.time.next(), Vec::new(), Vec::new());
-        for change in inner.changes.values() {
-            let known = model.compiled.model().lookup(&change.component);
-            match known.and_then(|_| convert::setting(&model.compiled, change, time).ok()) {
-                Some(setting) => kept.push(setting),
-                None => dropped.push(to_nominal(change, time)),
-            }
-        }
-        let entry =
-            HistoryEntry { cause: UpdateCause::Model.into(), changes: dropped, ..HistoryEntry::default() };
-        let conditions = kept.iter().filter_map(|it| Some((it.id, it.condition?))).collect();
+    ) -> Result<Vec<Change>> {
+        let time = inner.time.next();
+        let (records, conditions, strays) = Records::fit(&model.compiled, inner.records.all(), time);
+        let dropped: Vec<_> =
+            strays.iter().filter(|it| it.condition() != Condition::Nominal).cloned().collect();
+        let changes = dropped.iter().map(|it| to_nominal(&it.component, Some(time.into()))).collect();
+        let entry = HistoryEntry { cause: UpdateCause::Model.into(), changes, ..HistoryEntry::default() };
         let revision = Revision { number, model: model.clone(), conditions, time, entry, digest: 0 };
         self.commit(inner, revision, |writer| {
+            strays.iter().try_for_each(|it| writer.remove_state(&self.name, &it.component))?;
             also(writer).and_then(|()| writer.set_name(&self.name, &model.id, &self.id))
         })?;
-        inner.changes = kept.into_iter().map(|it| (it.id, it.change)).collect();
-        Ok(())
+        inner.records = records;
+        Ok(dropped)
     }
 
     pub(super) fn retire(&self, inner: &mut Inner) {
@@ -214,9 +211,10 @@ impl LiveState {
 
     /// After a restart, a state that has been set goes on being evaluated and recorded.
     pub(crate) async fn resume(self: Arc<Self>) {
-        let is_set = !self.inner.lock().await.changes.is_empty();
+        let is_set = !self.inner.lock().await.conditions.is_empty();
         if is_set && let Err(failure) = self.activate().await {
             tracing::warn!(name = self.name, cause = %failure, "a live state cannot be evaluated");
+            self.end_watches(Some(failure));
         }
     }
 
@@ -243,10 +241,6 @@ impl LiveState {
         tokio::spawn(Self::age(Arc::downgrade(self)));
         self.refresh(inner, UpdateCause::Snapshot);
         Ok(())
-    }
-
-    pub(crate) async fn view(self: &Arc<Self>) -> Result<View> {
-        Ok(self.activate().await?.view())
     }
 
     pub(crate) async fn watch(

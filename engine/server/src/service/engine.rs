@@ -267,6 +267,10 @@ impl Engine {
         self.0.states.newest()
     }
 
+    pub(crate) fn live_problems(&self) -> Vec<(String, bool)> {
+        self.0.states.problems()
+    }
+
     pub(crate) fn resume(&self) {
         self.0.states.all().into_iter().for_each(|state| drop(tokio::spawn(state.resume())));
     }

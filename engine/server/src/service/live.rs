@@ -147,17 +147,17 @@ impl LiveService for Engine {
     }
 
     async fn what_if(&self, request: Request<WhatIfRequest>) -> Reply<WhatIfResponse> {
-        let (call, request) = Call::begin_live(self, request)?;
-        let view = self.state(&request.name)?.view().await?;
+        let (call, mut request) = Call::begin_live(self, request)?;
+        let views = self.state(&request.name)?.suppose(std::mem::take(&mut request.changes)).await?;
         Ok(call
-            .compute(move |engine, cancel| outlook::what_if(&engine.states.means, view, &request, cancel))
+            .compute(move |engine, cancel| outlook::what_if(&engine.states.means, views, &request, cancel))
             .await?
             .into())
     }
 
     async fn forecast(&self, request: Request<ForecastRequest>) -> Reply<ForecastResponse> {
-        let (call, request) = Call::begin_live(self, request)?;
-        let view = self.state(&request.name)?.view().await?;
+        let (call, mut request) = Call::begin_live(self, request)?;
+        let [_, view] = self.state(&request.name)?.suppose(std::mem::take(&mut request.changes)).await?;
         Ok(call
             .compute(move |engine, cancel| outlook::forecast(&engine.states.means, view, &request, cancel))
             .await?

@@ -7,6 +7,7 @@ use prost::Message;
 
 use super::Shared;
 use crate::convert;
+use crate::convert::changes::MAX_CHANGES;
 use crate::failure::{Result, invalid};
 use crate::proto::model_choice::Choice;
 use crate::proto::*;
@@ -71,12 +72,13 @@ pub(super) fn load(engine: &Shared, request: LoadModelRequest, cancel: &Cancel) 
         let _ = states.means.monitor(&model);
     }
     cancel.check()?;
+    let mut dropped = Vec::new();
     let (entry, replaced) = engine.registry.insert(model, name, |model| {
         let keep = |writer: &Writer| {
             sealed.map_or(Ok(()), |source| writer.add_model(&model.id, name.is_none(), &source))
         };
         match name {
-            Some(name) => states.bind(name, model, keep),
+            Some(name) => states.bind(name, model, keep).map(|it| dropped = it),
             None => store.write(keep),
         }
     })?;
@@ -85,6 +87,8 @@ pub(super) fn load(engine: &Shared, request: LoadModelRequest, cancel: &Cancel) 
         model: Some(describe(entry)),
         warnings,
         replaced_id: replaced.unwrap_or_default(),
+        dropped_state_count: dropped.len() as u32,
+        dropped_states: dropped.into_iter().take(MAX_CHANGES).collect(),
     })
 }
 

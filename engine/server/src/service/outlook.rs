@@ -32,7 +32,8 @@ pub(super) async fn components(
     state: Arc<LiveState>,
     request: GetStateRequest,
 ) -> Result<GetStateResponse> {
-    let (view, mut changes) = state.activate().await.map(|inner| (inner.view(), inner.changes.clone()))?;
+    let (view, mut changes) =
+        state.activate().await.map(|inner| (inner.view(), inner.records.set.clone()))?;
     let offset = match request.page_token.split_once('+') {
         None if request.page_token.is_empty() => 0,
         Some((revision, offset)) if revision.parse() == Ok(view.revision) => {
@@ -63,12 +64,8 @@ pub(super) async fn components(
         all.sort_by_key(|id| (!changes.contains_key(id), model.name_of(*id)));
         let page: Vec<ElementId> =
             all.iter().skip(offset).take(page_size(request.page_size)).copied().collect();
-        let chances = compiled.chances(
-            &page,
-            &view.conditions,
-            view.time.hours(),
-            engine.states.means.monitor(&view.model)?.hours,
-        )?;
+        let monitor = engine.states.means.monitor(&view.model)?;
+        let chances = monitor.chances(compiled, &page, &view.conditions, view.time.hours());
         let describe = |(&id, [nominal_unavailability, unavailability]): (&ElementId, [Option<f64>; 2])| {
             ComponentState {
                 component: model.name_of(id).into(),
@@ -93,24 +90,20 @@ pub(super) async fn components(
     .await
 }
 
-fn supposing(mut view: View, changes: &[Change]) -> Result<View> {
-    live::impose(&live::settings(&view.model.compiled, changes, view.time)?, &mut view.conditions);
-    Ok(view)
-}
-
 pub(super) fn what_if(
     means: &Means,
-    view: View,
+    [view, supposed]: [View; 2],
     request: &WhatIfRequest,
     cancel: &Cancel,
 ) -> Result<WhatIfResponse> {
-    let (chosen, supposed) =
-        (chosen_outputs(&view.model, &request.outputs)?, supposing(view.clone(), &request.changes)?);
+    let chosen = chosen_outputs(&view.model, &request.outputs)?;
     let mut scratch = Scratch::default();
-    let mut read = |view: &View| -> Result<Vec<LiveOutput>> {
-        let all = view.read(means, &mut scratch, cancel, drop)?;
-        Ok(chosen.iter().map(|&index| all[index].clone()).collect())
-    };
+    let mut read = |view: &View| view.read(means, &mut scratch, cancel, drop);
+    let outputs = read(&supposed)?;
+    // The changes may be what mends a state that cannot be worked out.
+    let monitor = means.monitor(&view.model)?;
+    let current = read(&view).unwrap_or_else(|_| live::blanks(view.model.compiled.model(), monitor));
+    cancel.check()?;
     let bare = |it| LiveOutput {
         restore_first: Vec::new(),
         protect_now: Vec::new(),
@@ -118,12 +111,11 @@ pub(super) fn what_if(
         ranked: false,
         ..it
     };
-    let current = read(&view)?.into_iter().map(bare).collect();
     Ok(WhatIfResponse {
         revision: view.revision,
         time: Some(view.time.into()),
-        current,
-        outputs: read(&supposed)?,
+        current: chosen.iter().map(|&index| bare(current[index].clone())).collect(),
+        outputs: chosen.iter().map(|&index| outputs[index].clone()).collect(),
     })
 }
 
@@ -140,7 +132,7 @@ pub(super) fn forecast(
         )
         .into());
     }
-    let (chosen, view) = (chosen_outputs(&view.model, &request.outputs)?, supposing(view, &request.changes)?);
+    let chosen = chosen_outputs(&view.model, &request.outputs)?;
     if request.outages.len() > MOST_OUTAGES
         || chosen.len() * (points as usize + 4 * request.outages.len()) > MOST_POINTS
     {

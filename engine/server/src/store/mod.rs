@@ -12,7 +12,7 @@ use rusqlite::{Connection, OptionalExtension, Params, Row, params};
 
 use crate::clock::Moment;
 use crate::failure::{Failure, Result};
-use crate::proto::{Change, Condition, HistoryEntry, ModelSource};
+use crate::proto::{Change, HistoryEntry, ModelSource};
 
 const SEAL_BYTES: usize = 8;
 /// Old entries are deleted with every so many new ones, and no more than the second number at once.
@@ -197,16 +197,18 @@ impl Writer<'_> {
         self.remove_unwanted_models()
     }
 
-    pub(crate) fn set_state(&self, name: &str, change: &Change) -> rusqlite::Result<()> {
-        match change.condition() {
-            Condition::Nominal => {
-                self.run("DELETE FROM states WHERE name = ? AND component = ?", [name, &change.component])
-            }
-            _ => self.run(
-                "INSERT OR REPLACE INTO states VALUES (?, ?, ?)",
-                params![name, change.component, seal(change)],
-            ),
-        }
+    pub(crate) fn set_states<'a>(
+        &self,
+        name: &str,
+        mut changes: impl Iterator<Item = &'a Change>,
+    ) -> rusqlite::Result<()> {
+        open::migrate(self.connection)?;
+        let sql = "INSERT OR REPLACE INTO states VALUES (?, ?, ?)";
+        changes.try_for_each(|it| self.run(sql, params![name, it.component, seal(it)]))
+    }
+
+    pub(crate) fn remove_state(&self, name: &str, component: &str) -> rusqlite::Result<()> {
+        self.run("DELETE FROM states WHERE name = ? AND component = ?", [name, component])
     }
 
     pub(crate) fn add_entry(

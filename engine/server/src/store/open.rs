@@ -14,7 +14,7 @@ use crate::proto::HistoryEntry;
 const FILE: &str = "ninefold.sqlite";
 /// "NINE".
 const APPLICATION: u32 = 0x4e49_4e45;
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
@@ -22,6 +22,13 @@ pub(super) fn with_schema(connection: Connection) -> rusqlite::Result<Connection
     let marks = format!("PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {FORMAT};");
     connection.execute_batch(&format!("BEGIN; {marks} {} COMMIT;", include_str!("schema.sql")))?;
     Ok(connection)
+}
+
+/// Format 1 has the same tables, and its rows mean the same. But a release that reads only that format would misread the
+/// states that are written now, so the number moves with the first of them. Until then a full disk does not matter.
+pub(super) fn migrate(connection: &Connection) -> rusqlite::Result<()> {
+    let format: u32 = connection.prepare_cached("PRAGMA user_version")?.query_row([], |row| row.get(0))?;
+    if format < FORMAT { connection.pragma_update(None, "user_version", FORMAT) } else { Ok(()) }
 }
 
 /// `accept` is given what the store holds, and may still refuse it.
@@ -76,9 +83,9 @@ fn create(folder: &Path, path: &Path) -> Outcome<()> {
 
 fn check_format(application: u32, format: u32) -> Outcome<()> {
     match (application, format) {
-        (APPLICATION, FORMAT) => Ok(()),
+        (APPLICATION, 1..=FORMAT) => Ok(()),
         (APPLICATION, 1..) => {
-            Err(format!("it has format {format}, from a newer release; this one reads format {FORMAT}")
+            Err(format!("it has format {format}, from a newer release; this one reads up to format {FORMAT}")
                 .into())
         }
         _ => Err("it is damaged, or is not a Ninefold store".into()),

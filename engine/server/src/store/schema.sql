@@ -1,4 +1,4 @@
--- Format 1. Each BLOB is a message of the API, after the first 8 bytes of its BLAKE3 hash.
+-- Format 2. Each BLOB is a message of the API, after the first 8 bytes of its BLAKE3 hash.
 
 CREATE TABLE models (
     id TEXT PRIMARY KEY,
@@ -12,7 +12,7 @@ CREATE TABLE names (
     state_id TEXT NOT NULL
 ) STRICT, WITHOUT ROWID;
 
--- The components that are not nominal.
+-- The last that was said of each component, nominal or not. A row with no component has the time of the last whole picture.
 CREATE TABLE states (
     name TEXT NOT NULL,
     component TEXT NOT NULL,

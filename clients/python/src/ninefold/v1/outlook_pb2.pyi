@@ -129,7 +129,7 @@ class GetHistoryResponse(_message.Message):
     def __init__(self, entries: _Optional[_Iterable[_Union[HistoryEntry, _Mapping]]] = ..., next_page_token: _Optional[str] = ..., preceding: _Optional[_Union[HistoryEntry, _Mapping]] = ..., oldest_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class HistoryEntry(_message.Message):
-    __slots__ = ("cause", "revision", "time", "model_id", "changes", "request_id", "author", "note", "outputs")
+    __slots__ = ("cause", "revision", "time", "model_id", "changes", "request_id", "author", "note", "outputs", "problem", "passed_over", "passed_over_count", "unchanged")
     CAUSE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     TIME_FIELD_NUMBER: _ClassVar[int]
@@ -139,6 +139,10 @@ class HistoryEntry(_message.Message):
     AUTHOR_FIELD_NUMBER: _ClassVar[int]
     NOTE_FIELD_NUMBER: _ClassVar[int]
     OUTPUTS_FIELD_NUMBER: _ClassVar[int]
+    PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    PASSED_OVER_FIELD_NUMBER: _ClassVar[int]
+    PASSED_OVER_COUNT_FIELD_NUMBER: _ClassVar[int]
+    UNCHANGED_FIELD_NUMBER: _ClassVar[int]
     cause: _watch_pb2.UpdateCause
     revision: int
     time: _timestamp_pb2.Timestamp
@@ -148,7 +152,11 @@ class HistoryEntry(_message.Message):
     author: str
     note: str
     outputs: _containers.RepeatedCompositeFieldContainer[HistoryValue]
-    def __init__(self, cause: _Optional[_Union[_watch_pb2.UpdateCause, str]] = ..., revision: _Optional[int] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., model_id: _Optional[str] = ..., changes: _Optional[_Iterable[_Union[_state_pb2.Change, _Mapping]]] = ..., request_id: _Optional[str] = ..., author: _Optional[str] = ..., note: _Optional[str] = ..., outputs: _Optional[_Iterable[_Union[HistoryValue, _Mapping]]] = ...) -> None: ...
+    problem: str
+    passed_over: _containers.RepeatedCompositeFieldContainer[_state_pb2.PassedOver]
+    passed_over_count: int
+    unchanged: bool
+    def __init__(self, cause: _Optional[_Union[_watch_pb2.UpdateCause, str]] = ..., revision: _Optional[int] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., model_id: _Optional[str] = ..., changes: _Optional[_Iterable[_Union[_state_pb2.Change, _Mapping]]] = ..., request_id: _Optional[str] = ..., author: _Optional[str] = ..., note: _Optional[str] = ..., outputs: _Optional[_Iterable[_Union[HistoryValue, _Mapping]]] = ..., problem: _Optional[str] = ..., passed_over: _Optional[_Iterable[_Union[_state_pb2.PassedOver, _Mapping]]] = ..., passed_over_count: _Optional[int] = ..., unchanged: _Optional[bool] = ...) -> None: ...
 
 class HistoryValue(_message.Message):
     __slots__ = ("output", "kind", "unavailability", "availability", "interval", "status")

@@ -1,4 +1,5 @@
 from ninefold.v1 import source_pb2 as _source_pb2
+from ninefold.v1 import state_pb2 as _state_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -50,14 +51,18 @@ class LoadModelRequest(_message.Message):
     def __init__(self, source: _Optional[_Union[_source_pb2.ModelSource, _Mapping]] = ..., name: _Optional[str] = ...) -> None: ...
 
 class LoadModelResponse(_message.Message):
-    __slots__ = ("model", "warnings", "replaced_id")
+    __slots__ = ("model", "warnings", "replaced_id", "dropped_states", "dropped_state_count")
     MODEL_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     REPLACED_ID_FIELD_NUMBER: _ClassVar[int]
+    DROPPED_STATES_FIELD_NUMBER: _ClassVar[int]
+    DROPPED_STATE_COUNT_FIELD_NUMBER: _ClassVar[int]
     model: ModelInfo
     warnings: _containers.RepeatedCompositeFieldContainer[_source_pb2.Diagnostic]
     replaced_id: str
-    def __init__(self, model: _Optional[_Union[ModelInfo, _Mapping]] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ..., replaced_id: _Optional[str] = ...) -> None: ...
+    dropped_states: _containers.RepeatedCompositeFieldContainer[_state_pb2.Change]
+    dropped_state_count: int
+    def __init__(self, model: _Optional[_Union[ModelInfo, _Mapping]] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ..., replaced_id: _Optional[str] = ..., dropped_states: _Optional[_Iterable[_Union[_state_pb2.Change, _Mapping]]] = ..., dropped_state_count: _Optional[int] = ...) -> None: ...
 
 class CheckModelRequest(_message.Message):
     __slots__ = ("source",)

@@ -16,56 +16,82 @@ class Condition(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     CONDITION_DOWN: _ClassVar[Condition]
     CONDITION_UP: _ClassVar[Condition]
     CONDITION_NOMINAL: _ClassVar[Condition]
+    CONDITION_FAILED: _ClassVar[Condition]
+    CONDITION_IN_SERVICE: _ClassVar[Condition]
+    CONDITION_RENEWED: _ClassVar[Condition]
 CONDITION_UNSPECIFIED: Condition
 CONDITION_DOWN: Condition
 CONDITION_UP: Condition
 CONDITION_NOMINAL: Condition
+CONDITION_FAILED: Condition
+CONDITION_IN_SERVICE: Condition
+CONDITION_RENEWED: Condition
 
 class Change(_message.Message):
-    __slots__ = ("component", "condition", "unavailability", "house_event", "since")
+    __slots__ = ("component", "condition", "unavailability", "house_event", "since", "observed", "renewed")
     COMPONENT_FIELD_NUMBER: _ClassVar[int]
     CONDITION_FIELD_NUMBER: _ClassVar[int]
     UNAVAILABILITY_FIELD_NUMBER: _ClassVar[int]
     HOUSE_EVENT_FIELD_NUMBER: _ClassVar[int]
     SINCE_FIELD_NUMBER: _ClassVar[int]
+    OBSERVED_FIELD_NUMBER: _ClassVar[int]
+    RENEWED_FIELD_NUMBER: _ClassVar[int]
     component: str
     condition: Condition
     unavailability: float
     house_event: bool
     since: _timestamp_pb2.Timestamp
-    def __init__(self, component: _Optional[str] = ..., condition: _Optional[_Union[Condition, str]] = ..., unavailability: _Optional[float] = ..., house_event: _Optional[bool] = ..., since: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    observed: _timestamp_pb2.Timestamp
+    renewed: _timestamp_pb2.Timestamp
+    def __init__(self, component: _Optional[str] = ..., condition: _Optional[_Union[Condition, str]] = ..., unavailability: _Optional[float] = ..., house_event: _Optional[bool] = ..., since: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., observed: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., renewed: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class ApplyChangesRequest(_message.Message):
-    __slots__ = ("name", "changes", "request_id", "expected_revision", "replace", "note")
+    __slots__ = ("name", "changes", "request_id", "expected_revision", "replace", "note", "observed")
     NAME_FIELD_NUMBER: _ClassVar[int]
     CHANGES_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_REVISION_FIELD_NUMBER: _ClassVar[int]
     REPLACE_FIELD_NUMBER: _ClassVar[int]
     NOTE_FIELD_NUMBER: _ClassVar[int]
+    OBSERVED_FIELD_NUMBER: _ClassVar[int]
     name: str
     changes: _containers.RepeatedCompositeFieldContainer[Change]
     request_id: str
     expected_revision: int
     replace: bool
     note: str
-    def __init__(self, name: _Optional[str] = ..., changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., request_id: _Optional[str] = ..., expected_revision: _Optional[int] = ..., replace: _Optional[bool] = ..., note: _Optional[str] = ...) -> None: ...
+    observed: _timestamp_pb2.Timestamp
+    def __init__(self, name: _Optional[str] = ..., changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., request_id: _Optional[str] = ..., expected_revision: _Optional[int] = ..., replace: _Optional[bool] = ..., note: _Optional[str] = ..., observed: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class ApplyChangesResponse(_message.Message):
-    __slots__ = ("revision", "time", "duplicate", "request_id", "state_id", "durable")
+    __slots__ = ("revision", "time", "duplicate", "request_id", "state_id", "durable", "passed_over", "passed_over_count", "unchanged")
     REVISION_FIELD_NUMBER: _ClassVar[int]
     TIME_FIELD_NUMBER: _ClassVar[int]
     DUPLICATE_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     STATE_ID_FIELD_NUMBER: _ClassVar[int]
     DURABLE_FIELD_NUMBER: _ClassVar[int]
+    PASSED_OVER_FIELD_NUMBER: _ClassVar[int]
+    PASSED_OVER_COUNT_FIELD_NUMBER: _ClassVar[int]
+    UNCHANGED_FIELD_NUMBER: _ClassVar[int]
     revision: int
     time: _timestamp_pb2.Timestamp
     duplicate: bool
     request_id: str
     state_id: str
     durable: bool
-    def __init__(self, revision: _Optional[int] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., duplicate: _Optional[bool] = ..., request_id: _Optional[str] = ..., state_id: _Optional[str] = ..., durable: _Optional[bool] = ...) -> None: ...
+    passed_over: _containers.RepeatedCompositeFieldContainer[PassedOver]
+    passed_over_count: int
+    unchanged: bool
+    def __init__(self, revision: _Optional[int] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., duplicate: _Optional[bool] = ..., request_id: _Optional[str] = ..., state_id: _Optional[str] = ..., durable: _Optional[bool] = ..., passed_over: _Optional[_Iterable[_Union[PassedOver, _Mapping]]] = ..., passed_over_count: _Optional[int] = ..., unchanged: _Optional[bool] = ...) -> None: ...
+
+class PassedOver(_message.Message):
+    __slots__ = ("change", "kept")
+    CHANGE_FIELD_NUMBER: _ClassVar[int]
+    KEPT_FIELD_NUMBER: _ClassVar[int]
+    change: Change
+    kept: Change
+    def __init__(self, change: _Optional[_Union[Change, _Mapping]] = ..., kept: _Optional[_Union[Change, _Mapping]] = ...) -> None: ...
 
 class StreamChangesRequest(_message.Message):
     __slots__ = ("batch",)
