@@ -164,6 +164,18 @@ fn many_groups_add_to_the_work_and_one_too_large_is_refused() {
     assert_refusal(&refusal, Code::ResourceExhausted, "OVER_BUDGET", "as down");
 }
 
+#[test]
+fn changes_that_come_while_the_model_is_solved_again_are_in_its_first_value() {
+    let text = group("p", 6, 5, 0.01, "mgl = [0.3, 0.3, 0.3, 0.3]") + "components.x.unavailability = 0.5\n";
+    let plant = Plant::new(&toml(&(text + "faults.top.all_failed = ['p', 'x']")));
+    let mut updates = plant.watch();
+    plant.set(&all_failed("p", 3));
+    let last = (1..=20).map(|step| plant.set(&format!("x={}", f64::from(step) / 100.0))).max().unwrap();
+    let settled = std::iter::repeat_with(|| updates.settled()).find(|it| it.revision == last).unwrap();
+    let whole = plant.what_if("x=down").unwrap().outputs[0].unavailability;
+    assert_close(settled.outputs[0].unavailability, 0.2 * whole, 1e-12);
+}
+
 /// The state, and by the exact route the value that it gives a group of three.
 fn two_of_three() -> (String, &'static str, f64) {
     let (text, said) = (group("p", 3, 2, 0.05, "alpha = [0.8, 0.15, 0.05]"), "p0=failed p1=0.1");

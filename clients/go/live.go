@@ -17,7 +17,9 @@ func condition(component string, state api.Condition) *api.Change {
 func Down(component string) *api.Change { return condition(component, api.Condition_CONDITION_DOWN) }
 
 // Failed is found failed, which makes a common cause likelier.
-func Failed(component string) *api.Change { return condition(component, api.Condition_CONDITION_FAILED) }
+func Failed(component string) *api.Change {
+	return condition(component, api.Condition_CONDITION_FAILED)
+}
 
 // InService is back on its law, with the age that it had.
 func InService(component string) *api.Change {

@@ -6,6 +6,7 @@ mod chances;
 mod conditioning;
 mod conditions;
 mod explanations;
+mod failed_sets;
 mod forecast;
 mod owners;
 mod priorities;
@@ -14,7 +15,7 @@ mod single_points;
 mod status;
 mod taped;
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -37,8 +38,6 @@ use single_points::Wiring;
 
 /// Sampled readings share one seed, so that their ratio is steadier than either.
 pub const SEED: u64 = 1;
-/// The sets of failed members whose conditioning is kept.
-const KEPT_CONDITIONINGS: usize = 4;
 /// A model may use hundreds of switches, and be solvable only with them fixed. This much shows whether it does.
 const NODES_WITH_SWITCHES: usize = 1 << 21;
 
@@ -159,25 +158,6 @@ impl Monitor {
         let passes = solution.tape.slots() * (2 + 4 * ranked)
             + taped::variant_work(solution, &conditioning).unwrap_or(0);
         Some(passes + conditioning.work() + self.wiring.work() + 500 * self.outputs.len())
-    }
-
-    fn conditioning(
-        &self,
-        compiled: &CompiledModel,
-        failed: &BTreeSet<ElementId>,
-    ) -> Result<Arc<Conditioning>> {
-        if failed.is_empty() {
-            return Ok(self.unconditioned.clone());
-        }
-        let mut kept = self.conditionings.lock();
-        let conditioning =
-            match kept.iter().position(|it| it.failed == *failed).and_then(|it| kept.remove(it)) {
-                Some(conditioning) => conditioning,
-                None => Arc::new(Conditioning::new(self, compiled, failed, |id| self.is_variable(id))?),
-            };
-        kept.push_front(conditioning.clone());
-        kept.truncate(KEPT_CONDITIONINGS);
-        Ok(conditioning)
     }
 
     /// `now` is in hours, on the clock of the conditions. `interim` is told of a sampled estimate as it tightens.

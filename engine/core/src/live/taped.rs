@@ -6,9 +6,9 @@ use super::conditioning::Conditioning;
 use super::conditions::Overrides;
 use super::priorities::{LISTED, most_pressing};
 use super::{Bench, Case, Monitor, Priorities, Priority, Reading};
+use crate::budget::Halt;
 use crate::circuit::Literal;
 use crate::compiled::Structure;
-use crate::estimators::exact::explain;
 use crate::exact::{Solution, Values};
 use crate::model::ElementId;
 use crate::pages::Pages;
@@ -95,7 +95,9 @@ impl<'a> Pass<'a> {
         scratch: &'a mut Scratch,
         case: Case<'a>,
     ) -> Result<Self> {
-        let (tape, refusal) = (&solution.tape, |halt| explain(halt, &bench.budget()));
+        let (tape, refusal) = (&solution.tape, |halt: Halt| {
+            halt.explain(&bench.budget(), "a live value", "delete models that are not needed")
+        });
         let kept = match scratch.0.take().filter(|it| Arc::ptr_eq(&it.solution, solution)) {
             Some(kept) => kept,
             None => Kept {

@@ -1,10 +1,12 @@
 //! A revision is evaluated, then stored, and only then shown to anyone. Time ages it until the next.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
-use ninefold_core::Cancel;
 use ninefold_core::live::{Conditions, Scratch};
+use ninefold_core::model::ElementId;
+use ninefold_core::{Cancel, catch_panic};
 
 use super::state::{Inner, LiveState, View};
 use crate::clock::Moment;
@@ -143,10 +145,36 @@ impl LiveState {
             self.publish(&view, cause, outputs, changes);
         }
         inner.evaluated = Instant::now();
-        if let Some(runtime) = inner.runtime.as_ref().filter(|_| is_pending) {
-            let (state, cancel) = (self.clone(), Cancel::default());
-            inner.background = Some(cancel.on_drop());
+        let Some(runtime) = inner.runtime.as_ref().filter(|_| is_pending) else {
+            inner.preparation = None;
+            return;
+        };
+        let (state, cancel) = (self.clone(), Cancel::default());
+        let monitor = self.means.monitor(&view.model).ok().filter(|_| cause != UpdateCause::Time);
+        if let Some(failed) = monitor.and_then(|it| it.unprepared(&view.model.compiled, &view.conditions)) {
+            let subject = (view.model.id.clone(), failed.clone());
+            if inner.preparation.as_ref().is_none_or(|it| it.0 != subject) {
+                inner.preparation = Some((subject, cancel.on_drop()));
+                runtime.spawn_blocking(move || state.prepare(&view.model, &failed, &cancel));
+            }
+        } else {
+            (inner.background, inner.preparation) = (Some(cancel.on_drop()), None);
             runtime.spawn_blocking(move || state.read_slowly(&view, cause == UpdateCause::Time, &cancel));
+        }
+    }
+
+    /// Solves the model for these failed members, and then reads whatever revision has been reached.
+    fn prepare(&self, model: &Loaded, failed: &BTreeSet<ElementId>, cancel: &Cancel) {
+        if let Ok(monitor) = self.means.monitor(model) {
+            // The reading meets any error again, and tells the watchers.
+            let _ = catch_panic(|| monitor.prepare(self.means.bench(model, cancel), failed));
+        }
+        let mut inner = self.inner.blocking_lock();
+        if !cancel.is_cancelled() {
+            let (view, reading) = (inner.view(), Cancel::default());
+            (inner.background, inner.preparation) = (Some(reading.on_drop()), None);
+            drop(inner);
+            self.read_slowly(&view, false, &reading);
         }
     }
 
@@ -213,7 +241,8 @@ impl LiveState {
             let ages = || inner.conditions.iter().any(|(&id, &it)| inner.model.compiled.ages(id, it));
             let has_problem = state.newest().is_some_and(|it| !it.problem.is_empty());
             let period = if has_problem { period.max(RETRY) } else { period };
-            if !inner.is_deleted && inner.evaluated.elapsed() >= period && (has_problem || ages()) {
+            let is_idle = !inner.is_deleted && inner.preparation.is_none();
+            if is_idle && inner.evaluated.elapsed() >= period && (has_problem || ages()) {
                 let refresh = |state: &Arc<Self>, inner: &mut Inner| {
                     state.refresh(inner, UpdateCause::Time);
                     Ok(())

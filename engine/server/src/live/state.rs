@@ -1,9 +1,11 @@
 //! One live state: what it holds, its model, and who may work on it.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ninefold_core::live::{Conditions, Scratch};
+use ninefold_core::model::ElementId;
 use ninefold_core::text::quote;
 use ninefold_core::{Cancel, CancelOnDrop, catch_panic};
 use tokio::runtime::Handle;
@@ -47,6 +49,8 @@ pub(crate) struct Inner {
     pub(super) runtime: Option<Handle>,
     /// The evaluation that is under way, which a newer one cancels.
     pub(super) background: Option<CancelOnDrop>,
+    /// The model that is being solved for some failed members. Other changes do not cancel that.
+    pub(super) preparation: Option<((String, BTreeSet<ElementId>), CancelOnDrop)>,
     pub(super) evaluated: Instant,
     pub(super) is_deleted: bool,
 }
@@ -126,6 +130,7 @@ impl LiveState {
             scratch: Scratch::default(),
             runtime: None,
             background: None,
+            preparation: None,
             evaluated: Instant::now(),
             is_deleted: false,
         };
@@ -192,7 +197,7 @@ impl LiveState {
     }
 
     pub(super) fn retire(&self, inner: &mut Inner) {
-        (inner.is_deleted, inner.background) = (true, None);
+        (inner.is_deleted, inner.background, inner.preparation) = (true, None, None);
         self.end_watches(Some(self.deleted()));
     }
 
