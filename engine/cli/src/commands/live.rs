@@ -77,8 +77,8 @@ pub(crate) struct Set {
     /// Return every component that is not named to nominal
     #[arg(long)]
     replace: bool,
-    /// When these became so, such as 2026-03-01T08:00:00Z, or 2h for two hours ago [default: now, or the time that
-    /// an unchanged state has]
+    /// When these became so, such as 2026-03-01T08:00:00Z, or 2h for two hours ago. Without it, a state that
+    /// already holds keeps its time [default: now]
     #[arg(long, value_name = "TIME", value_parser = values::moment)]
     since: Option<Timestamp>,
     /// When these were seen to hold. What is known from a later time is kept, so `now` corrects it [default: --since]
