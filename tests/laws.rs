@@ -43,6 +43,7 @@ fn a_full_periodic_test_is_one_law_in_all_three_forms() {
         failure_at_start: 0.01,
         coverage: Some(0.9),
         bad_restart: 0.02,
+        ..PeriodicTest::default()
     };
     let components = vec![Component {
         name: "a".into(),
@@ -99,7 +100,12 @@ fn a_group_is_the_same_as_a_message() {
     let model = message(Model {
         components: names.iter().map(component).collect(),
         faults: vec![Fault { name: "top".into(), label: String::new(), logic }],
-        common_causes: vec![CommonCause { name: "pumps".into(), members: names, model: Some(factors) }],
+        common_causes: vec![CommonCause {
+            name: "pumps".into(),
+            members: names,
+            model: Some(factors),
+            split: 0,
+        }],
         ..Model::default()
     });
     let [sent, written] =

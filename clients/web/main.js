@@ -134,7 +134,12 @@ const refreshForecast = coalesced(
       : `up to about ${duration(it.expected_downtime_interval.high)}`;
     const nominal =
       it.nominal_downtime_hours === undefined ? "" : `, against ${duration(it.nominal_downtime_hours)} nominally`;
-    fill("downtime", `If nothing changes, the downtime expected in the next 24 h is ${expected}${nominal}.`);
+    fill(
+      "downtime",
+      it.sequence
+        ? "This is a sequence of an event tree: a probability given its initiating event, with no downtime."
+        : `If nothing changes, the downtime expected in the next 24 h is ${expected}${nominal}.`,
+    );
     showChart();
   },
   (error) => fill("downtime", `There is no forecast: ${cause(error)}`),

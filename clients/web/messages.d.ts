@@ -80,6 +80,7 @@ interface Replies {
       expected_downtime_hours: number;
       expected_downtime_interval: { high: number };
       nominal_downtime_hours?: number;
+      sequence: boolean;
       exact: boolean;
     }[];
   };

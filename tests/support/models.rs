@@ -47,6 +47,15 @@ pub(crate) fn example(name: &str) -> ModelSource {
     file(&data::repository().join(format!("examples/{name}.toml")))
 }
 
+/// An input that was once answered wrongly.
+pub(crate) fn case(name: &str) -> ModelSource {
+    files(&[(name, case_text(name).as_bytes())])
+}
+
+pub(crate) fn case_text(name: &str) -> String {
+    std::fs::read_to_string(data::repository().join("tests/cases").join(name)).unwrap()
+}
+
 pub(crate) fn message(model: Model) -> ModelSource {
     ModelSource { source: Some(Source::Model(model)) }
 }

@@ -258,7 +258,7 @@ type AssessResponse struct {
 	StrayDraws uint64 `protobuf:"varint,9,opt,name=stray_draws,json=strayDraws,proto3" json:"stray_draws,omitempty"`
 	// True on the output's last message, and on no other.
 	Final bool `protobuf:"varint,10,opt,name=final,proto3" json:"final,omitempty"`
-	// On the first message only: the warnings about a model that came with the request.
+	// On the first message only: the warnings about the model.
 	Warnings []*Diagnostic `protobuf:"bytes,11,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// The model's id.
 	ModelId       string `protobuf:"bytes,12,opt,name=model_id,json=modelId,proto3" json:"model_id,omitempty"`

@@ -199,7 +199,7 @@ type BoundsResponse struct {
 	EqualCutsError *float64 `protobuf:"fixed64,10,opt,name=equal_cuts_error,json=equalCutsError,proto3,oneof" json:"equal_cuts_error,omitempty"`
 	// What is left out, and why.
 	Omissions []string `protobuf:"bytes,11,rep,name=omissions,proto3" json:"omissions,omitempty"`
-	// On the first message only: the warnings about a model that came with the request.
+	// On the first message only: the warnings about the model.
 	Warnings []*Diagnostic `protobuf:"bytes,12,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// The model's id.
 	ModelId       string `protobuf:"bytes,13,opt,name=model_id,json=modelId,proto3" json:"model_id,omitempty"`

@@ -274,7 +274,7 @@ type CapacityResponse struct {
 	PrecisionReached bool `protobuf:"varint,26,opt,name=precision_reached,json=precisionReached,proto3" json:"precision_reached,omitempty"`
 	// For people: why it is sampled.
 	Note string `protobuf:"bytes,27,opt,name=note,proto3" json:"note,omitempty"`
-	// On the first message only: the warnings about a model that came with the request.
+	// On the first message only: the warnings about the model.
 	Warnings []*Diagnostic `protobuf:"bytes,28,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// The model's id.
 	ModelId       string `protobuf:"bytes,29,opt,name=model_id,json=modelId,proto3" json:"model_id,omitempty"`

@@ -86,7 +86,7 @@ type CompareResponse struct {
 	Estimates []*Estimate `protobuf:"bytes,2,rep,name=estimates,proto3" json:"estimates,omitempty"`
 	// Why the method does not fit the model or the budget.
 	Refusal string `protobuf:"bytes,3,opt,name=refusal,proto3" json:"refusal,omitempty"`
-	// On the first message only: the warnings about a model that came with the request.
+	// On the first message only: the warnings about the model.
 	Warnings []*Diagnostic `protobuf:"bytes,4,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// The id of the model.
 	ModelId       string `protobuf:"bytes,5,opt,name=model_id,json=modelId,proto3" json:"model_id,omitempty"`

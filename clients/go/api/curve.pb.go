@@ -36,10 +36,12 @@ type CurveRequest struct {
 	//	*CurveRequest_Times
 	When isCurveRequest_When `protobuf_oneof:"when"`
 	// Any but "inclusion-exclusion". Only "exact", and "auto" where it can solve the model, give a whole summary.
+	// A sampled mean uses direct trials under "direct" and "dagger", and otherwise an envelope.
 	Method string `protobuf:"bytes,5,opt,name=method,proto3" json:"method,omitempty"`
 	// As in `EstimateRequest`.
 	Executor string `protobuf:"bytes,6,opt,name=executor,proto3" json:"executor,omitempty"`
-	// The trials and the relative error are for each point. The points share the time limit equally.
+	// The trials and the relative error are for each point. The points share half of the time limit equally, and a
+	// sampled mean gets what is left.
 	Stopping *Stopping `protobuf:"bytes,7,opt,name=stopping,proto3" json:"stopping,omitempty"`
 	// Of each point's own interval, and not of the band as a whole.
 	Confidence *float64 `protobuf:"fixed64,8,opt,name=confidence,proto3,oneof" json:"confidence,omitempty"`
@@ -306,7 +308,7 @@ type CurveResponse struct {
 	Points []*CurvePoint `protobuf:"bytes,1,rep,name=points,proto3" json:"points,omitempty"`
 	// On an output's last message, and on no other.
 	Summary *CurveSummary `protobuf:"bytes,2,opt,name=summary,proto3" json:"summary,omitempty"`
-	// On the first message only: the warnings about a model that came with the request.
+	// On the first message only: the warnings about the model.
 	Warnings []*Diagnostic `protobuf:"bytes,3,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// The model's id.
 	ModelId       string `protobuf:"bytes,4,opt,name=model_id,json=modelId,proto3" json:"model_id,omitempty"`
@@ -400,7 +402,9 @@ type CurvePoint struct {
 	// The expected number of times per hour that the output goes from working to failed.
 	FailureFrequency *float64 `protobuf:"fixed64,12,opt,name=failure_frequency,json=failureFrequency,proto3,oneof" json:"failure_frequency,omitempty"`
 	// As in `Estimate`.
-	Executor      string `protobuf:"bytes,13,opt,name=executor,proto3" json:"executor,omitempty"`
+	Executor string `protobuf:"bytes,13,opt,name=executor,proto3" json:"executor,omitempty"`
+	// As in `Estimate`.
+	Sequence      bool `protobuf:"varint,14,opt,name=sequence,proto3" json:"sequence,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -526,6 +530,13 @@ func (x *CurvePoint) GetExecutor() string {
 	return ""
 }
 
+func (x *CurvePoint) GetSequence() bool {
+	if x != nil {
+		return x.Sequence
+	}
+	return false
+}
+
 // What a curve comes to. For each field that is unset, `omissions` says why.
 type CurveSummary struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -541,10 +552,11 @@ type CurveSummary struct {
 	MeanUnavailability *float64 `protobuf:"fixed64,5,opt,name=mean_unavailability,json=meanUnavailability,proto3,oneof" json:"mean_unavailability,omitempty"`
 	// Over the period.
 	MeanAvailability *float64 `protobuf:"fixed64,6,opt,name=mean_availability,json=meanAvailability,proto3,oneof" json:"mean_availability,omitempty"`
-	// True when the means are integrals of the exact curve, which the points play no part in. False when they
-	// are approximations, from straight lines between the points.
+	// True when the means are integrals of the exact curve. False when they are estimates from random times, with
+	// `mean_interval`. The points play no part in either.
 	MeanExact bool `protobuf:"varint,7,opt,name=mean_exact,json=meanExact,proto3" json:"mean_exact,omitempty"`
 	// IEC 61508's low-demand band of an exact mean: 4 below 1e-4, 3 below 1e-3, 2 below 1e-2, 1 below 0.1, else 0.
+	// It means something only if the output is a safety function on low demand, and every failure in it is dangerous.
 	SafetyIntegrityLevel *uint32 `protobuf:"varint,8,opt,name=safety_integrity_level,json=safetyIntegrityLevel,proto3,oneof" json:"safety_integrity_level,omitempty"`
 	// Per hour, over the period.
 	MeanFailureFrequency *float64 `protobuf:"fixed64,9,opt,name=mean_failure_frequency,json=meanFailureFrequency,proto3,oneof" json:"mean_failure_frequency,omitempty"`
@@ -559,7 +571,29 @@ type CurveSummary struct {
 	// As in `Estimate`.
 	Seed uint64 `protobuf:"varint,14,opt,name=seed,proto3" json:"seed,omitempty"`
 	// As in `Estimate`.
-	Executor      string `protobuf:"bytes,15,opt,name=executor,proto3" json:"executor,omitempty"`
+	Executor string `protobuf:"bytes,15,opt,name=executor,proto3" json:"executor,omitempty"`
+	// What sort of statement the mean is. `mean_unavailability` is set only for EXACT and ESTIMATED.
+	MeanKind EstimateKind `protobuf:"varint,16,opt,name=mean_kind,json=meanKind,proto3,enum=ninefold.v1.EstimateKind" json:"mean_kind,omitempty"`
+	// That of `mean_unavailability`. It includes the error of drawing the times.
+	MeanInterval *Interval `protobuf:"bytes,17,opt,name=mean_interval,json=meanInterval,proto3" json:"mean_interval,omitempty"`
+	// That of `mean_availability`.
+	MeanAvailabilityInterval *Interval `protobuf:"bytes,18,opt,name=mean_availability_interval,json=meanAvailabilityInterval,proto3" json:"mean_availability_interval,omitempty"`
+	// That of `mean_unavailability`.
+	MeanVariance float64 `protobuf:"fixed64,19,opt,name=mean_variance,json=meanVariance,proto3" json:"mean_variance,omitempty"`
+	// "exact", "direct", "envelope", or "random-times" for exact values at drawn times.
+	MeanMethod string `protobuf:"bytes,20,opt,name=mean_method,json=meanMethod,proto3" json:"mean_method,omitempty"`
+	// The times that were drawn for it.
+	MeanTimes uint64 `protobuf:"varint,21,opt,name=mean_times,json=meanTimes,proto3" json:"mean_times,omitempty"`
+	// The trials at those times.
+	MeanTrials uint64 `protobuf:"varint,22,opt,name=mean_trials,json=meanTrials,proto3" json:"mean_trials,omitempty"`
+	// The time that the output is expected to be down within the period. Unset for a sequence.
+	DowntimeHours *float64 `protobuf:"fixed64,23,opt,name=downtime_hours,json=downtimeHours,proto3,oneof" json:"downtime_hours,omitempty"`
+	// That of `downtime_hours`. It is also set where the mean is only bounded.
+	DowntimeInterval *Interval `protobuf:"bytes,24,opt,name=downtime_interval,json=downtimeInterval,proto3" json:"downtime_interval,omitempty"`
+	// Whether the output looks like a safety function: something in it is tested, or switched by a calendar.
+	SafetyFunction bool `protobuf:"varint,25,opt,name=safety_function,json=safetyFunction,proto3" json:"safety_function,omitempty"`
+	// As in `Estimate`.
+	Sequence      bool `protobuf:"varint,26,opt,name=sequence,proto3" json:"sequence,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -699,6 +733,83 @@ func (x *CurveSummary) GetExecutor() string {
 	return ""
 }
 
+func (x *CurveSummary) GetMeanKind() EstimateKind {
+	if x != nil {
+		return x.MeanKind
+	}
+	return EstimateKind_ESTIMATE_KIND_UNSPECIFIED
+}
+
+func (x *CurveSummary) GetMeanInterval() *Interval {
+	if x != nil {
+		return x.MeanInterval
+	}
+	return nil
+}
+
+func (x *CurveSummary) GetMeanAvailabilityInterval() *Interval {
+	if x != nil {
+		return x.MeanAvailabilityInterval
+	}
+	return nil
+}
+
+func (x *CurveSummary) GetMeanVariance() float64 {
+	if x != nil {
+		return x.MeanVariance
+	}
+	return 0
+}
+
+func (x *CurveSummary) GetMeanMethod() string {
+	if x != nil {
+		return x.MeanMethod
+	}
+	return ""
+}
+
+func (x *CurveSummary) GetMeanTimes() uint64 {
+	if x != nil {
+		return x.MeanTimes
+	}
+	return 0
+}
+
+func (x *CurveSummary) GetMeanTrials() uint64 {
+	if x != nil {
+		return x.MeanTrials
+	}
+	return 0
+}
+
+func (x *CurveSummary) GetDowntimeHours() float64 {
+	if x != nil && x.DowntimeHours != nil {
+		return *x.DowntimeHours
+	}
+	return 0
+}
+
+func (x *CurveSummary) GetDowntimeInterval() *Interval {
+	if x != nil {
+		return x.DowntimeInterval
+	}
+	return nil
+}
+
+func (x *CurveSummary) GetSafetyFunction() bool {
+	if x != nil {
+		return x.SafetyFunction
+	}
+	return false
+}
+
+func (x *CurveSummary) GetSequence() bool {
+	if x != nil {
+		return x.Sequence
+	}
+	return false
+}
+
 var File_ninefold_v1_curve_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_curve_proto_rawDesc = "" +
@@ -735,7 +846,7 @@ const file_ninefold_v1_curve_proto_rawDesc = "" +
 	"\x06points\x18\x01 \x03(\v2\x17.ninefold.v1.CurvePointR\x06points\x123\n" +
 	"\asummary\x18\x02 \x01(\v2\x19.ninefold.v1.CurveSummaryR\asummary\x123\n" +
 	"\bwarnings\x18\x03 \x03(\v2\x17.ninefold.v1.DiagnosticR\bwarnings\x12\x19\n" +
-	"\bmodel_id\x18\x04 \x01(\tR\amodelId\"\x83\x04\n" +
+	"\bmodel_id\x18\x04 \x01(\tR\amodelId\"\x9f\x04\n" +
 	"\n" +
 	"CurvePoint\x12\x16\n" +
 	"\x06output\x18\x01 \x01(\tR\x06output\x12\x1d\n" +
@@ -752,8 +863,9 @@ const file_ninefold_v1_curve_proto_rawDesc = "" +
 	" \x01(\x04R\x06trials\x12\x14\n" +
 	"\x05exact\x18\v \x01(\bR\x05exact\x120\n" +
 	"\x11failure_frequency\x18\f \x01(\x01H\x00R\x10failureFrequency\x88\x01\x01\x12\x1a\n" +
-	"\bexecutor\x18\r \x01(\tR\bexecutorB\x14\n" +
-	"\x12_failure_frequency\"\xb4\x05\n" +
+	"\bexecutor\x18\r \x01(\tR\bexecutor\x12\x1a\n" +
+	"\bsequence\x18\x0e \x01(\bR\bsequenceB\x14\n" +
+	"\x12_failure_frequency\"\xcb\t\n" +
 	"\fCurveSummary\x12\x16\n" +
 	"\x06output\x18\x01 \x01(\tR\x06output\x12\x14\n" +
 	"\x05label\x18\x02 \x01(\tR\x05label\x12\x1d\n" +
@@ -775,12 +887,27 @@ const file_ninefold_v1_curve_proto_rawDesc = "" +
 	"confidence\x18\r \x01(\x01R\n" +
 	"confidence\x12\x12\n" +
 	"\x04seed\x18\x0e \x01(\x04R\x04seed\x12\x1a\n" +
-	"\bexecutor\x18\x0f \x01(\tR\bexecutorB\x16\n" +
+	"\bexecutor\x18\x0f \x01(\tR\bexecutor\x126\n" +
+	"\tmean_kind\x18\x10 \x01(\x0e2\x19.ninefold.v1.EstimateKindR\bmeanKind\x12:\n" +
+	"\rmean_interval\x18\x11 \x01(\v2\x15.ninefold.v1.IntervalR\fmeanInterval\x12S\n" +
+	"\x1amean_availability_interval\x18\x12 \x01(\v2\x15.ninefold.v1.IntervalR\x18meanAvailabilityInterval\x12#\n" +
+	"\rmean_variance\x18\x13 \x01(\x01R\fmeanVariance\x12\x1f\n" +
+	"\vmean_method\x18\x14 \x01(\tR\n" +
+	"meanMethod\x12\x1d\n" +
+	"\n" +
+	"mean_times\x18\x15 \x01(\x04R\tmeanTimes\x12\x1f\n" +
+	"\vmean_trials\x18\x16 \x01(\x04R\n" +
+	"meanTrials\x12*\n" +
+	"\x0edowntime_hours\x18\x17 \x01(\x01H\x05R\rdowntimeHours\x88\x01\x01\x12B\n" +
+	"\x11downtime_interval\x18\x18 \x01(\v2\x15.ninefold.v1.IntervalR\x10downtimeInterval\x12'\n" +
+	"\x0fsafety_function\x18\x19 \x01(\bR\x0esafetyFunction\x12\x1a\n" +
+	"\bsequence\x18\x1a \x01(\bR\bsequenceB\x16\n" +
 	"\x14_mean_unavailabilityB\x14\n" +
 	"\x12_mean_availabilityB\x19\n" +
 	"\x17_safety_integrity_levelB\x19\n" +
 	"\x17_mean_failure_frequencyB\r\n" +
-	"\v_mttf_hoursb\x06proto3"
+	"\v_mttf_hoursB\x11\n" +
+	"\x0f_downtime_hoursb\x06proto3"
 
 var (
 	file_ninefold_v1_curve_proto_rawDescOnce sync.Once
@@ -820,11 +947,15 @@ var file_ninefold_v1_curve_proto_depIdxs = []int32{
 	10, // 8: ninefold.v1.CurvePoint.interval:type_name -> ninefold.v1.Interval
 	10, // 9: ninefold.v1.CurvePoint.availability_interval:type_name -> ninefold.v1.Interval
 	4,  // 10: ninefold.v1.CurveSummary.steady_state:type_name -> ninefold.v1.CurvePoint
-	11, // [11:11] is the sub-list for method output_type
-	11, // [11:11] is the sub-list for method input_type
-	11, // [11:11] is the sub-list for extension type_name
-	11, // [11:11] is the sub-list for extension extendee
-	0,  // [0:11] is the sub-list for field type_name
+	9,  // 11: ninefold.v1.CurveSummary.mean_kind:type_name -> ninefold.v1.EstimateKind
+	10, // 12: ninefold.v1.CurveSummary.mean_interval:type_name -> ninefold.v1.Interval
+	10, // 13: ninefold.v1.CurveSummary.mean_availability_interval:type_name -> ninefold.v1.Interval
+	10, // 14: ninefold.v1.CurveSummary.downtime_interval:type_name -> ninefold.v1.Interval
+	15, // [15:15] is the sub-list for method output_type
+	15, // [15:15] is the sub-list for method input_type
+	15, // [15:15] is the sub-list for extension type_name
+	15, // [15:15] is the sub-list for extension extendee
+	0,  // [0:15] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_curve_proto_init() }

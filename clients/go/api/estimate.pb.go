@@ -370,7 +370,7 @@ type EstimateResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// One for each output, in the order asked.
 	Estimates []*Estimate `protobuf:"bytes,1,rep,name=estimates,proto3" json:"estimates,omitempty"`
-	// On the first update only: the warnings about a model that came with the request.
+	// On the first update only: the warnings about the model.
 	Warnings []*Diagnostic `protobuf:"bytes,2,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// The id of the model that is being estimated.
 	ModelId       string `protobuf:"bytes,3,opt,name=model_id,json=modelId,proto3" json:"model_id,omitempty"`
@@ -438,7 +438,7 @@ type Estimate struct {
 	Label string `protobuf:"bytes,2,opt,name=label,proto3" json:"label,omitempty"`
 	// What sort of statement this is.
 	Kind EstimateKind `protobuf:"varint,3,opt,name=kind,proto3,enum=ninefold.v1.EstimateKind" json:"kind,omitempty"`
-	// The probability of being failed.
+	// The probability of being failed at `time_hours`. It is no mean over the time up to then: `Curve` gives that.
 	Unavailability float64 `protobuf:"fixed64,4,opt,name=unavailability,proto3" json:"unavailability,omitempty"`
 	// The probability of working. It is worked out on its own, so whichever is small keeps its digits.
 	Availability float64 `protobuf:"fixed64,5,opt,name=availability,proto3" json:"availability,omitempty"`
@@ -489,7 +489,10 @@ type Estimate struct {
 	// counted and not timed, and leaves out preparation. Unset unless `kind` is ESTIMATED.
 	Gain *float64 `protobuf:"fixed64,25,opt,name=gain,proto3,oneof" json:"gain,omitempty"`
 	// For people: why "auto" did not use a device, or left it.
-	ExecutorNote  string `protobuf:"bytes,26,opt,name=executor_note,json=executorNote,proto3" json:"executor_note,omitempty"`
+	ExecutorNote string `protobuf:"bytes,26,opt,name=executor_note,json=executorNote,proto3" json:"executor_note,omitempty"`
+	// Whether the output is a sequence of an event tree. `unavailability` is then its probability given the initiating
+	// event, and is no share of time.
+	Sequence      bool `protobuf:"varint,27,opt,name=sequence,proto3" json:"sequence,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -706,6 +709,13 @@ func (x *Estimate) GetExecutorNote() string {
 	return ""
 }
 
+func (x *Estimate) GetSequence() bool {
+	if x != nil {
+		return x.Sequence
+	}
+	return false
+}
+
 // A range, both ends included. That of a probability lies within [0, 1].
 type Interval struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -797,7 +807,7 @@ const file_ninefold_v1_estimate_proto_rawDesc = "" +
 	"\x10EstimateResponse\x123\n" +
 	"\testimates\x18\x01 \x03(\v2\x15.ninefold.v1.EstimateR\testimates\x123\n" +
 	"\bwarnings\x18\x02 \x03(\v2\x17.ninefold.v1.DiagnosticR\bwarnings\x12\x19\n" +
-	"\bmodel_id\x18\x03 \x01(\tR\amodelId\"\xee\a\n" +
+	"\bmodel_id\x18\x03 \x01(\tR\amodelId\"\x8a\b\n" +
 	"\bEstimate\x12\x16\n" +
 	"\x06output\x18\x01 \x01(\tR\x06output\x12\x14\n" +
 	"\x05label\x18\x02 \x01(\tR\x05label\x12-\n" +
@@ -831,7 +841,8 @@ const file_ninefold_v1_estimate_proto_rawDesc = "" +
 	"polynomial\x122\n" +
 	"\x12variance_reduction\x18\x18 \x01(\x01H\x02R\x11varianceReduction\x88\x01\x01\x12\x17\n" +
 	"\x04gain\x18\x19 \x01(\x01H\x03R\x04gain\x88\x01\x01\x12#\n" +
-	"\rexecutor_note\x18\x1a \x01(\tR\fexecutorNoteB\x11\n" +
+	"\rexecutor_note\x18\x1a \x01(\tR\fexecutorNote\x12\x1a\n" +
+	"\bsequence\x18\x1b \x01(\bR\bsequenceB\x11\n" +
 	"\x0f_relative_errorB\r\n" +
 	"\v_time_hoursB\x15\n" +
 	"\x13_variance_reductionB\a\n" +

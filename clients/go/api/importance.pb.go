@@ -182,7 +182,7 @@ type ImportanceResponse struct {
 	Offset uint32 `protobuf:"varint,3,opt,name=offset,proto3" json:"offset,omitempty"`
 	// The length of the whole ranking.
 	ComponentCount uint32 `protobuf:"varint,4,opt,name=component_count,json=componentCount,proto3" json:"component_count,omitempty"`
-	// On the first message only: the warnings about a model that came with the request.
+	// On the first message only: the warnings about the model.
 	Warnings []*Diagnostic `protobuf:"bytes,5,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// The model's id.
 	ModelId       string `protobuf:"bytes,6,opt,name=model_id,json=modelId,proto3" json:"model_id,omitempty"`

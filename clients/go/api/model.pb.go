@@ -21,6 +21,60 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// What the factors divide.
+type CommonCause_Split int32
+
+const (
+	// The probability.
+	CommonCause_SPLIT_UNSPECIFIED CommonCause_Split = 0
+	// Each member's probability of being failed.
+	CommonCause_SPLIT_PROBABILITY CommonCause_Split = 1
+	// Its failure rate, as in IEC 61508-6. The members' first tests may then differ, and a test of any member finds
+	// a common cause.
+	CommonCause_SPLIT_RATE CommonCause_Split = 2
+)
+
+// Enum value maps for CommonCause_Split.
+var (
+	CommonCause_Split_name = map[int32]string{
+		0: "SPLIT_UNSPECIFIED",
+		1: "SPLIT_PROBABILITY",
+		2: "SPLIT_RATE",
+	}
+	CommonCause_Split_value = map[string]int32{
+		"SPLIT_UNSPECIFIED": 0,
+		"SPLIT_PROBABILITY": 1,
+		"SPLIT_RATE":        2,
+	}
+)
+
+func (x CommonCause_Split) Enum() *CommonCause_Split {
+	p := new(CommonCause_Split)
+	*p = x
+	return p
+}
+
+func (x CommonCause_Split) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (CommonCause_Split) Descriptor() protoreflect.EnumDescriptor {
+	return file_ninefold_v1_model_proto_enumTypes[0].Descriptor()
+}
+
+func (CommonCause_Split) Type() protoreflect.EnumType {
+	return &file_ninefold_v1_model_proto_enumTypes[0]
+}
+
+func (x CommonCause_Split) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use CommonCause_Split.Descriptor instead.
+func (CommonCause_Split) EnumDescriptor() ([]byte, []int) {
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{17, 0}
+}
+
 // A model as a message. It says what a native model file says.
 //
 // Components, house events, capacities, blocks and faults share one set of names, and a name that is used twice
@@ -262,6 +316,7 @@ type Component struct {
 	//	*Component_Tests
 	//	*Component_SharedTests
 	//	*Component_Levels
+	//	*Component_Lognormal
 	Law isComponent_Law `protobuf_oneof:"law"`
 	// What a two-state component delivers while it works. It needs this to be a member of a capacity.
 	Capacity *float64 `protobuf:"fixed64,12,opt,name=capacity,proto3,oneof" json:"capacity,omitempty"`
@@ -403,6 +458,15 @@ func (x *Component) GetLevels() *Profile {
 	return nil
 }
 
+func (x *Component) GetLognormal() *Lognormal {
+	if x != nil {
+		if x, ok := x.Law.(*Component_Lognormal); ok {
+			return x.Lognormal
+		}
+	}
+	return nil
+}
+
 func (x *Component) GetCapacity() float64 {
 	if x != nil && x.Capacity != nil {
 		return *x.Capacity
@@ -466,6 +530,11 @@ type Component_Levels struct {
 	Levels *Profile `protobuf:"bytes,11,opt,name=levels,proto3,oneof"`
 }
 
+type Component_Lognormal struct {
+	// Has a lifetime whose logarithm is normal, and is never repaired.
+	Lognormal *Lognormal `protobuf:"bytes,14,opt,name=lognormal,proto3,oneof"`
+}
+
 func (*Component_Unavailability) isComponent_Law() {}
 
 func (*Component_Availability) isComponent_Law() {}
@@ -483,6 +552,8 @@ func (*Component_Tests) isComponent_Law() {}
 func (*Component_SharedTests) isComponent_Law() {}
 
 func (*Component_Levels) isComponent_Law() {}
+
+func (*Component_Lognormal) isComponent_Law() {}
 
 // A body of test data.
 type Tests struct {
@@ -1287,6 +1358,61 @@ func (x *Weibull) GetLocationHours() float64 {
 	return 0
 }
 
+// Failed at time t with probability Phi(ln(t / median_hours) / sigma), where Phi is the normal distribution function.
+type Lognormal struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The age by which half have failed. Above zero.
+	MedianHours float64 `protobuf:"fixed64,1,opt,name=median_hours,json=medianHours,proto3" json:"median_hours,omitempty"`
+	// The standard deviation of the lifetime's natural logarithm. Above zero.
+	Sigma         float64 `protobuf:"fixed64,2,opt,name=sigma,proto3" json:"sigma,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Lognormal) Reset() {
+	*x = Lognormal{}
+	mi := &file_ninefold_v1_model_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Lognormal) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Lognormal) ProtoMessage() {}
+
+func (x *Lognormal) ProtoReflect() protoreflect.Message {
+	mi := &file_ninefold_v1_model_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Lognormal.ProtoReflect.Descriptor instead.
+func (*Lognormal) Descriptor() ([]byte, []int) {
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *Lognormal) GetMedianHours() float64 {
+	if x != nil {
+		return x.MedianHours
+	}
+	return 0
+}
+
+func (x *Lognormal) GetSigma() float64 {
+	if x != nil {
+		return x.Sigma
+	}
+	return 0
+}
+
 // Failed at time t with probability on_demand * d + f / (f + r) * (1 - d), where d = exp(-(f + r) * t).
 type Repairable struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1302,7 +1428,7 @@ type Repairable struct {
 
 func (x *Repairable) Reset() {
 	*x = Repairable{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[14]
+	mi := &file_ninefold_v1_model_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1314,7 +1440,7 @@ func (x *Repairable) String() string {
 func (*Repairable) ProtoMessage() {}
 
 func (x *Repairable) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[14]
+	mi := &file_ninefold_v1_model_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1327,7 +1453,7 @@ func (x *Repairable) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Repairable.ProtoReflect.Descriptor instead.
 func (*Repairable) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{14}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Repairable) GetFailureRate() float64 {
@@ -1370,17 +1496,21 @@ type PeriodicTest struct {
 	FailureRateInTest *float64 `protobuf:"fixed64,7,opt,name=failure_rate_in_test,json=failureRateInTest,proto3,oneof" json:"failure_rate_in_test,omitempty"`
 	// The probability that starting a test fails the component.
 	FailureAtStart float64 `protobuf:"fixed64,8,opt,name=failure_at_start,json=failureAtStart,proto3" json:"failure_at_start,omitempty"`
-	// The probability that a test finds a failure. If unset, 1.
+	// The probability that a test finds a failure. Each test has this chance anew. If unset, 1.
 	Coverage *float64 `protobuf:"fixed64,9,opt,name=coverage,proto3,oneof" json:"coverage,omitempty"`
 	// The probability that a repair leaves the component failed.
-	BadRestart    float64 `protobuf:"fixed64,10,opt,name=bad_restart,json=badRestart,proto3" json:"bad_restart,omitempty"`
+	BadRestart float64 `protobuf:"fixed64,10,opt,name=bad_restart,json=badRestart,proto3" json:"bad_restart,omitempty"`
+	// The share of the failure rate that tests find, as in IEC 61508. They never find the rest. If unset, 1.
+	ProofCoverage *float64 `protobuf:"fixed64,11,opt,name=proof_coverage,json=proofCoverage,proto3,oneof" json:"proof_coverage,omitempty"`
+	// The time between overhauls, which find every failure. At least `interval_hours`. If unset, there are none.
+	OverhaulHours *float64 `protobuf:"fixed64,12,opt,name=overhaul_hours,json=overhaulHours,proto3,oneof" json:"overhaul_hours,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *PeriodicTest) Reset() {
 	*x = PeriodicTest{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[15]
+	mi := &file_ninefold_v1_model_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1392,7 +1522,7 @@ func (x *PeriodicTest) String() string {
 func (*PeriodicTest) ProtoMessage() {}
 
 func (x *PeriodicTest) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[15]
+	mi := &file_ninefold_v1_model_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1405,7 +1535,7 @@ func (x *PeriodicTest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PeriodicTest.ProtoReflect.Descriptor instead.
 func (*PeriodicTest) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{15}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *PeriodicTest) GetFailureRate() float64 {
@@ -1478,6 +1608,20 @@ func (x *PeriodicTest) GetBadRestart() float64 {
 	return 0
 }
 
+func (x *PeriodicTest) GetProofCoverage() float64 {
+	if x != nil && x.ProofCoverage != nil {
+		return *x.ProofCoverage
+	}
+	return 0
+}
+
+func (x *PeriodicTest) GetOverhaulHours() float64 {
+	if x != nil && x.OverhaulHours != nil {
+		return *x.OverhaulHours
+	}
+	return 0
+}
+
 // Components with one and the same law, which gives each its total probability. Each set of them that can fail
 // together becomes a component named like "pumps[a,b]", and results speak of those.
 type CommonCause struct {
@@ -1494,14 +1638,16 @@ type CommonCause struct {
 	//	*CommonCause_Mgl
 	//	*CommonCause_Alpha
 	//	*CommonCause_Phi
-	Model         isCommonCause_Model `protobuf_oneof:"model"`
+	Model isCommonCause_Model `protobuf_oneof:"model"`
+	// What is shared.
+	Split         CommonCause_Split `protobuf:"varint,7,opt,name=split,proto3,enum=ninefold.v1.CommonCause_Split" json:"split,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *CommonCause) Reset() {
 	*x = CommonCause{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[16]
+	mi := &file_ninefold_v1_model_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1513,7 +1659,7 @@ func (x *CommonCause) String() string {
 func (*CommonCause) ProtoMessage() {}
 
 func (x *CommonCause) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[16]
+	mi := &file_ninefold_v1_model_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1526,7 +1672,7 @@ func (x *CommonCause) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CommonCause.ProtoReflect.Descriptor instead.
 func (*CommonCause) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{16}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *CommonCause) GetName() string {
@@ -1586,6 +1732,13 @@ func (x *CommonCause) GetPhi() *Factors {
 	return nil
 }
 
+func (x *CommonCause) GetSplit() CommonCause_Split {
+	if x != nil {
+		return x.Split
+	}
+	return CommonCause_SPLIT_UNSPECIFIED
+}
+
 type isCommonCause_Model interface {
 	isCommonCause_Model()
 }
@@ -1629,7 +1782,7 @@ type Factors struct {
 
 func (x *Factors) Reset() {
 	*x = Factors{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[17]
+	mi := &file_ninefold_v1_model_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1641,7 +1794,7 @@ func (x *Factors) String() string {
 func (*Factors) ProtoMessage() {}
 
 func (x *Factors) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[17]
+	mi := &file_ninefold_v1_model_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1654,7 +1807,7 @@ func (x *Factors) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Factors.ProtoReflect.Descriptor instead.
 func (*Factors) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{17}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Factors) GetFactors() []float64 {
@@ -1679,7 +1832,7 @@ type HouseEvent struct {
 
 func (x *HouseEvent) Reset() {
 	*x = HouseEvent{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[18]
+	mi := &file_ninefold_v1_model_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1691,7 +1844,7 @@ func (x *HouseEvent) String() string {
 func (*HouseEvent) ProtoMessage() {}
 
 func (x *HouseEvent) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[18]
+	mi := &file_ninefold_v1_model_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1704,7 +1857,7 @@ func (x *HouseEvent) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use HouseEvent.ProtoReflect.Descriptor instead.
 func (*HouseEvent) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{18}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *HouseEvent) GetName() string {
@@ -1755,7 +1908,7 @@ type Block struct {
 
 func (x *Block) Reset() {
 	*x = Block{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[19]
+	mi := &file_ninefold_v1_model_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1767,7 +1920,7 @@ func (x *Block) String() string {
 func (*Block) ProtoMessage() {}
 
 func (x *Block) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[19]
+	mi := &file_ninefold_v1_model_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1780,7 +1933,7 @@ func (x *Block) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Block.ProtoReflect.Descriptor instead.
 func (*Block) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{19}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Block) GetName() string {
@@ -1960,7 +2113,7 @@ type Fault struct {
 
 func (x *Fault) Reset() {
 	*x = Fault{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[20]
+	mi := &file_ninefold_v1_model_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1972,7 +2125,7 @@ func (x *Fault) String() string {
 func (*Fault) ProtoMessage() {}
 
 func (x *Fault) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[20]
+	mi := &file_ninefold_v1_model_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1985,7 +2138,7 @@ func (x *Fault) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Fault.ProtoReflect.Descriptor instead.
 func (*Fault) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{20}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Fault) GetName() string {
@@ -2104,7 +2257,7 @@ type Names struct {
 
 func (x *Names) Reset() {
 	*x = Names{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[21]
+	mi := &file_ninefold_v1_model_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2116,7 +2269,7 @@ func (x *Names) String() string {
 func (*Names) ProtoMessage() {}
 
 func (x *Names) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[21]
+	mi := &file_ninefold_v1_model_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2129,7 +2282,7 @@ func (x *Names) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Names.ProtoReflect.Descriptor instead.
 func (*Names) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{21}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Names) GetNames() []string {
@@ -2152,7 +2305,7 @@ type Threshold struct {
 
 func (x *Threshold) Reset() {
 	*x = Threshold{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[22]
+	mi := &file_ninefold_v1_model_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2164,7 +2317,7 @@ func (x *Threshold) String() string {
 func (*Threshold) ProtoMessage() {}
 
 func (x *Threshold) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[22]
+	mi := &file_ninefold_v1_model_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2177,7 +2330,7 @@ func (x *Threshold) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Threshold.ProtoReflect.Descriptor instead.
 func (*Threshold) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{22}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Threshold) GetCount() uint32 {
@@ -2205,7 +2358,7 @@ type NameSets struct {
 
 func (x *NameSets) Reset() {
 	*x = NameSets{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[23]
+	mi := &file_ninefold_v1_model_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2217,7 +2370,7 @@ func (x *NameSets) String() string {
 func (*NameSets) ProtoMessage() {}
 
 func (x *NameSets) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[23]
+	mi := &file_ninefold_v1_model_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2230,7 +2383,7 @@ func (x *NameSets) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NameSets.ProtoReflect.Descriptor instead.
 func (*NameSets) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{23}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *NameSets) GetSets() []*Names {
@@ -2251,7 +2404,7 @@ type Diagram struct {
 
 func (x *Diagram) Reset() {
 	*x = Diagram{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[24]
+	mi := &file_ninefold_v1_model_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2263,7 +2416,7 @@ func (x *Diagram) String() string {
 func (*Diagram) ProtoMessage() {}
 
 func (x *Diagram) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[24]
+	mi := &file_ninefold_v1_model_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2276,7 +2429,7 @@ func (x *Diagram) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Diagram.ProtoReflect.Descriptor instead.
 func (*Diagram) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{24}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Diagram) GetEdges() []*Edge {
@@ -2299,7 +2452,7 @@ type Edge struct {
 
 func (x *Edge) Reset() {
 	*x = Edge{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[25]
+	mi := &file_ninefold_v1_model_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2311,7 +2464,7 @@ func (x *Edge) String() string {
 func (*Edge) ProtoMessage() {}
 
 func (x *Edge) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[25]
+	mi := &file_ninefold_v1_model_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2324,7 +2477,7 @@ func (x *Edge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Edge.ProtoReflect.Descriptor instead.
 func (*Edge) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{25}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Edge) GetSource() string {
@@ -2356,7 +2509,7 @@ type Network struct {
 
 func (x *Network) Reset() {
 	*x = Network{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[26]
+	mi := &file_ninefold_v1_model_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2368,7 +2521,7 @@ func (x *Network) String() string {
 func (*Network) ProtoMessage() {}
 
 func (x *Network) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[26]
+	mi := &file_ninefold_v1_model_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2381,7 +2534,7 @@ func (x *Network) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Network.ProtoReflect.Descriptor instead.
 func (*Network) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{26}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *Network) GetLinks() []*Link {
@@ -2422,7 +2575,7 @@ type Link struct {
 
 func (x *Link) Reset() {
 	*x = Link{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[27]
+	mi := &file_ninefold_v1_model_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2434,7 +2587,7 @@ func (x *Link) String() string {
 func (*Link) ProtoMessage() {}
 
 func (x *Link) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[27]
+	mi := &file_ninefold_v1_model_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2447,7 +2600,7 @@ func (x *Link) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Link.ProtoReflect.Descriptor instead.
 func (*Link) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{27}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Link) GetSource() string {
@@ -2494,7 +2647,7 @@ type Terminals struct {
 
 func (x *Terminals) Reset() {
 	*x = Terminals{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[28]
+	mi := &file_ninefold_v1_model_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2506,7 +2659,7 @@ func (x *Terminals) String() string {
 func (*Terminals) ProtoMessage() {}
 
 func (x *Terminals) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[28]
+	mi := &file_ninefold_v1_model_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2519,7 +2672,7 @@ func (x *Terminals) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Terminals.ProtoReflect.Descriptor instead.
 func (*Terminals) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{28}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Terminals) GetChoice() isTerminals_Choice {
@@ -2608,7 +2761,7 @@ const file_ninefold_v1_model_proto_rawDesc = "" +
 	"\b_warningB\b\n" +
 	"\x06_alarmB\x10\n" +
 	"\x0e_warning_ratioB\x0e\n" +
-	"\f_alarm_ratio\"\xe4\x04\n" +
+	"\f_alarm_ratio\"\x9c\x05\n" +
 	"\tComponent\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05label\x18\x02 \x01(\tR\x05label\x12(\n" +
@@ -2623,7 +2776,8 @@ const file_ninefold_v1_model_proto_rawDesc = "" +
 	"\x05tests\x18\t \x01(\v2\x12.ninefold.v1.TestsH\x00R\x05tests\x12#\n" +
 	"\fshared_tests\x18\n" +
 	" \x01(\tH\x00R\vsharedTests\x12.\n" +
-	"\x06levels\x18\v \x01(\v2\x14.ninefold.v1.ProfileH\x00R\x06levels\x12\x1f\n" +
+	"\x06levels\x18\v \x01(\v2\x14.ninefold.v1.ProfileH\x00R\x06levels\x126\n" +
+	"\tlognormal\x18\x0e \x01(\v2\x16.ninefold.v1.LognormalH\x00R\tlognormal\x12\x1f\n" +
 	"\bcapacity\x18\f \x01(\x01H\x01R\bcapacity\x88\x01\x01\x12:\n" +
 	"\vdegradation\x18\r \x01(\v2\x18.ninefold.v1.DegradationR\vdegradationB\x05\n" +
 	"\x03lawB\v\n" +
@@ -2679,7 +2833,10 @@ const file_ninefold_v1_model_proto_rawDesc = "" +
 	"\vscale_hours\x18\x01 \x01(\x01R\n" +
 	"scaleHours\x12\x14\n" +
 	"\x05shape\x18\x02 \x01(\x01R\x05shape\x12%\n" +
-	"\x0elocation_hours\x18\x03 \x01(\x01R\rlocationHours\"\x98\x01\n" +
+	"\x0elocation_hours\x18\x03 \x01(\x01R\rlocationHours\"D\n" +
+	"\tLognormal\x12!\n" +
+	"\fmedian_hours\x18\x01 \x01(\x01R\vmedianHours\x12\x14\n" +
+	"\x05sigma\x18\x02 \x01(\x01R\x05sigma\"\x98\x01\n" +
 	"\n" +
 	"Repairable\x12&\n" +
 	"\ffailure_rate\x18\x01 \x01(\x01H\x00R\vfailureRate\x88\x01\x01\x12$\n" +
@@ -2687,7 +2844,7 @@ const file_ninefold_v1_model_proto_rawDesc = "" +
 	"repairRate\x88\x01\x01\x12\x1b\n" +
 	"\ton_demand\x18\x03 \x01(\x01R\bonDemandB\x0f\n" +
 	"\r_failure_rateB\x0e\n" +
-	"\f_repair_rate\"\x83\x04\n" +
+	"\f_repair_rate\"\x81\x05\n" +
 	"\fPeriodicTest\x12&\n" +
 	"\ffailure_rate\x18\x01 \x01(\x01H\x00R\vfailureRate\x88\x01\x01\x12%\n" +
 	"\x0einterval_hours\x18\x02 \x01(\x01R\rintervalHours\x12-\n" +
@@ -2701,19 +2858,29 @@ const file_ninefold_v1_model_proto_rawDesc = "" +
 	"\bcoverage\x18\t \x01(\x01H\x04R\bcoverage\x88\x01\x01\x12\x1f\n" +
 	"\vbad_restart\x18\n" +
 	" \x01(\x01R\n" +
-	"badRestartB\x0f\n" +
+	"badRestart\x12*\n" +
+	"\x0eproof_coverage\x18\v \x01(\x01H\x05R\rproofCoverage\x88\x01\x01\x12*\n" +
+	"\x0eoverhaul_hours\x18\f \x01(\x01H\x06R\roverhaulHours\x88\x01\x01B\x0f\n" +
 	"\r_failure_rateB\x13\n" +
 	"\x11_first_test_hoursB\x0e\n" +
 	"\f_repair_rateB\x17\n" +
 	"\x15_failure_rate_in_testB\v\n" +
-	"\t_coverage\"\xdc\x01\n" +
+	"\t_coverageB\x11\n" +
+	"\x0f_proof_coverageB\x11\n" +
+	"\x0f_overhaul_hours\"\xd9\x02\n" +
 	"\vCommonCause\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\amembers\x18\x02 \x03(\tR\amembers\x12\x14\n" +
 	"\x04beta\x18\x03 \x01(\x01H\x00R\x04beta\x12(\n" +
 	"\x03mgl\x18\x04 \x01(\v2\x14.ninefold.v1.FactorsH\x00R\x03mgl\x12,\n" +
 	"\x05alpha\x18\x05 \x01(\v2\x14.ninefold.v1.FactorsH\x00R\x05alpha\x12(\n" +
-	"\x03phi\x18\x06 \x01(\v2\x14.ninefold.v1.FactorsH\x00R\x03phiB\a\n" +
+	"\x03phi\x18\x06 \x01(\v2\x14.ninefold.v1.FactorsH\x00R\x03phi\x124\n" +
+	"\x05split\x18\a \x01(\x0e2\x1e.ninefold.v1.CommonCause.SplitR\x05split\"E\n" +
+	"\x05Split\x12\x15\n" +
+	"\x11SPLIT_UNSPECIFIED\x10\x00\x12\x15\n" +
+	"\x11SPLIT_PROBABILITY\x10\x01\x12\x0e\n" +
+	"\n" +
+	"SPLIT_RATE\x10\x02B\a\n" +
 	"\x05model\"#\n" +
 	"\aFactors\x12\x18\n" +
 	"\afactors\x18\x01 \x03(\x01R\afactors\"L\n" +
@@ -2790,94 +2957,99 @@ func file_ninefold_v1_model_proto_rawDescGZIP() []byte {
 	return file_ninefold_v1_model_proto_rawDescData
 }
 
-var file_ninefold_v1_model_proto_msgTypes = make([]protoimpl.MessageInfo, 32)
+var file_ninefold_v1_model_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
+var file_ninefold_v1_model_proto_msgTypes = make([]protoimpl.MessageInfo, 33)
 var file_ninefold_v1_model_proto_goTypes = []any{
-	(*Model)(nil),            // 0: ninefold.v1.Model
-	(*Thresholds)(nil),       // 1: ninefold.v1.Thresholds
-	(*Component)(nil),        // 2: ninefold.v1.Component
-	(*Tests)(nil),            // 3: ninefold.v1.Tests
-	(*TestRecord)(nil),       // 4: ninefold.v1.TestRecord
-	(*Prior)(nil),            // 5: ninefold.v1.Prior
-	(*Profile)(nil),          // 6: ninefold.v1.Profile
-	(*Level)(nil),            // 7: ninefold.v1.Level
-	(*Degradation)(nil),      // 8: ninefold.v1.Degradation
-	(*DegradationPoint)(nil), // 9: ninefold.v1.DegradationPoint
-	(*CapacityBlock)(nil),    // 10: ninefold.v1.CapacityBlock
-	(*Demand)(nil),           // 11: ninefold.v1.Demand
-	(*Exponential)(nil),      // 12: ninefold.v1.Exponential
-	(*Weibull)(nil),          // 13: ninefold.v1.Weibull
-	(*Repairable)(nil),       // 14: ninefold.v1.Repairable
-	(*PeriodicTest)(nil),     // 15: ninefold.v1.PeriodicTest
-	(*CommonCause)(nil),      // 16: ninefold.v1.CommonCause
-	(*Factors)(nil),          // 17: ninefold.v1.Factors
-	(*HouseEvent)(nil),       // 18: ninefold.v1.HouseEvent
-	(*Block)(nil),            // 19: ninefold.v1.Block
-	(*Fault)(nil),            // 20: ninefold.v1.Fault
-	(*Names)(nil),            // 21: ninefold.v1.Names
-	(*Threshold)(nil),        // 22: ninefold.v1.Threshold
-	(*NameSets)(nil),         // 23: ninefold.v1.NameSets
-	(*Diagram)(nil),          // 24: ninefold.v1.Diagram
-	(*Edge)(nil),             // 25: ninefold.v1.Edge
-	(*Network)(nil),          // 26: ninefold.v1.Network
-	(*Link)(nil),             // 27: ninefold.v1.Link
-	(*Terminals)(nil),        // 28: ninefold.v1.Terminals
-	nil,                      // 29: ninefold.v1.Model.TestDataEntry
-	nil,                      // 30: ninefold.v1.Model.ThresholdsEntry
-	nil,                      // 31: ninefold.v1.Network.NodesEntry
+	(CommonCause_Split)(0),   // 0: ninefold.v1.CommonCause.Split
+	(*Model)(nil),            // 1: ninefold.v1.Model
+	(*Thresholds)(nil),       // 2: ninefold.v1.Thresholds
+	(*Component)(nil),        // 3: ninefold.v1.Component
+	(*Tests)(nil),            // 4: ninefold.v1.Tests
+	(*TestRecord)(nil),       // 5: ninefold.v1.TestRecord
+	(*Prior)(nil),            // 6: ninefold.v1.Prior
+	(*Profile)(nil),          // 7: ninefold.v1.Profile
+	(*Level)(nil),            // 8: ninefold.v1.Level
+	(*Degradation)(nil),      // 9: ninefold.v1.Degradation
+	(*DegradationPoint)(nil), // 10: ninefold.v1.DegradationPoint
+	(*CapacityBlock)(nil),    // 11: ninefold.v1.CapacityBlock
+	(*Demand)(nil),           // 12: ninefold.v1.Demand
+	(*Exponential)(nil),      // 13: ninefold.v1.Exponential
+	(*Weibull)(nil),          // 14: ninefold.v1.Weibull
+	(*Lognormal)(nil),        // 15: ninefold.v1.Lognormal
+	(*Repairable)(nil),       // 16: ninefold.v1.Repairable
+	(*PeriodicTest)(nil),     // 17: ninefold.v1.PeriodicTest
+	(*CommonCause)(nil),      // 18: ninefold.v1.CommonCause
+	(*Factors)(nil),          // 19: ninefold.v1.Factors
+	(*HouseEvent)(nil),       // 20: ninefold.v1.HouseEvent
+	(*Block)(nil),            // 21: ninefold.v1.Block
+	(*Fault)(nil),            // 22: ninefold.v1.Fault
+	(*Names)(nil),            // 23: ninefold.v1.Names
+	(*Threshold)(nil),        // 24: ninefold.v1.Threshold
+	(*NameSets)(nil),         // 25: ninefold.v1.NameSets
+	(*Diagram)(nil),          // 26: ninefold.v1.Diagram
+	(*Edge)(nil),             // 27: ninefold.v1.Edge
+	(*Network)(nil),          // 28: ninefold.v1.Network
+	(*Link)(nil),             // 29: ninefold.v1.Link
+	(*Terminals)(nil),        // 30: ninefold.v1.Terminals
+	nil,                      // 31: ninefold.v1.Model.TestDataEntry
+	nil,                      // 32: ninefold.v1.Model.ThresholdsEntry
+	nil,                      // 33: ninefold.v1.Network.NodesEntry
 }
 var file_ninefold_v1_model_proto_depIdxs = []int32{
-	2,  // 0: ninefold.v1.Model.components:type_name -> ninefold.v1.Component
-	18, // 1: ninefold.v1.Model.house_events:type_name -> ninefold.v1.HouseEvent
-	19, // 2: ninefold.v1.Model.blocks:type_name -> ninefold.v1.Block
-	20, // 3: ninefold.v1.Model.faults:type_name -> ninefold.v1.Fault
-	16, // 4: ninefold.v1.Model.common_causes:type_name -> ninefold.v1.CommonCause
-	29, // 5: ninefold.v1.Model.test_data:type_name -> ninefold.v1.Model.TestDataEntry
-	10, // 6: ninefold.v1.Model.capacities:type_name -> ninefold.v1.CapacityBlock
-	30, // 7: ninefold.v1.Model.thresholds:type_name -> ninefold.v1.Model.ThresholdsEntry
-	12, // 8: ninefold.v1.Component.exponential:type_name -> ninefold.v1.Exponential
-	13, // 9: ninefold.v1.Component.weibull:type_name -> ninefold.v1.Weibull
-	14, // 10: ninefold.v1.Component.repairable:type_name -> ninefold.v1.Repairable
-	15, // 11: ninefold.v1.Component.periodic_test:type_name -> ninefold.v1.PeriodicTest
-	3,  // 12: ninefold.v1.Component.tests:type_name -> ninefold.v1.Tests
-	6,  // 13: ninefold.v1.Component.levels:type_name -> ninefold.v1.Profile
-	8,  // 14: ninefold.v1.Component.degradation:type_name -> ninefold.v1.Degradation
-	4,  // 15: ninefold.v1.Tests.records:type_name -> ninefold.v1.TestRecord
-	5,  // 16: ninefold.v1.Tests.prior:type_name -> ninefold.v1.Prior
-	4,  // 17: ninefold.v1.Prior.parameters:type_name -> ninefold.v1.TestRecord
-	7,  // 18: ninefold.v1.Profile.levels:type_name -> ninefold.v1.Level
-	9,  // 19: ninefold.v1.Degradation.point:type_name -> ninefold.v1.DegradationPoint
-	21, // 20: ninefold.v1.CapacityBlock.series:type_name -> ninefold.v1.Names
-	21, // 21: ninefold.v1.CapacityBlock.parallel:type_name -> ninefold.v1.Names
-	21, // 22: ninefold.v1.CapacityBlock.maximum:type_name -> ninefold.v1.Names
-	6,  // 23: ninefold.v1.Demand.demand:type_name -> ninefold.v1.Profile
-	17, // 24: ninefold.v1.CommonCause.mgl:type_name -> ninefold.v1.Factors
-	17, // 25: ninefold.v1.CommonCause.alpha:type_name -> ninefold.v1.Factors
-	17, // 26: ninefold.v1.CommonCause.phi:type_name -> ninefold.v1.Factors
-	21, // 27: ninefold.v1.Block.series:type_name -> ninefold.v1.Names
-	21, // 28: ninefold.v1.Block.parallel:type_name -> ninefold.v1.Names
-	22, // 29: ninefold.v1.Block.need:type_name -> ninefold.v1.Threshold
-	24, // 30: ninefold.v1.Block.diagram:type_name -> ninefold.v1.Diagram
-	23, // 31: ninefold.v1.Block.paths:type_name -> ninefold.v1.NameSets
-	23, // 32: ninefold.v1.Block.cuts:type_name -> ninefold.v1.NameSets
-	26, // 33: ninefold.v1.Block.network:type_name -> ninefold.v1.Network
-	11, // 34: ninefold.v1.Block.meets:type_name -> ninefold.v1.Demand
-	21, // 35: ninefold.v1.Fault.any_failed:type_name -> ninefold.v1.Names
-	21, // 36: ninefold.v1.Fault.all_failed:type_name -> ninefold.v1.Names
-	22, // 37: ninefold.v1.Fault.at_least_failed:type_name -> ninefold.v1.Threshold
-	21, // 38: ninefold.v1.Fault.odd_failed:type_name -> ninefold.v1.Names
-	21, // 39: ninefold.v1.NameSets.sets:type_name -> ninefold.v1.Names
-	25, // 40: ninefold.v1.Diagram.edges:type_name -> ninefold.v1.Edge
-	27, // 41: ninefold.v1.Network.links:type_name -> ninefold.v1.Link
-	31, // 42: ninefold.v1.Network.nodes:type_name -> ninefold.v1.Network.NodesEntry
-	28, // 43: ninefold.v1.Network.terminals:type_name -> ninefold.v1.Terminals
-	21, // 44: ninefold.v1.Terminals.nodes:type_name -> ninefold.v1.Names
-	3,  // 45: ninefold.v1.Model.TestDataEntry.value:type_name -> ninefold.v1.Tests
-	1,  // 46: ninefold.v1.Model.ThresholdsEntry.value:type_name -> ninefold.v1.Thresholds
-	47, // [47:47] is the sub-list for method output_type
-	47, // [47:47] is the sub-list for method input_type
-	47, // [47:47] is the sub-list for extension type_name
-	47, // [47:47] is the sub-list for extension extendee
-	0,  // [0:47] is the sub-list for field type_name
+	3,  // 0: ninefold.v1.Model.components:type_name -> ninefold.v1.Component
+	20, // 1: ninefold.v1.Model.house_events:type_name -> ninefold.v1.HouseEvent
+	21, // 2: ninefold.v1.Model.blocks:type_name -> ninefold.v1.Block
+	22, // 3: ninefold.v1.Model.faults:type_name -> ninefold.v1.Fault
+	18, // 4: ninefold.v1.Model.common_causes:type_name -> ninefold.v1.CommonCause
+	31, // 5: ninefold.v1.Model.test_data:type_name -> ninefold.v1.Model.TestDataEntry
+	11, // 6: ninefold.v1.Model.capacities:type_name -> ninefold.v1.CapacityBlock
+	32, // 7: ninefold.v1.Model.thresholds:type_name -> ninefold.v1.Model.ThresholdsEntry
+	13, // 8: ninefold.v1.Component.exponential:type_name -> ninefold.v1.Exponential
+	14, // 9: ninefold.v1.Component.weibull:type_name -> ninefold.v1.Weibull
+	16, // 10: ninefold.v1.Component.repairable:type_name -> ninefold.v1.Repairable
+	17, // 11: ninefold.v1.Component.periodic_test:type_name -> ninefold.v1.PeriodicTest
+	4,  // 12: ninefold.v1.Component.tests:type_name -> ninefold.v1.Tests
+	7,  // 13: ninefold.v1.Component.levels:type_name -> ninefold.v1.Profile
+	15, // 14: ninefold.v1.Component.lognormal:type_name -> ninefold.v1.Lognormal
+	9,  // 15: ninefold.v1.Component.degradation:type_name -> ninefold.v1.Degradation
+	5,  // 16: ninefold.v1.Tests.records:type_name -> ninefold.v1.TestRecord
+	6,  // 17: ninefold.v1.Tests.prior:type_name -> ninefold.v1.Prior
+	5,  // 18: ninefold.v1.Prior.parameters:type_name -> ninefold.v1.TestRecord
+	8,  // 19: ninefold.v1.Profile.levels:type_name -> ninefold.v1.Level
+	10, // 20: ninefold.v1.Degradation.point:type_name -> ninefold.v1.DegradationPoint
+	23, // 21: ninefold.v1.CapacityBlock.series:type_name -> ninefold.v1.Names
+	23, // 22: ninefold.v1.CapacityBlock.parallel:type_name -> ninefold.v1.Names
+	23, // 23: ninefold.v1.CapacityBlock.maximum:type_name -> ninefold.v1.Names
+	7,  // 24: ninefold.v1.Demand.demand:type_name -> ninefold.v1.Profile
+	19, // 25: ninefold.v1.CommonCause.mgl:type_name -> ninefold.v1.Factors
+	19, // 26: ninefold.v1.CommonCause.alpha:type_name -> ninefold.v1.Factors
+	19, // 27: ninefold.v1.CommonCause.phi:type_name -> ninefold.v1.Factors
+	0,  // 28: ninefold.v1.CommonCause.split:type_name -> ninefold.v1.CommonCause.Split
+	23, // 29: ninefold.v1.Block.series:type_name -> ninefold.v1.Names
+	23, // 30: ninefold.v1.Block.parallel:type_name -> ninefold.v1.Names
+	24, // 31: ninefold.v1.Block.need:type_name -> ninefold.v1.Threshold
+	26, // 32: ninefold.v1.Block.diagram:type_name -> ninefold.v1.Diagram
+	25, // 33: ninefold.v1.Block.paths:type_name -> ninefold.v1.NameSets
+	25, // 34: ninefold.v1.Block.cuts:type_name -> ninefold.v1.NameSets
+	28, // 35: ninefold.v1.Block.network:type_name -> ninefold.v1.Network
+	12, // 36: ninefold.v1.Block.meets:type_name -> ninefold.v1.Demand
+	23, // 37: ninefold.v1.Fault.any_failed:type_name -> ninefold.v1.Names
+	23, // 38: ninefold.v1.Fault.all_failed:type_name -> ninefold.v1.Names
+	24, // 39: ninefold.v1.Fault.at_least_failed:type_name -> ninefold.v1.Threshold
+	23, // 40: ninefold.v1.Fault.odd_failed:type_name -> ninefold.v1.Names
+	23, // 41: ninefold.v1.NameSets.sets:type_name -> ninefold.v1.Names
+	27, // 42: ninefold.v1.Diagram.edges:type_name -> ninefold.v1.Edge
+	29, // 43: ninefold.v1.Network.links:type_name -> ninefold.v1.Link
+	33, // 44: ninefold.v1.Network.nodes:type_name -> ninefold.v1.Network.NodesEntry
+	30, // 45: ninefold.v1.Network.terminals:type_name -> ninefold.v1.Terminals
+	23, // 46: ninefold.v1.Terminals.nodes:type_name -> ninefold.v1.Names
+	4,  // 47: ninefold.v1.Model.TestDataEntry.value:type_name -> ninefold.v1.Tests
+	2,  // 48: ninefold.v1.Model.ThresholdsEntry.value:type_name -> ninefold.v1.Thresholds
+	49, // [49:49] is the sub-list for method output_type
+	49, // [49:49] is the sub-list for method input_type
+	49, // [49:49] is the sub-list for extension type_name
+	49, // [49:49] is the sub-list for extension extendee
+	0,  // [0:49] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_model_proto_init() }
@@ -2897,6 +3069,7 @@ func file_ninefold_v1_model_proto_init() {
 		(*Component_Tests)(nil),
 		(*Component_SharedTests)(nil),
 		(*Component_Levels)(nil),
+		(*Component_Lognormal)(nil),
 	}
 	file_ninefold_v1_model_proto_msgTypes[4].OneofWrappers = []any{
 		(*TestRecord_Passed)(nil),
@@ -2917,15 +3090,15 @@ func file_ninefold_v1_model_proto_init() {
 		(*CapacityBlock_Maximum)(nil),
 	}
 	file_ninefold_v1_model_proto_msgTypes[12].OneofWrappers = []any{}
-	file_ninefold_v1_model_proto_msgTypes[14].OneofWrappers = []any{}
 	file_ninefold_v1_model_proto_msgTypes[15].OneofWrappers = []any{}
-	file_ninefold_v1_model_proto_msgTypes[16].OneofWrappers = []any{
+	file_ninefold_v1_model_proto_msgTypes[16].OneofWrappers = []any{}
+	file_ninefold_v1_model_proto_msgTypes[17].OneofWrappers = []any{
 		(*CommonCause_Beta)(nil),
 		(*CommonCause_Mgl)(nil),
 		(*CommonCause_Alpha)(nil),
 		(*CommonCause_Phi)(nil),
 	}
-	file_ninefold_v1_model_proto_msgTypes[19].OneofWrappers = []any{
+	file_ninefold_v1_model_proto_msgTypes[20].OneofWrappers = []any{
 		(*Block_Series)(nil),
 		(*Block_Parallel)(nil),
 		(*Block_Need)(nil),
@@ -2935,14 +3108,14 @@ func file_ninefold_v1_model_proto_init() {
 		(*Block_Network)(nil),
 		(*Block_Meets)(nil),
 	}
-	file_ninefold_v1_model_proto_msgTypes[20].OneofWrappers = []any{
+	file_ninefold_v1_model_proto_msgTypes[21].OneofWrappers = []any{
 		(*Fault_AnyFailed)(nil),
 		(*Fault_AllFailed)(nil),
 		(*Fault_AtLeastFailed)(nil),
 		(*Fault_NotFailed)(nil),
 		(*Fault_OddFailed)(nil),
 	}
-	file_ninefold_v1_model_proto_msgTypes[28].OneofWrappers = []any{
+	file_ninefold_v1_model_proto_msgTypes[29].OneofWrappers = []any{
 		(*Terminals_Nodes)(nil),
 		(*Terminals_All)(nil),
 	}
@@ -2951,13 +3124,14 @@ func file_ninefold_v1_model_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_ninefold_v1_model_proto_rawDesc), len(file_ninefold_v1_model_proto_rawDesc)),
-			NumEnums:      0,
-			NumMessages:   32,
+			NumEnums:      1,
+			NumMessages:   33,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
 		GoTypes:           file_ninefold_v1_model_proto_goTypes,
 		DependencyIndexes: file_ninefold_v1_model_proto_depIdxs,
+		EnumInfos:         file_ninefold_v1_model_proto_enumTypes,
 		MessageInfos:      file_ninefold_v1_model_proto_msgTypes,
 	}.Build()
 	File_ninefold_v1_model_proto = out.File

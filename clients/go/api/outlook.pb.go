@@ -96,7 +96,9 @@ type WhatIfResponse struct {
 	// Without the changes, and without the lists of components. They are as when pending if they cannot be worked out.
 	Current []*LiveOutput `protobuf:"bytes,3,rep,name=current,proto3" json:"current,omitempty"`
 	// With the changes.
-	Outputs       []*LiveOutput `protobuf:"bytes,4,rep,name=outputs,proto3" json:"outputs,omitempty"`
+	Outputs []*LiveOutput `protobuf:"bytes,4,rep,name=outputs,proto3" json:"outputs,omitempty"`
+	// The warnings about the model.
+	Warnings      []*Diagnostic `protobuf:"bytes,5,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -155,6 +157,13 @@ func (x *WhatIfResponse) GetCurrent() []*LiveOutput {
 func (x *WhatIfResponse) GetOutputs() []*LiveOutput {
 	if x != nil {
 		return x.Outputs
+	}
+	return nil
+}
+
+func (x *WhatIfResponse) GetWarnings() []*Diagnostic {
+	if x != nil {
+		return x.Warnings
 	}
 	return nil
 }
@@ -322,7 +331,12 @@ type ForecastResponse struct {
 	// The time of hour 0.
 	Time *timestamppb.Timestamp `protobuf:"bytes,2,opt,name=time,proto3" json:"time,omitempty"`
 	// One for each output.
-	Outputs       []*OutputForecast `protobuf:"bytes,3,rep,name=outputs,proto3" json:"outputs,omitempty"`
+	Outputs []*OutputForecast `protobuf:"bytes,3,rep,name=outputs,proto3" json:"outputs,omitempty"`
+	// A nominal component does not age: it keeps the value that its law has at this time. Infinity is the steady
+	// state. Unset when no law that matters depends on time.
+	NominalTimeHours *float64 `protobuf:"fixed64,4,opt,name=nominal_time_hours,json=nominalTimeHours,proto3,oneof" json:"nominal_time_hours,omitempty"`
+	// The warnings about the model.
+	Warnings      []*Diagnostic `protobuf:"bytes,5,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -378,6 +392,20 @@ func (x *ForecastResponse) GetOutputs() []*OutputForecast {
 	return nil
 }
 
+func (x *ForecastResponse) GetNominalTimeHours() float64 {
+	if x != nil && x.NominalTimeHours != nil {
+		return *x.NominalTimeHours
+	}
+	return 0
+}
+
+func (x *ForecastResponse) GetWarnings() []*Diagnostic {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
+}
+
 // The coming hours of one output.
 type OutputForecast struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -385,14 +413,23 @@ type OutputForecast struct {
 	Output string `protobuf:"bytes,1,opt,name=output,proto3" json:"output,omitempty"`
 	// The points asked for, and one on each side of every start and end of an outage.
 	Points []*ForecastPoint `protobuf:"bytes,2,rep,name=points,proto3" json:"points,omitempty"`
-	// The integral of unavailability.
+	// The integral of unavailability, which the points play no part in. Read `kind` first. It is no downtime for a
+	// sequence.
 	ExpectedDowntimeHours float64 `protobuf:"fixed64,3,opt,name=expected_downtime_hours,json=expectedDowntimeHours,proto3" json:"expected_downtime_hours,omitempty"`
-	// The same sum over the ends of the points' intervals.
+	// Its 95% interval, which includes the error of drawing the times.
 	ExpectedDowntimeInterval *Interval `protobuf:"bytes,4,opt,name=expected_downtime_interval,json=expectedDowntimeInterval,proto3" json:"expected_downtime_interval,omitempty"`
 	// What the nominal state would give. Unset if only a bound is known.
 	NominalDowntimeHours *float64 `protobuf:"fixed64,5,opt,name=nominal_downtime_hours,json=nominalDowntimeHours,proto3,oneof" json:"nominal_downtime_hours,omitempty"`
-	// True when the downtime is the integral of exact values. Otherwise it is from straight lines between the points.
-	Exact         bool `protobuf:"varint,6,opt,name=exact,proto3" json:"exact,omitempty"`
+	// True when the downtime is the integral of exact values. Otherwise it is an estimate.
+	Exact bool `protobuf:"varint,6,opt,name=exact,proto3" json:"exact,omitempty"`
+	// What sort of statement the downtime and the mean are.
+	Kind EstimateKind `protobuf:"varint,7,opt,name=kind,proto3,enum=ninefold.v1.EstimateKind" json:"kind,omitempty"`
+	// The integral over the hours that it covers.
+	MeanUnavailability float64 `protobuf:"fixed64,8,opt,name=mean_unavailability,json=meanUnavailability,proto3" json:"mean_unavailability,omitempty"`
+	// That of `mean_unavailability`.
+	MeanInterval *Interval `protobuf:"bytes,9,opt,name=mean_interval,json=meanInterval,proto3" json:"mean_interval,omitempty"`
+	// As in `Estimate`.
+	Sequence      bool `protobuf:"varint,10,opt,name=sequence,proto3" json:"sequence,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -465,6 +502,34 @@ func (x *OutputForecast) GetNominalDowntimeHours() float64 {
 func (x *OutputForecast) GetExact() bool {
 	if x != nil {
 		return x.Exact
+	}
+	return false
+}
+
+func (x *OutputForecast) GetKind() EstimateKind {
+	if x != nil {
+		return x.Kind
+	}
+	return EstimateKind_ESTIMATE_KIND_UNSPECIFIED
+}
+
+func (x *OutputForecast) GetMeanUnavailability() float64 {
+	if x != nil {
+		return x.MeanUnavailability
+	}
+	return 0
+}
+
+func (x *OutputForecast) GetMeanInterval() *Interval {
+	if x != nil {
+		return x.MeanInterval
+	}
+	return nil
+}
+
+func (x *OutputForecast) GetSequence() bool {
+	if x != nil {
+		return x.Sequence
 	}
 	return false
 }
@@ -964,16 +1029,17 @@ var File_ninefold_v1_outlook_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_outlook_proto_rawDesc = "" +
 	"\n" +
-	"\x19ninefold/v1/outlook.proto\x12\vninefold.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1aninefold/v1/estimate.proto\x1a\x17ninefold/v1/state.proto\x1a\x17ninefold/v1/watch.proto\"l\n" +
+	"\x19ninefold/v1/outlook.proto\x12\vninefold.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1aninefold/v1/estimate.proto\x1a\x18ninefold/v1/source.proto\x1a\x17ninefold/v1/state.proto\x1a\x17ninefold/v1/watch.proto\"l\n" +
 	"\rWhatIfRequest\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12-\n" +
 	"\achanges\x18\x02 \x03(\v2\x13.ninefold.v1.ChangeR\achanges\x12\x18\n" +
-	"\aoutputs\x18\x03 \x03(\tR\aoutputs\"\xc2\x01\n" +
+	"\aoutputs\x18\x03 \x03(\tR\aoutputs\"\xf7\x01\n" +
 	"\x0eWhatIfResponse\x12\x1a\n" +
 	"\brevision\x18\x01 \x01(\x04R\brevision\x12.\n" +
 	"\x04time\x18\x02 \x01(\v2\x1a.google.protobuf.TimestampR\x04time\x121\n" +
 	"\acurrent\x18\x03 \x03(\v2\x17.ninefold.v1.LiveOutputR\acurrent\x121\n" +
-	"\aoutputs\x18\x04 \x03(\v2\x17.ninefold.v1.LiveOutputR\aoutputs\"\xea\x01\n" +
+	"\aoutputs\x18\x04 \x03(\v2\x17.ninefold.v1.LiveOutputR\aoutputs\x123\n" +
+	"\bwarnings\x18\x05 \x03(\v2\x17.ninefold.v1.DiagnosticR\bwarnings\"\xea\x01\n" +
 	"\x0fForecastRequest\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x19\n" +
 	"\x05hours\x18\x02 \x01(\x01H\x00R\x05hours\x88\x01\x01\x12\x1b\n" +
@@ -987,18 +1053,26 @@ const file_ninefold_v1_outlook_proto_rawDesc = "" +
 	"\tcomponent\x18\x01 \x01(\tR\tcomponent\x12\x1f\n" +
 	"\vstart_hours\x18\x02 \x01(\x01R\n" +
 	"startHours\x12\x1b\n" +
-	"\tend_hours\x18\x03 \x01(\x01R\bendHours\"\x95\x01\n" +
+	"\tend_hours\x18\x03 \x01(\x01R\bendHours\"\x94\x02\n" +
 	"\x10ForecastResponse\x12\x1a\n" +
 	"\brevision\x18\x01 \x01(\x04R\brevision\x12.\n" +
 	"\x04time\x18\x02 \x01(\v2\x1a.google.protobuf.TimestampR\x04time\x125\n" +
-	"\aoutputs\x18\x03 \x03(\v2\x1b.ninefold.v1.OutputForecastR\aoutputs\"\xd5\x02\n" +
+	"\aoutputs\x18\x03 \x03(\v2\x1b.ninefold.v1.OutputForecastR\aoutputs\x121\n" +
+	"\x12nominal_time_hours\x18\x04 \x01(\x01H\x00R\x10nominalTimeHours\x88\x01\x01\x123\n" +
+	"\bwarnings\x18\x05 \x03(\v2\x17.ninefold.v1.DiagnosticR\bwarningsB\x15\n" +
+	"\x13_nominal_time_hours\"\x8d\x04\n" +
 	"\x0eOutputForecast\x12\x16\n" +
 	"\x06output\x18\x01 \x01(\tR\x06output\x122\n" +
 	"\x06points\x18\x02 \x03(\v2\x1a.ninefold.v1.ForecastPointR\x06points\x126\n" +
 	"\x17expected_downtime_hours\x18\x03 \x01(\x01R\x15expectedDowntimeHours\x12S\n" +
 	"\x1aexpected_downtime_interval\x18\x04 \x01(\v2\x15.ninefold.v1.IntervalR\x18expectedDowntimeInterval\x129\n" +
 	"\x16nominal_downtime_hours\x18\x05 \x01(\x01H\x00R\x14nominalDowntimeHours\x88\x01\x01\x12\x14\n" +
-	"\x05exact\x18\x06 \x01(\bR\x05exactB\x19\n" +
+	"\x05exact\x18\x06 \x01(\bR\x05exact\x12-\n" +
+	"\x04kind\x18\a \x01(\x0e2\x19.ninefold.v1.EstimateKindR\x04kind\x12/\n" +
+	"\x13mean_unavailability\x18\b \x01(\x01R\x12meanUnavailability\x12:\n" +
+	"\rmean_interval\x18\t \x01(\v2\x15.ninefold.v1.IntervalR\fmeanInterval\x12\x1a\n" +
+	"\bsequence\x18\n" +
+	" \x01(\bR\bsequenceB\x19\n" +
 	"\x17_nominal_downtime_hours\"\xd3\x01\n" +
 	"\rForecastPoint\x12\x14\n" +
 	"\x05hours\x18\x01 \x01(\x01R\x05hours\x12-\n" +
@@ -1074,43 +1148,48 @@ var file_ninefold_v1_outlook_proto_goTypes = []any{
 	(*Change)(nil),                // 11: ninefold.v1.Change
 	(*timestamppb.Timestamp)(nil), // 12: google.protobuf.Timestamp
 	(*LiveOutput)(nil),            // 13: ninefold.v1.LiveOutput
-	(*Interval)(nil),              // 14: ninefold.v1.Interval
-	(EstimateKind)(0),             // 15: ninefold.v1.EstimateKind
-	(UpdateCause)(0),              // 16: ninefold.v1.UpdateCause
-	(*PassedOver)(nil),            // 17: ninefold.v1.PassedOver
-	(RiskStatus)(0),               // 18: ninefold.v1.RiskStatus
+	(*Diagnostic)(nil),            // 14: ninefold.v1.Diagnostic
+	(*Interval)(nil),              // 15: ninefold.v1.Interval
+	(EstimateKind)(0),             // 16: ninefold.v1.EstimateKind
+	(UpdateCause)(0),              // 17: ninefold.v1.UpdateCause
+	(*PassedOver)(nil),            // 18: ninefold.v1.PassedOver
+	(RiskStatus)(0),               // 19: ninefold.v1.RiskStatus
 }
 var file_ninefold_v1_outlook_proto_depIdxs = []int32{
 	11, // 0: ninefold.v1.WhatIfRequest.changes:type_name -> ninefold.v1.Change
 	12, // 1: ninefold.v1.WhatIfResponse.time:type_name -> google.protobuf.Timestamp
 	13, // 2: ninefold.v1.WhatIfResponse.current:type_name -> ninefold.v1.LiveOutput
 	13, // 3: ninefold.v1.WhatIfResponse.outputs:type_name -> ninefold.v1.LiveOutput
-	3,  // 4: ninefold.v1.ForecastRequest.outages:type_name -> ninefold.v1.Outage
-	11, // 5: ninefold.v1.ForecastRequest.changes:type_name -> ninefold.v1.Change
-	12, // 6: ninefold.v1.ForecastResponse.time:type_name -> google.protobuf.Timestamp
-	5,  // 7: ninefold.v1.ForecastResponse.outputs:type_name -> ninefold.v1.OutputForecast
-	6,  // 8: ninefold.v1.OutputForecast.points:type_name -> ninefold.v1.ForecastPoint
-	14, // 9: ninefold.v1.OutputForecast.expected_downtime_interval:type_name -> ninefold.v1.Interval
-	15, // 10: ninefold.v1.ForecastPoint.kind:type_name -> ninefold.v1.EstimateKind
-	14, // 11: ninefold.v1.ForecastPoint.interval:type_name -> ninefold.v1.Interval
-	12, // 12: ninefold.v1.GetHistoryRequest.start_time:type_name -> google.protobuf.Timestamp
-	12, // 13: ninefold.v1.GetHistoryRequest.end_time:type_name -> google.protobuf.Timestamp
-	9,  // 14: ninefold.v1.GetHistoryResponse.entries:type_name -> ninefold.v1.HistoryEntry
-	9,  // 15: ninefold.v1.GetHistoryResponse.preceding:type_name -> ninefold.v1.HistoryEntry
-	12, // 16: ninefold.v1.GetHistoryResponse.oldest_time:type_name -> google.protobuf.Timestamp
-	16, // 17: ninefold.v1.HistoryEntry.cause:type_name -> ninefold.v1.UpdateCause
-	12, // 18: ninefold.v1.HistoryEntry.time:type_name -> google.protobuf.Timestamp
-	11, // 19: ninefold.v1.HistoryEntry.changes:type_name -> ninefold.v1.Change
-	10, // 20: ninefold.v1.HistoryEntry.outputs:type_name -> ninefold.v1.HistoryValue
-	17, // 21: ninefold.v1.HistoryEntry.passed_over:type_name -> ninefold.v1.PassedOver
-	15, // 22: ninefold.v1.HistoryValue.kind:type_name -> ninefold.v1.EstimateKind
-	14, // 23: ninefold.v1.HistoryValue.interval:type_name -> ninefold.v1.Interval
-	18, // 24: ninefold.v1.HistoryValue.status:type_name -> ninefold.v1.RiskStatus
-	25, // [25:25] is the sub-list for method output_type
-	25, // [25:25] is the sub-list for method input_type
-	25, // [25:25] is the sub-list for extension type_name
-	25, // [25:25] is the sub-list for extension extendee
-	0,  // [0:25] is the sub-list for field type_name
+	14, // 4: ninefold.v1.WhatIfResponse.warnings:type_name -> ninefold.v1.Diagnostic
+	3,  // 5: ninefold.v1.ForecastRequest.outages:type_name -> ninefold.v1.Outage
+	11, // 6: ninefold.v1.ForecastRequest.changes:type_name -> ninefold.v1.Change
+	12, // 7: ninefold.v1.ForecastResponse.time:type_name -> google.protobuf.Timestamp
+	5,  // 8: ninefold.v1.ForecastResponse.outputs:type_name -> ninefold.v1.OutputForecast
+	14, // 9: ninefold.v1.ForecastResponse.warnings:type_name -> ninefold.v1.Diagnostic
+	6,  // 10: ninefold.v1.OutputForecast.points:type_name -> ninefold.v1.ForecastPoint
+	15, // 11: ninefold.v1.OutputForecast.expected_downtime_interval:type_name -> ninefold.v1.Interval
+	16, // 12: ninefold.v1.OutputForecast.kind:type_name -> ninefold.v1.EstimateKind
+	15, // 13: ninefold.v1.OutputForecast.mean_interval:type_name -> ninefold.v1.Interval
+	16, // 14: ninefold.v1.ForecastPoint.kind:type_name -> ninefold.v1.EstimateKind
+	15, // 15: ninefold.v1.ForecastPoint.interval:type_name -> ninefold.v1.Interval
+	12, // 16: ninefold.v1.GetHistoryRequest.start_time:type_name -> google.protobuf.Timestamp
+	12, // 17: ninefold.v1.GetHistoryRequest.end_time:type_name -> google.protobuf.Timestamp
+	9,  // 18: ninefold.v1.GetHistoryResponse.entries:type_name -> ninefold.v1.HistoryEntry
+	9,  // 19: ninefold.v1.GetHistoryResponse.preceding:type_name -> ninefold.v1.HistoryEntry
+	12, // 20: ninefold.v1.GetHistoryResponse.oldest_time:type_name -> google.protobuf.Timestamp
+	17, // 21: ninefold.v1.HistoryEntry.cause:type_name -> ninefold.v1.UpdateCause
+	12, // 22: ninefold.v1.HistoryEntry.time:type_name -> google.protobuf.Timestamp
+	11, // 23: ninefold.v1.HistoryEntry.changes:type_name -> ninefold.v1.Change
+	10, // 24: ninefold.v1.HistoryEntry.outputs:type_name -> ninefold.v1.HistoryValue
+	18, // 25: ninefold.v1.HistoryEntry.passed_over:type_name -> ninefold.v1.PassedOver
+	16, // 26: ninefold.v1.HistoryValue.kind:type_name -> ninefold.v1.EstimateKind
+	15, // 27: ninefold.v1.HistoryValue.interval:type_name -> ninefold.v1.Interval
+	19, // 28: ninefold.v1.HistoryValue.status:type_name -> ninefold.v1.RiskStatus
+	29, // [29:29] is the sub-list for method output_type
+	29, // [29:29] is the sub-list for method input_type
+	29, // [29:29] is the sub-list for extension type_name
+	29, // [29:29] is the sub-list for extension extendee
+	0,  // [0:29] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_outlook_proto_init() }
@@ -1119,9 +1198,11 @@ func file_ninefold_v1_outlook_proto_init() {
 		return
 	}
 	file_ninefold_v1_estimate_proto_init()
+	file_ninefold_v1_source_proto_init()
 	file_ninefold_v1_state_proto_init()
 	file_ninefold_v1_watch_proto_init()
 	file_ninefold_v1_outlook_proto_msgTypes[2].OneofWrappers = []any{}
+	file_ninefold_v1_outlook_proto_msgTypes[4].OneofWrappers = []any{}
 	file_ninefold_v1_outlook_proto_msgTypes[5].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{

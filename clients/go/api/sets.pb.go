@@ -288,7 +288,7 @@ type MinimalSetsResponse struct {
 	TimeHours *float64 `protobuf:"fixed64,9,opt,name=time_hours,json=timeHours,proto3,oneof" json:"time_hours,omitempty"`
 	// True on an output's last message.
 	Final bool `protobuf:"varint,10,opt,name=final,proto3" json:"final,omitempty"`
-	// Those about a model that came with the request, and why sets have no probability.
+	// Those about the model, and why sets have no probability.
 	Warnings []*Diagnostic `protobuf:"bytes,11,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// The model's id.
 	ModelId       string `protobuf:"bytes,12,opt,name=model_id,json=modelId,proto3" json:"model_id,omitempty"`

@@ -270,7 +270,9 @@ type WatchResponse struct {
 	Pending bool `protobuf:"varint,13,opt,name=pending,proto3" json:"pending,omitempty"`
 	// Why the values cannot be worked out, if so. They are then as when pending. The engine keeps trying, and each
 	// heartbeat repeats this.
-	Problem       string `protobuf:"bytes,14,opt,name=problem,proto3" json:"problem,omitempty"`
+	Problem string `protobuf:"bytes,14,opt,name=problem,proto3" json:"problem,omitempty"`
+	// The warnings about the model, on the first update that a watch gets of each version of it.
+	Warnings      []*Diagnostic `protobuf:"bytes,15,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -401,6 +403,13 @@ func (x *WatchResponse) GetProblem() string {
 		return x.Problem
 	}
 	return ""
+}
+
+func (x *WatchResponse) GetWarnings() []*Diagnostic {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
 }
 
 // One output in one state.
@@ -735,7 +744,7 @@ var File_ninefold_v1_watch_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_watch_proto_rawDesc = "" +
 	"\n" +
-	"\x17ninefold/v1/watch.proto\x12\vninefold.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1aninefold/v1/estimate.proto\x1a\x17ninefold/v1/model.proto\x1a\x17ninefold/v1/state.proto\"\xde\x01\n" +
+	"\x17ninefold/v1/watch.proto\x12\vninefold.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1aninefold/v1/estimate.proto\x1a\x17ninefold/v1/model.proto\x1a\x18ninefold/v1/source.proto\x1a\x17ninefold/v1/state.proto\"\xde\x01\n" +
 	"\fWatchRequest\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\aoutputs\x18\x02 \x03(\tR\aoutputs\x12*\n" +
@@ -743,7 +752,7 @@ const file_ninefold_v1_watch_proto_rawDesc = "" +
 	"\bstate_id\x18\x04 \x01(\tR\astateId\x120\n" +
 	"\x11heartbeat_seconds\x18\x05 \x01(\x01H\x01R\x10heartbeatSeconds\x88\x01\x01B\x11\n" +
 	"\x0f_after_revisionB\x14\n" +
-	"\x12_heartbeat_seconds\"\x95\x04\n" +
+	"\x12_heartbeat_seconds\"\xca\x04\n" +
 	"\rWatchResponse\x12.\n" +
 	"\x05cause\x18\x01 \x01(\x0e2\x18.ninefold.v1.UpdateCauseR\x05cause\x12\x1a\n" +
 	"\brevision\x18\x02 \x01(\x04R\brevision\x12.\n" +
@@ -761,7 +770,8 @@ const file_ninefold_v1_watch_proto_rawDesc = "" +
 	"superseded\x18\f \x01(\bR\n" +
 	"superseded\x12\x18\n" +
 	"\apending\x18\r \x01(\bR\apending\x12\x18\n" +
-	"\aproblem\x18\x0e \x01(\tR\aproblem\"\xb2\b\n" +
+	"\aproblem\x18\x0e \x01(\tR\aproblem\x123\n" +
+	"\bwarnings\x18\x0f \x03(\v2\x17.ninefold.v1.DiagnosticR\bwarnings\"\xb2\b\n" +
 	"\n" +
 	"LiveOutput\x12\x16\n" +
 	"\x06output\x18\x01 \x01(\tR\x06output\x12\x14\n" +
@@ -840,28 +850,30 @@ var file_ninefold_v1_watch_proto_goTypes = []any{
 	(*Priority)(nil),              // 5: ninefold.v1.Priority
 	(*timestamppb.Timestamp)(nil), // 6: google.protobuf.Timestamp
 	(*Change)(nil),                // 7: ninefold.v1.Change
-	(EstimateKind)(0),             // 8: ninefold.v1.EstimateKind
-	(*Interval)(nil),              // 9: ninefold.v1.Interval
-	(*Thresholds)(nil),            // 10: ninefold.v1.Thresholds
+	(*Diagnostic)(nil),            // 8: ninefold.v1.Diagnostic
+	(EstimateKind)(0),             // 9: ninefold.v1.EstimateKind
+	(*Interval)(nil),              // 10: ninefold.v1.Interval
+	(*Thresholds)(nil),            // 11: ninefold.v1.Thresholds
 }
 var file_ninefold_v1_watch_proto_depIdxs = []int32{
 	0,  // 0: ninefold.v1.WatchResponse.cause:type_name -> ninefold.v1.UpdateCause
 	6,  // 1: ninefold.v1.WatchResponse.time:type_name -> google.protobuf.Timestamp
 	4,  // 2: ninefold.v1.WatchResponse.outputs:type_name -> ninefold.v1.LiveOutput
 	7,  // 3: ninefold.v1.WatchResponse.changes:type_name -> ninefold.v1.Change
-	8,  // 4: ninefold.v1.LiveOutput.kind:type_name -> ninefold.v1.EstimateKind
-	9,  // 5: ninefold.v1.LiveOutput.interval:type_name -> ninefold.v1.Interval
-	9,  // 6: ninefold.v1.LiveOutput.availability_interval:type_name -> ninefold.v1.Interval
-	1,  // 7: ninefold.v1.LiveOutput.status:type_name -> ninefold.v1.RiskStatus
-	10, // 8: ninefold.v1.LiveOutput.thresholds:type_name -> ninefold.v1.Thresholds
-	5,  // 9: ninefold.v1.LiveOutput.restore_first:type_name -> ninefold.v1.Priority
-	5,  // 10: ninefold.v1.LiveOutput.protect_now:type_name -> ninefold.v1.Priority
-	5,  // 11: ninefold.v1.LiveOutput.single_points:type_name -> ninefold.v1.Priority
-	12, // [12:12] is the sub-list for method output_type
-	12, // [12:12] is the sub-list for method input_type
-	12, // [12:12] is the sub-list for extension type_name
-	12, // [12:12] is the sub-list for extension extendee
-	0,  // [0:12] is the sub-list for field type_name
+	8,  // 4: ninefold.v1.WatchResponse.warnings:type_name -> ninefold.v1.Diagnostic
+	9,  // 5: ninefold.v1.LiveOutput.kind:type_name -> ninefold.v1.EstimateKind
+	10, // 6: ninefold.v1.LiveOutput.interval:type_name -> ninefold.v1.Interval
+	10, // 7: ninefold.v1.LiveOutput.availability_interval:type_name -> ninefold.v1.Interval
+	1,  // 8: ninefold.v1.LiveOutput.status:type_name -> ninefold.v1.RiskStatus
+	11, // 9: ninefold.v1.LiveOutput.thresholds:type_name -> ninefold.v1.Thresholds
+	5,  // 10: ninefold.v1.LiveOutput.restore_first:type_name -> ninefold.v1.Priority
+	5,  // 11: ninefold.v1.LiveOutput.protect_now:type_name -> ninefold.v1.Priority
+	5,  // 12: ninefold.v1.LiveOutput.single_points:type_name -> ninefold.v1.Priority
+	13, // [13:13] is the sub-list for method output_type
+	13, // [13:13] is the sub-list for method input_type
+	13, // [13:13] is the sub-list for extension type_name
+	13, // [13:13] is the sub-list for extension extendee
+	0,  // [0:13] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_watch_proto_init() }
@@ -871,6 +883,7 @@ func file_ninefold_v1_watch_proto_init() {
 	}
 	file_ninefold_v1_estimate_proto_init()
 	file_ninefold_v1_model_proto_init()
+	file_ninefold_v1_source_proto_init()
 	file_ninefold_v1_state_proto_init()
 	file_ninefold_v1_watch_proto_msgTypes[0].OneofWrappers = []any{}
 	file_ninefold_v1_watch_proto_msgTypes[2].OneofWrappers = []any{}

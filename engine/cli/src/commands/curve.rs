@@ -15,7 +15,7 @@ use crate::output::{self, curves, messages};
 use crate::{plot, values};
 
 #[derive(Args)]
-#[command(allow_negative_numbers = true, after_help = format!("{STOPPING_HELP} The points share the time limit."))]
+#[command(allow_negative_numbers = true, after_help = format!("{STOPPING_HELP} The points share half of the time limit, and the mean gets the rest."))]
 pub(crate) struct Arguments {
     /// Start at this time
     #[arg(long, value_name = "HOURS", value_parser = values::hours, default_value = "0")]
@@ -33,6 +33,9 @@ pub(crate) struct Arguments {
     /// Any method of `ninefold estimate`
     #[arg(long, value_name = "M", default_value = "auto")]
     method: String,
+    /// Show the SIL band even if nothing in the output is tested
+    #[arg(long)]
+    sil: bool,
     /// Write the points as CSV, and the summary to standard error
     #[arg(long, conflicts_with = "json")]
     csv: bool,
@@ -85,8 +88,10 @@ impl Arguments {
 
     fn show(&self, reply: &CurveResponse, earlier: &[CurvePoint], csv: &mut Csv) -> Result<()> {
         messages::diagnostics("warning", &reply.warnings);
-        let summary =
-            reply.summary.as_ref().map(|it| curves::summary(it, earlier.iter().any(|point| !point.exact)));
+        let summary = reply
+            .summary
+            .as_ref()
+            .map(|it| curves::summary(it, earlier.iter().any(|point| point.trials > 0), self.sil));
         if self.subject.common.json {
             output::json(&reply.points)?;
             output::json(reply.summary.as_slice())

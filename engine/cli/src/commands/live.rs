@@ -168,6 +168,7 @@ impl WhatIf {
         let changes = self.changes.into_iter().map(|it| Change { since: self.since, ..it }).collect();
         let request = WhatIfRequest { name: self.named.name.clone(), changes, outputs: self.outputs };
         let mut reply = self.named.common.live().await?.what_if(request).await?.into_inner();
+        output::messages::diagnostics("warning", &reply.warnings);
         if !self.named.common.json {
             return output::text(&live::what_if(&reply));
         }
@@ -216,6 +217,7 @@ impl Forecast {
             outputs,
         };
         let reply = named.common.live().await?.forecast(request).await?.into_inner();
+        output::messages::diagnostics("warning", &reply.warnings);
         named.show(reply, live::forecast)
     }
 }

@@ -78,6 +78,7 @@ impl Arguments {
     }
 
     fn show(&self, mut update: WatchResponse) -> Result<()> {
+        output::messages::diagnostics("warning", &update.warnings);
         if !self.named.common.json {
             return output::text(&live::update(&update));
         }

@@ -2,7 +2,8 @@
 
 use ninefold_server::proto::{CurvePoint, CurveSummary, Interval};
 
-use super::numbers::{self, Round, significant};
+use super::estimates::GIVEN;
+use super::numbers::{self, Round, grouped, significant};
 use super::table::{card, labelled};
 
 const DIGITS: usize = 6;
@@ -16,8 +17,10 @@ fn unavailability(point: &CurvePoint) -> String {
     if point.exact {
         return numbers::probability(point.unavailability, point.availability, DIGITS, Round::Nearest);
     }
-    let (Interval { low, high }, working) =
-        (point.interval.unwrap_or_default(), point.availability_interval.unwrap_or_default());
+    range(point.interval.unwrap_or_default(), point.availability_interval.unwrap_or_default())
+}
+
+fn range(Interval { low, high }: Interval, working: Interval) -> String {
     let ends = [(low, working.high, Round::Down), (high, working.low, Round::Up)];
     ends.map(|(value, complement, round)| numbers::probability(value, complement, 4, round)).join(" to ")
 }
@@ -33,13 +36,16 @@ pub(crate) fn rows(points: &[CurvePoint], is_first: bool) -> String {
     };
     let titles = points.first().filter(|_| is_first).map(|point| {
         let frequency = if point.failure_frequency.is_some() { "failure frequency" } else { "" };
-        format!(
-            "{}\n{}",
-            point.output,
-            row(["time", "unavailability", "availability", frequency].map(String::from))
-        )
+        let titles = match point.sequence {
+            true => ["time", "probability", "", ""],
+            false => ["time", "unavailability", "availability", frequency],
+        };
+        format!("{}\n{}", point.output, row(titles.map(String::from)))
     });
     let cells = |point: &CurvePoint| {
+        if point.sequence {
+            return [hours(point.time_hours), unavailability(point), String::new(), String::new()];
+        }
         let has_value = point.exact || (point.unavailability > 0.0 && point.availability > 0.0);
         let working =
             has_value.then(|| numbers::percentage(point.availability, point.unavailability, Round::Nearest));
@@ -53,37 +59,94 @@ pub(crate) fn rows(points: &[CurvePoint], is_first: bool) -> String {
     titles.into_iter().chain(points.iter().map(cells).map(row)).collect()
 }
 
-pub(crate) fn summary(summary: &CurveSummary, is_sampled: bool) -> String {
-    let means = summary.mean_unavailability.zip(summary.mean_availability);
-    let (about, digits) = if summary.mean_exact { ("", DIGITS) } else { ("about ", 3) };
-    let mean = |text: &dyn Fn(f64, f64) -> String| {
-        means.map_or_else(String::new, |(q, a)| format!("{about}{}", text(q, a)))
+/// An expected downtime. One that is not exact is shown by its interval.
+pub(super) fn downtime(Interval { low, high }: Interval) -> String {
+    match low {
+        _ if low == high => numbers::downtime(low, Round::Nearest),
+        0.0 => format!("at most {}", numbers::downtime(high, Round::Up)),
+        _ => format!("{} to {}", numbers::downtime(low, Round::Down), numbers::downtime(high, Round::Up)),
+    }
+}
+
+fn mean(summary: &CurveSummary) -> String {
+    let Some((failed, working)) = summary.mean_interval.zip(summary.mean_availability_interval) else {
+        return String::new();
     };
-    let band = summary.safety_integrity_level.map(|level| match level {
-        0 => "none".to_owned(),
-        level => format!("SIL {level}, by the mean alone"),
-    });
+    let value = |digits| {
+        let means = summary.mean_unavailability.zip(summary.mean_availability);
+        means.map(|(failed, working)| numbers::probability(failed, working, digits, Round::Nearest))
+    };
+    match (summary.mean_exact, value(4)) {
+        (true, _) => value(DIGITS).unwrap_or_default(),
+        (_, Some(value)) => format!("about {value}  ({})", range(failed, working)),
+        (_, None) => range(failed, working),
+    }
+}
+
+/// The band, and what it assumes.
+fn band(summary: &CurveSummary) -> [(&'static str, String); 2] {
+    let Some(level) = summary.safety_integrity_level else { return Default::default() };
+    let band = if level == 0 { "none".into() } else { format!("SIL {level}, by the mean alone") };
+    let assumptions = "this assumes a safety function on low demand, with every failure dangerous; architecture and \
+                       systematic capability are not judged";
+    [("low-demand band", band), ("", assumptions.into())]
+}
+
+/// `wants_band` asks for the SIL band of an output that does not look like a safety function.
+pub(crate) fn summary(summary: &CurveSummary, has_sampled_points: bool, wants_band: bool) -> String {
     let steady = summary.steady_state.as_ref();
     let lifetime = summary.mttf_hours.map(|it| match it {
         f64::INFINITY => "infinite, as it may never fail".into(),
         _ => format!("{} h", significant(it, DIGITS, Round::Nearest)),
     });
-    let sampling = format!(
-        "{} intervals, each for its own point; seed {}",
-        numbers::level(summary.confidence),
-        summary.seed
-    );
-    let mut facts = vec![
-        ("period", format!("{} to {}", hours(summary.from_hours), hours(summary.to_hours))),
-        ("mean unavailability", mean(&|q, a| numbers::probability(q, a, digits, Round::Nearest))),
-        ("mean availability", mean(&|q, a| numbers::percentage(a, q, Round::Nearest))),
-        ("low-demand band", band.unwrap_or_default()),
-        ("mean frequency", frequency(summary.mean_failure_frequency)),
-        ("steady unavailability", steady.map(unavailability).unwrap_or_default()),
-        ("steady frequency", frequency(steady.and_then(|it| it.failure_frequency))),
-        ("mean time to failure", lifetime.unwrap_or_default()),
-        ("sampling", if is_sampled { sampling } else { String::new() }),
-    ];
+    let mut facts = vec![("period", format!("{} to {}", hours(summary.from_hours), hours(summary.to_hours)))];
+    if summary.sequence {
+        facts.extend([
+            ("mean probability", mean(summary)),
+            ("steady probability", steady.map(unavailability).unwrap_or_default()),
+            ("sequence", format!("each value is a probability {GIVEN}")),
+        ]);
+    } else {
+        let (about, means) = (
+            if summary.mean_exact { "" } else { "about " },
+            summary.mean_availability.zip(summary.mean_unavailability),
+        );
+        let availability = means.map(|(working, failed)| {
+            format!("{about}{}", numbers::percentage(working, failed, Round::Nearest))
+        });
+        facts.extend([
+            ("mean unavailability", mean(summary)),
+            ("mean availability", availability.unwrap_or_default()),
+            (
+                "downtime",
+                summary
+                    .downtime_interval
+                    .map(|it| format!("{} expected in the period", downtime(it)))
+                    .unwrap_or_default(),
+            ),
+        ]);
+        facts.extend(band(summary).into_iter().filter(|_| summary.safety_function || wants_band));
+        facts.extend([
+            ("mean frequency", frequency(summary.mean_failure_frequency)),
+            ("steady unavailability", steady.map(unavailability).unwrap_or_default()),
+            ("steady frequency", frequency(steady.and_then(|it| it.failure_frequency))),
+            ("mean time to failure", lifetime.unwrap_or_default()),
+        ]);
+    }
+    if summary.mean_times > 0 {
+        let (times, trials) = (grouped(summary.mean_times), grouped(summary.mean_trials));
+        facts.push((
+            "mean from",
+            match summary.mean_trials {
+                0 => format!("exact values at {times} random times"),
+                _ => format!("{trials} {} trials at {times} random times", summary.mean_method),
+            },
+        ));
+    }
+    if has_sampled_points || summary.mean_times > 0 {
+        let level = numbers::level(summary.confidence);
+        facts.push(("sampling", format!("{level} intervals, each for its own value; seed {}", summary.seed)));
+    }
     facts.extend(summary.omissions.iter().map(|cause| ("", cause.clone())));
     card(&labelled(&summary.output, &summary.label), &facts)
 }

@@ -7,6 +7,7 @@ use super::table::{card, heading, labelled, table};
 
 /// More outputs than this are shown as a table.
 const MOST_CARDS: usize = 2;
+pub(super) const GIVEN: &str = "given the initiating event";
 
 /// The unavailability to lead with. When no trial failed, the estimate of 0 would mislead, so it is the bound.
 struct Headline {
@@ -60,6 +61,24 @@ impl Headline {
     }
 }
 
+/// What a year's downtime assumes, if the value gives one. The value at an instant says nothing of the rest of the year.
+fn downtime_basis(estimate: &Estimate) -> Option<&'static str> {
+    match estimate.time_hours {
+        _ if estimate.sequence => None,
+        None => Some("if the fixed probabilities are shares of time"),
+        Some(f64::INFINITY) => Some("in the steady state"),
+        Some(_) => None,
+    }
+}
+
+/// Where the downtime is to be had, when this result has none.
+fn downtime_advice(estimate: &Estimate) -> String {
+    match estimate.time_hours.filter(|it| it.is_finite() && !estimate.sequence) {
+        Some(_) => "not given by one instant; `ninefold curve` gives it for a period".into(),
+        None => String::new(),
+    }
+}
+
 fn bounded(direction: Round, number: String) -> String {
     match direction {
         Round::Nearest => number,
@@ -107,6 +126,11 @@ pub(super) fn time(hours: Option<f64>) -> String {
         Some(f64::INFINITY) => "the steady state".into(),
         Some(hours) => format!("{hours} h"),
     }
+}
+
+/// To follow a value that holds only at its time.
+fn at_instant(estimate: &Estimate) -> String {
+    estimate.time_hours.filter(|it| it.is_finite()).map_or_else(String::new, |hours| format!(" at {hours} h"))
 }
 
 fn method(estimate: &Estimate) -> String {
@@ -176,40 +200,52 @@ pub(crate) fn result(estimates: &[Estimate], seeks_precision: bool) -> String {
         return cards.join("\n");
     }
     let (title, has_gains) = (interval_title(weakest), estimates.iter().any(|it| gain(it).is_some()));
-    let mut rows = vec![heading(&[
-        "output",
-        "availability",
-        "nines",
-        "downtime a year",
-        "unavailability",
-        &title,
-        if has_gains { "gain" } else { "" },
-    ])];
+    let (has_systems, basis) =
+        (estimates.iter().any(|it| !it.sequence), estimates.iter().find_map(downtime_basis));
+    let columns = |[availability, nines, downtime]: [String; 3]| {
+        let shown = [(has_systems, availability), (has_systems, nines), (basis.is_some(), downtime)];
+        shown.into_iter().filter(|it| it.0).map(|it| it.1)
+    };
+    let value = if has_systems { "unavailability" } else { "probability" };
+    let titles = columns(["availability", "nines", "downtime a year"].map(String::from));
+    let rest = heading(&[value, &title, if has_gains { "gain" } else { "" }]);
+    let mut rows: Vec<Vec<String>> = vec![["output".into()].into_iter().chain(titles).chain(rest).collect()];
     rows.extend(estimates.iter().map(|estimate| {
         let it = Headline::of(estimate);
-        let (output, label) = (estimate.output.clone(), estimate.label.clone());
-        vec![
-            output,
-            it.availability(),
-            it.nines(),
-            it.downtime(),
-            it.unavailability(),
-            interval(estimate),
-            gain(estimate).map(|it| format!("{it} by {}", estimate.method)).unwrap_or_default(),
-            label,
-        ]
+        let of_time = if estimate.sequence {
+            Default::default()
+        } else {
+            [it.availability(), it.nines(), it.downtime()]
+        };
+        let gain = gain(estimate).map(|it| format!("{it} by {}", estimate.method)).unwrap_or_default();
+        let rest = [it.unavailability(), interval(estimate), gain, estimate.label.clone()];
+        [estimate.output.clone()].into_iter().chain(columns(of_time)).chain(rest).collect()
     }));
+    let advice = || estimates.iter().map(downtime_advice).max().unwrap_or_default();
+    let has_sequences = estimates.iter().any(|it| it.sequence);
+    let meanings = [
+        ("downtime", basis.map_or_else(advice, String::from)),
+        (
+            "sequences",
+            if has_sequences { format!("each value is a probability {GIVEN}") } else { String::new() },
+        ),
+    ];
     let polynomials = estimates.iter().map(|it| (it.output.as_str(), it.polynomial.clone()));
-    table(&rows) + &card("", &run(weakest).into_iter().chain(polynomials).collect::<Vec<_>>())
+    table(&rows) + &card("", &meanings.into_iter().chain(run(weakest)).chain(polynomials).collect::<Vec<_>>())
 }
 
 fn one(estimate: &Estimate, run: &[(&str, String)]) -> String {
-    let (it, title) = (Headline::of(estimate), interval_title(estimate));
+    let (it, title, at) = (Headline::of(estimate), interval_title(estimate), at_instant(estimate));
     let if_sampled = |fact: String| if estimate.exact { String::new() } else { fact };
+    let values = match estimate.sequence {
+        true => vec![("probability", format!("{}, {GIVEN}", it.unavailability()))],
+        false => vec![
+            ("availability", format!("{}{at}  ({} nines)", it.availability(), it.nines())),
+            ("unavailability", format!("{}{at}", it.unavailability())),
+        ],
+    };
+    let downtime = downtime_basis(estimate).map(|basis| format!("{} a year, {basis}", it.downtime()));
     let facts = [
-        ("availability", format!("{}  ({} nines)", it.availability(), it.nines())),
-        ("downtime", format!("{} a year", it.downtime())),
-        ("unavailability", it.unavailability()),
         (title.as_str(), if_sampled(interval(estimate))),
         (
             "variance",
@@ -221,8 +257,13 @@ fn one(estimate: &Estimate, run: &[(&str, String)]) -> String {
         ),
         ("gain", gain(estimate).map(|it| format!("{it} times over direct sampling")).unwrap_or_default()),
         ("polynomial", estimate.polynomial.clone()),
+        ("downtime", downtime.unwrap_or_else(|| downtime_advice(estimate))),
     ];
-    card(&labelled(&estimate.output, &estimate.label), &[&facts, run].concat())
+    let run = run.iter().filter(|it| it.0 != "at" || estimate.sequence).cloned();
+    card(
+        &labelled(&estimate.output, &estimate.label),
+        &values.into_iter().chain(facts).chain(run).collect::<Vec<_>>(),
+    )
 }
 
 /// A table for each output, and then why the other methods did not run.

@@ -4,7 +4,8 @@ use ninefold_server::proto::change::State;
 use ninefold_server::proto::*;
 use prost_types::Timestamp;
 
-use super::curves::hours;
+use super::curves::{downtime, hours};
+use super::estimates::GIVEN;
 use super::numbers::{self, Round, grouped, short};
 use super::table::{card, heading, labelled, table};
 
@@ -194,27 +195,41 @@ pub(crate) fn states(reply: &GetStateResponse) -> String {
 }
 
 pub(crate) fn forecast(reply: &ForecastResponse) -> String {
-    let duration = |hours: f64, round| numbers::duration(hours * 3600.0, round);
+    let held = match reply.nominal_time_hours.filter(|it| it.is_finite()) {
+        Some(time) => {
+            format!("components that are nominal do not age, and keep their values at {}", hours(time))
+        }
+        None => String::new(),
+    };
     let output = |it: &OutputForecast| {
-        let Interval { low, high } = it.expected_downtime_interval.unwrap_or_default();
-        let downtime = match low == high {
-            true => format!("{}{}", if it.exact { "" } else { "about " }, duration(low, Round::Nearest)),
-            false => format!("about {} to {}", duration(low, Round::Down), duration(high, Round::Up)),
+        let level = if it.exact || it.kind() == EstimateKind::Bounded { "" } else { "  (95% interval)" };
+        let mean = unavailability(
+            it.kind(),
+            [it.mean_unavailability, 1.0 - it.mean_unavailability],
+            it.mean_interval,
+        );
+        let nominal = it.nominal_downtime_hours.map(|it| numbers::downtime(it, Round::Nearest));
+        let facts = match it.sequence {
+            true => vec![("mean probability", format!("{mean}, {GIVEN}{level}"))],
+            false => vec![
+                ("expected downtime", downtime(it.expected_downtime_interval.unwrap_or_default()) + level),
+                ("nominally", nominal.unwrap_or_default()),
+            ],
         };
-        let nominal = it.nominal_downtime_hours.map(|it| duration(it, Round::Nearest)).unwrap_or_default();
         let point = |it: &ForecastPoint| {
             vec![
                 format!("  {}", hours(it.hours)),
                 unavailability(it.kind(), [it.unavailability, it.availability], it.interval),
             ]
         };
-        let rows: Vec<_> = [heading(&["  from now", "unavailability"])]
-            .into_iter()
-            .chain(it.points.iter().map(point))
-            .collect();
+        let rows: Vec<_> =
+            [heading(&["  from now", if it.sequence { "probability" } else { "unavailability" }])]
+                .into_iter()
+                .chain(it.points.iter().map(point))
+                .collect();
         format!(
             "{}\n{}\n",
-            card(&it.output, &[("expected downtime", downtime), ("nominally", nominal)]),
+            card(&it.output, &[facts, vec![("assuming", held.clone())]].concat()),
             table(&rows)
         )
     };

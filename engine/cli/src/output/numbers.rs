@@ -1,6 +1,6 @@
 //! Numbers for people.
 
-const SECONDS_PER_YEAR: f64 = 8760.0 * 3600.0;
+const HOURS_PER_YEAR: f64 = 8760.0;
 
 /// A bound is rounded away from what it bounds, so that it still holds as printed.
 #[derive(Clone, Copy, PartialEq)]
@@ -83,8 +83,18 @@ pub(super) fn duration(seconds: f64, direction: Round) -> String {
     format!("{} {unit}", significant(seconds / length, 3, direction))
 }
 
+/// Never in days, which could be taken for working days.
+pub(super) fn downtime(hours: f64, direction: Round) -> String {
+    let digits = if hours < 1e3 { 3 } else { hours.log10() as usize + 1 };
+    if hours < 1.0 {
+        duration(hours * 3600.0, direction)
+    } else {
+        format!("{} h", significant(hours, digits.min(6), direction))
+    }
+}
+
 pub(super) fn yearly_downtime(unavailability: f64, direction: Round) -> String {
-    duration(unavailability * SECONDS_PER_YEAR, direction)
+    downtime(unavailability * HOURS_PER_YEAR, direction)
 }
 
 pub(super) fn grouped(count: u64) -> String {

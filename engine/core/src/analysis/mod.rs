@@ -6,15 +6,16 @@ mod capacity;
 mod curve;
 mod importance;
 mod minimal_sets;
+pub(crate) mod time;
 
 pub use assessment::{Assessment, AssessmentQuestion, Bar, Contributor, Limit, Target, TargetMet};
 pub use bounds::{Bound, Bounds, BoundsQuestion, Direction, Rule};
 pub use capacity::{Bounded, Capacity, CapacityQuestion, MAX_TERMS};
-pub(crate) use curve::integrate;
 pub use curve::{Curve, CurveQuestion, Point, Summary};
 pub(crate) use importance::sample_importance;
 pub use importance::{Importance, ImportanceQuestion, Measure, Ranking};
 pub use minimal_sets::{MinimalSet, MinimalSets, SetKind, SetQuestion, Truncation};
+pub use time::Mean;
 
 use crate::estimators::Approach;
 use crate::exact::Goal;

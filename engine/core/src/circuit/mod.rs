@@ -91,7 +91,7 @@ pub(crate) enum Node {
     Disconnected(u32),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Circuit {
     nodes: Vec<Node>,
     starts: Vec<u32>,

@@ -11,11 +11,14 @@ mod envelope;
 pub(crate) mod exact;
 mod inclusion_exclusion;
 mod less_information;
+mod one_batch;
 mod order;
 mod proportion;
 pub(crate) mod scored;
 
 use std::str::FromStr;
+
+pub(crate) use one_batch::BatchEstimator;
 
 use crate::device::Offload;
 use crate::run::{Observer, Start};

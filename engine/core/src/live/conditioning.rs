@@ -116,6 +116,11 @@ impl Conditioning {
         !self.dependent.is_empty() && id.0 >= self.first_choice
     }
 
+    /// Whether the evidence changes its probability.
+    pub(super) fn affects(&self, id: ElementId) -> bool {
+        self.is_choice(id) || self.nominal.contains_key(&id)
+    }
+
     /// About the nanoseconds that `posteriors` takes.
     pub(super) fn work(&self) -> usize {
         200 * (self.nominal.len() + self.groups.iter().map(|it| it.causes().len()).sum::<usize>())

@@ -22,7 +22,7 @@ use std::time::Duration;
 use parking_lot::Mutex;
 
 pub use conditions::{Condition, Conditions};
-pub use forecast::{Forecast, Outage};
+pub use forecast::{Forecast, ForecastQuestion, Outage};
 pub use priorities::{Priorities, Priority};
 pub use status::Status;
 pub use taped::Scratch;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 
 use super::capacity::Ratings;
+use super::cautions::{Cautions, ProbabilitySplit};
 use super::evidence::Bodies;
 use super::names::Names;
 use super::{
@@ -15,7 +16,7 @@ use crate::text::quote;
 use crate::{Cancel, Diagnostic, Error, Result};
 
 /// More errors than this bury the first, which usually explains the rest.
-const MOST_DIAGNOSTICS: usize = 20;
+pub(super) const MOST_DIAGNOSTICS: usize = 20;
 
 pub(super) struct Slot {
     pub(super) label: Box<str>,
@@ -43,6 +44,8 @@ pub struct ModelBuilder {
     pub(super) evidence: Bodies,
     pub(super) ratings: Ratings,
     pub(super) thresholds: BTreeMap<ElementId, (Thresholds, Position)>,
+    pub(super) cautions: Cautions,
+    pub(super) probability_splits: Vec<ProbabilitySplit>,
     terms: Vec<Term>,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
@@ -231,7 +234,10 @@ impl ModelBuilder {
         self.settle_capacities();
         self.check_definitions()?;
         self.fail_on_errors()?;
+        self.warn_of_laws();
         self.expand_groups()?;
+        let mission_time = self.mission_time.or(self.default_mission_time);
+        self.warn_of_splits(mission_time);
         let order = self.order();
         self.check_thresholds();
         self.fail_on_errors()?;
@@ -254,10 +260,14 @@ impl ModelBuilder {
             }
             elements.push(Element { label: std::mem::take(&mut slot.label), at: slot.at, definition });
         }
+        let mut sequences: Vec<ElementId> = self.sequences.iter().map(|old| new_ids[old.index()]).collect();
+        sequences.sort_unstable();
         Ok(Model {
             name: self.name,
             description: self.description,
-            mission_time: self.mission_time.or(self.default_mission_time),
+            mission_time,
+            sequences,
+            probability_splits: self.probability_splits,
             warnings: self.warnings,
             files: self.files,
             names: self.names,

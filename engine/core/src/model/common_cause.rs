@@ -3,8 +3,9 @@
 
 use std::sync::Arc;
 
+use super::cautions::ProbabilitySplit;
 use super::law::probability;
-use super::{Definition, ElementId, Gate, Law, Logic, MAX_NAME_BYTES, ModelBuilder, Position};
+use super::{Definition, ElementId, Gate, Law, Logic, MAX_NAME_BYTES, ModelBuilder, Position, rate_split};
 use crate::Probability;
 use crate::text::quote;
 
@@ -25,13 +26,22 @@ pub enum Factors {
     Phi(Vec<f64>),
 }
 
+/// What the factors divide.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Split {
+    #[default]
+    Probability,
+    Rate,
+}
+
 #[derive(Clone, Debug)]
 pub struct CommonCause {
     pub name: String,
     pub at: Position,
-    /// Components that have one and the same law.
+    /// Components that have one and the same law. Where the rate is split, their first tests may differ.
     pub members: Vec<ElementId>,
     pub factors: Factors,
+    pub split: Split,
 }
 
 fn choose(n: usize, k: usize) -> f64 {
@@ -103,7 +113,7 @@ impl ModelBuilder {
         if n < 2 {
             return Err("it needs at least two members".into());
         }
-        let shares = group.factors.shares(n)?;
+        let mut shares = group.factors.shares(n)?;
         let mut laws: Vec<Law> = Vec::new();
         for &member in &group.members {
             // A placeholder at once, so that a member which is listed again is caught.
@@ -113,6 +123,13 @@ impl ModelBuilder {
                     laws.push(law);
                     continue;
                 }
+                Some(Definition::Component(law)) if laws[0].is_staggered_with(&law) => {
+                    if group.split == Split::Rate {
+                        laws.push(law);
+                        continue;
+                    }
+                    "is first tested at another time than the first; staggered tests need split = \"rate\""
+                }
                 Some(Definition::Component(_)) => "has another law than the first",
                 Some(Definition::Gate(Gate { logic: Logic::Causes, .. })) => "is already in a group",
                 Some(_) => "is no component",
@@ -120,19 +137,30 @@ impl ModelBuilder {
             };
             return Err(format!("the member {} {cause}", self.subject(member)));
         }
-        let total = Arc::new(laws.swap_remove(0));
+        let total = Arc::new(laws[0].clone());
+        self.review_group(group, &shares, &total);
+        if group.split == Split::Rate && total.is_down_in_test() && shares[0].0 > 1 {
+            shares.insert(0, (1, 0.0));
+        }
         let terms = if let Law::Expression(expression) = total.point() { expression.terms.len() } else { 1 };
         if shares.iter().map(|&(size, _)| choose(n, size) * (size + terms) as f64).sum::<f64>() > MOST_SIZE {
             return Err(format!("its sets have more than {MOST_SIZE} members and terms of its law in all"));
         }
         let mut causes = vec![Vec::new(); n];
         for (size, share) in shares {
-            let law =
-                Law::Share { share: Probability { failed: share, working: 1.0 - share }, of: total.clone() };
             let mut set: Vec<usize> = (0..size).collect();
             loop {
                 let id = self.declare(&self.name_of_set(group, &set), group.at);
-                self.define(id, Definition::Component(law.clone()));
+                let law = match group.split {
+                    Split::Rate => {
+                        rate_split::cause(&set.iter().map(|&it| &laws[it]).collect::<Vec<_>>(), share)?
+                    }
+                    Split::Probability => Law::Share {
+                        share: Probability { failed: share, working: 1.0 - share },
+                        of: total.clone(),
+                    },
+                };
+                self.define(id, Definition::Component(law));
                 if let [only] = set[..] {
                     self.slots[id.index()].label = self.slots[group.members[only].index()].label.clone();
                 }
@@ -146,6 +174,25 @@ impl ModelBuilder {
             self.define(member, Definition::Gate(Gate::new(Logic::Causes, causes)));
         }
         Ok(())
+    }
+
+    fn review_group(&mut self, group: &CommonCause, shares: &[(usize, f64)], law: &Arc<Law>) {
+        let (n, name) = (group.members.len(), &group.name);
+        let total: f64 = shares.iter().map(|&(size, share)| choose(n - 1, size - 1) * share).sum();
+        if matches!(group.factors, Factors::Phi(_)) && total > 1.0 + 10.0 * PHI_TOLERANCE {
+            let warning = format!(
+                "in the common-cause group {}, every set of k members has the whole of φk, so each member fails {total:.3} \
+                 times as often as its own law says; alpha or MGL factors keep its total",
+                quote(name)
+            );
+            self.warn(group.at, warning);
+        } else if group.split == Split::Probability && shares.len() > 1 {
+            self.probability_splits.push(ProbabilitySplit {
+                name: name.clone(),
+                at: group.at,
+                law: law.clone(),
+            });
+        }
     }
 
     /// `pumps[a,b]`, or by the members' places where that would be too long.

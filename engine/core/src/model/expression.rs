@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
+use super::enclosure::Enclosure;
 use super::{Law, Number, Operator, Position};
 use crate::Probability;
 
@@ -190,5 +191,33 @@ impl Expression {
 
     pub(crate) fn laws(&self) -> impl Iterator<Item = &Law> {
         self.terms.iter().filter_map(|term| if let Term::Law(law) = &**term { Some(law) } else { None })
+    }
+
+    pub(super) fn enclosure(&self, from: f64, to: f64) -> Enclosure {
+        let (mut values, mut arguments): (Vec<Enclosure>, _) =
+            (Vec::with_capacity(self.terms.len()), Vec::new());
+        for term in &self.terms {
+            values.push(match &**term {
+                Term::Constant(Ok(number)) => Enclosure::point(number.value),
+                Term::Constant(Err(_)) => Enclosure::ANYTHING,
+                Term::Time => Enclosure::hull([from, to]),
+                Term::Law(law) => law.enclosure(from, to),
+                Term::Apply(operator, places) => {
+                    arguments.clear();
+                    arguments.extend(places.iter().map(|it| values[it.0 as usize]));
+                    operator.enclose(&arguments)
+                }
+            });
+        }
+        values[self.terms.len() - 1]
+    }
+
+    /// Whether it has tests, or switches with time as tests and bypasses that are written out do.
+    pub(super) fn follows_calendar(&self) -> bool {
+        self.terms.iter().any(|term| match &**term {
+            Term::Law(law) => law.is_tested(),
+            Term::Apply(operator, _) => ["periodic-test", "mod", "ite", "switch"].contains(&operator.name()),
+            Term::Constant(_) | Term::Time => false,
+        })
     }
 }

@@ -78,7 +78,14 @@ impl Hash {
             Law::Repairable { failure_rate, repair_rate, on_demand } => {
                 self.numbers("repairable", &[*failure_rate, *repair_rate, *on_demand]);
             }
-            Law::Tested(test) => self.numbers("tested", &test.numbers()),
+            Law::Lognormal(it) => self.numbers("lognormal", &[it.median, it.sigma, it.hazard_share]),
+            Law::Tested(test) => {
+                self.numbers("tested", &test.numbers());
+                if !test.is_plain() {
+                    self.numbers("proof tests", &[test.proof_coverage, test.overhaul]);
+                    self.numbers("staggered", &test.other_first_tests);
+                }
+            }
             Law::Share { share, of } => {
                 self.numbers("share", &[share.failed]);
                 self.law(of);

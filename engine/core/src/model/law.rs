@@ -2,8 +2,29 @@
 
 use std::sync::Arc;
 
-use super::{Evidence, Expression, History, PeriodicTest, TermId};
+use super::{Evidence, Expression, History, Lognormal, PeriodicTest, TermId};
 use crate::Probability;
+
+/// A time, also as an offset from an earlier one. A law that starts there with an infinite slope needs digits of the
+/// offset that the sum has lost.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Time {
+    pub(crate) hours: f64,
+    pub(crate) origin: f64,
+    pub(crate) offset: f64,
+}
+
+impl From<f64> for Time {
+    fn from(hours: f64) -> Self {
+        Self { hours, origin: hours, offset: 0.0 }
+    }
+}
+
+impl Time {
+    fn since(self, start: f64) -> f64 {
+        self.origin - start + self.offset
+    }
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Law {
@@ -18,6 +39,8 @@ pub enum Law {
         shape: f64,
         location: f64,
     },
+    /// Never repaired.
+    Lognormal(Lognormal),
     /// Failed at time 0 with probability γ, and then with γ·e^(−(λ+μ)t) + λ/(λ+μ)·(1 − e^(−(λ+μ)t)).
     Repairable {
         failure_rate: f64,
@@ -74,19 +97,26 @@ impl Law {
                 probability("failure on demand", on_demand)?;
                 not_negative("sum of the rates", failure_rate + repair_rate)
             }
+            Self::Lognormal(life) => life.check(),
             Self::Tested(ref test) => test.check(),
         }
     }
 
     /// `hours` may be infinite, for the steady state.
     pub fn at(&self, hours: f64) -> Result<Probability, String> {
+        self.at_time(hours.into())
+    }
+
+    pub(crate) fn at_time(&self, time: Time) -> Result<Probability, String> {
+        let hours = time.hours;
         Ok(match *self {
             Self::Fixed(probability) => probability,
             Self::Exponential { failure_rate: 0.0 } => Probability::WORKING,
             Self::Exponential { failure_rate } => Probability::from_hazard(failure_rate * hours),
             Self::Weibull { scale, shape, location } => {
-                Probability::from_hazard(libm::pow((hours - location).max(0.0) / scale, shape))
+                Probability::from_hazard(libm::pow(time.since(location).max(0.0) / scale, shape))
             }
+            Self::Lognormal(life) => life.at(hours),
             Self::Repairable { failure_rate: 0.0, repair_rate: 0.0, on_demand } => {
                 Probability::of_failure(on_demand)?
             }
@@ -99,39 +129,34 @@ impl Law {
                     working: (repair_rate / total * settled + (1.0 - on_demand) * unsettled).min(1.0),
                 }
             }
-            Self::Tested(ref test) if hours.is_finite() => test.at(hours).0,
+            Self::Tested(ref test) if hours.is_finite() => test.at(hours)?.0,
             Self::Tested(_) => {
                 return Err("a tested component has no steady state; take the mean of a curve".into());
             }
-            Self::Share { share, ref of } => {
-                let whole = of.at(hours)?;
-                Probability {
-                    failed: share.failed * whole.failed,
-                    working: share.working + share.failed * whole.working,
-                }
-            }
+            Self::Share { share, ref of } => Self::share(share, of.at_time(time)?),
             Self::Expression(ref expression) => expression.at(hours)?,
             Self::Evidence(ref evidence) => evidence.mean(hours)?,
-            Self::Uncertain { ref point, .. } => point.at(hours)?,
+            Self::Uncertain { ref point, .. } => point.at_time(time)?,
             Self::Unknown => return Err("it has no probability".into()),
         })
     }
 
     /// How often it goes from working to failed, per hour. It means nothing unless it [has one](Self::has_frequency).
-    pub(crate) fn frequency(&self, hours: f64) -> f64 {
-        let working = || self.at(hours).map_or(f64::NAN, |it| it.working);
+    pub(crate) fn frequency(&self, time: Time) -> f64 {
+        let working = || self.at_time(time).map_or(f64::NAN, |it| it.working);
         match *self {
             Self::Fixed(_) | Self::Expression(_) | Self::Evidence(_) | Self::Unknown => 0.0,
-            Self::Uncertain { ref point, .. } => point.frequency(hours),
+            Self::Uncertain { ref point, .. } => point.frequency(time),
             Self::Exponential { failure_rate } | Self::Repairable { failure_rate, .. } => {
                 failure_rate * working()
             }
-            Self::Weibull { location, .. } if hours < location || working() == 0.0 => 0.0,
+            Self::Weibull { location, .. } if time.since(location) < 0.0 || working() == 0.0 => 0.0,
             Self::Weibull { scale, shape, location } => {
-                shape / scale * libm::pow((hours - location) / scale, shape - 1.0) * working()
+                shape / scale * libm::pow(time.since(location) / scale, shape - 1.0) * working()
             }
-            Self::Tested(ref test) => test.at(hours).1,
-            Self::Share { share, ref of } => share.failed * of.frequency(hours),
+            Self::Lognormal(life) => life.density(time.hours),
+            Self::Tested(ref test) => test.at(time.hours).map_or(f64::NAN, |it| it.1),
+            Self::Share { share, ref of } => share.failed * of.frequency(time),
         }
     }
 
@@ -173,7 +198,10 @@ impl Law {
     pub(crate) fn is_lifetime(&self) -> bool {
         matches!(
             self.point(),
-            Self::Exponential { .. } | Self::Weibull { .. } | Self::Repairable { repair_rate: 0.0, .. }
+            Self::Exponential { .. }
+                | Self::Weibull { .. }
+                | Self::Lognormal(_)
+                | Self::Repairable { repair_rate: 0.0, .. }
         ) || !self.depends_on_time()
     }
 
@@ -182,6 +210,7 @@ impl Law {
         let hours = match self.point() {
             Self::Exponential { failure_rate } => 1.0 / failure_rate,
             Self::Weibull { scale, .. } => *scale,
+            Self::Lognormal(life) => life.median,
             Self::Repairable { failure_rate, repair_rate, .. } => 1.0 / (failure_rate + repair_rate),
             Self::Share { of, .. } => of.time_scale()?,
             _ => return None,
@@ -189,20 +218,10 @@ impl Law {
         hours.is_finite().then_some(hours)
     }
 
-    /// Adds the times strictly between two at which it has a corner or a jump, up to `most` for each test.
-    pub(crate) fn instants(&self, from: f64, to: f64, most: usize, instants: &mut Vec<f64>) {
-        let is_inside = |hours: &f64| from < *hours && *hours < to;
-        match self.point() {
-            Self::Weibull { location, .. } => instants.extend(Some(*location).filter(is_inside)),
-            Self::Tested(test) => {
-                instants
-                    .extend(test.instants(from).take(most + 4).take_while(|&it| it < to).filter(is_inside));
-            }
-            Self::Share { of, .. } => of.instants(from, to, most, instants),
-            Self::Expression(expression) => {
-                expression.laws().for_each(|law| law.instants(from, to, most, instants))
-            }
-            _ => {}
+    pub(super) fn share(share: Probability, whole: Probability) -> Probability {
+        Probability {
+            failed: share.failed * whole.failed,
+            working: share.working + share.failed * whole.working,
         }
     }
 }

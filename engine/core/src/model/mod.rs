@@ -2,32 +2,41 @@
 
 mod builder;
 mod capacity;
+mod cautions;
 mod checks;
 mod common_cause;
+mod course;
 mod deviate;
+mod enclosure;
 mod evidence;
 mod expression;
 mod fingerprint;
 mod law;
 mod logic;
+mod lognormal;
 mod names;
 mod network;
 mod operator;
 mod order;
 mod periodic_test;
+mod rate_split;
+mod test_schedule;
 mod thresholds;
 
 use std::collections::BTreeMap;
 
 pub use builder::{ModelBuilder, check_name};
 pub use capacity::{Degradation, Flow, Profile};
-pub use common_cause::{CommonCause, Factors};
+pub use common_cause::{CommonCause, Factors, Split};
+pub(crate) use course::InstantSearch;
 pub(crate) use deviate::Deviate;
 pub use evidence::{Evidence, History, Prior};
 pub(crate) use expression::Term;
 pub use expression::{Expression, Flaw, TermId, Terms};
 pub use law::Law;
+pub(crate) use law::Time;
 pub use logic::{Gate, Logic, Vertex};
+pub use lognormal::Lognormal;
 pub use network::{Link, Network, NetworkNode, Terminals};
 pub use operator::{Number, Operator};
 pub use periodic_test::PeriodicTest;
@@ -129,7 +138,10 @@ pub struct Model {
     names: Names,
     elements: Vec<Element>,
     outputs: Vec<ElementId>,
+    /// In order.
+    sequences: Vec<ElementId>,
     thresholds: BTreeMap<ElementId, Thresholds>,
+    probability_splits: Vec<cautions::ProbabilitySplit>,
     /// What uncertain laws refer to, with the deviates in place of their means.
     terms: Vec<Term>,
 }
@@ -151,6 +163,11 @@ impl Model {
     /// What is reported when a request names no output.
     pub fn outputs(&self) -> &[ElementId] {
         &self.outputs
+    }
+
+    /// Whether it ends a path of an event tree. Its probability is given the initiating event, and is no share of time.
+    pub fn is_sequence(&self, id: ElementId) -> bool {
+        self.sequences.binary_search(&id).is_ok()
     }
 
     pub fn thresholds(&self, output: ElementId) -> Thresholds {

@@ -152,6 +152,7 @@ fn periodic_test(x: &[f64]) -> Law {
             available_in_test: x[7] != 0.0,
             coverage: x[8],
             bad_restart: x[9],
+            ..PeriodicTest::new(x[0], x[3], x[4])
         },
     }))
 }
@@ -254,7 +255,7 @@ impl Operator {
                 let (law, hours) = (make(&x[..x.len() - 1]), x[x.len() - 1]);
                 law.check()
                     .and_then(|()| not_negative("time", hours))
-                    .and_then(|()| law.at(hours))
+                    .and_then(|()| law.at_without_underflow(hours))
                     .map_err(&wrong)?
                     .into()
             }

@@ -76,8 +76,7 @@ impl ModelBuilder {
         let (top_events, idle) =
             (unused(&[Kind::Block, Kind::Fault]), unused(&[Kind::Component, Kind::Member]));
         if self.outputs.is_empty() {
-            self.outputs =
-                if self.sequences.is_empty() { top_events } else { std::mem::take(&mut self.sequences) };
+            self.outputs = if self.sequences.is_empty() { top_events } else { self.sequences.clone() };
         }
         if let Some(first) = idle.first() {
             let names = list(idle.iter().map(|&id| self.names.get(id)));

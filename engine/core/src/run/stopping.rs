@@ -90,7 +90,11 @@ impl Stopping {
         self.relative_error
     }
 
-    pub(super) fn is_met_by(&self, estimate: &Estimate) -> bool {
+    pub(crate) fn trials(&self) -> Option<u64> {
+        self.trials
+    }
+
+    pub(crate) fn is_met_by(&self, estimate: &Estimate) -> bool {
         estimate.relative_error().zip(self.relative_error).is_some_and(|(error, target)| error <= target)
     }
 
@@ -104,6 +108,16 @@ impl Stopping {
     #[must_use]
     pub fn shared_by(self, runs: usize) -> Self {
         Self { time_limit: self.time_limit.map(|limit| limit / runs as u32), stated_time_limit: None, ..self }
+    }
+
+    /// For a run that follows `runs` others which have `spent` some of the time. It gets as many trials as all of
+    /// those, and the time that is left, or at least a quarter.
+    pub(crate) fn after(self, runs: u64, spent: Duration) -> Self {
+        Self {
+            trials: self.trials.map(|trials| trials.saturating_mul(runs)),
+            time_limit: self.time_limit.map(|limit| limit.saturating_sub(spent).max(limit / 4)),
+            ..self
+        }
     }
 
     pub fn confidence(&self) -> f64 {

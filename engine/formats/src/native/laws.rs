@@ -1,6 +1,6 @@
 //! A component's table, as a law.
 
-use ninefold_core::model::{Law, PeriodicTest};
+use ninefold_core::model::{Law, Lognormal, PeriodicTest};
 
 use super::capacity::RATING;
 use super::value::{Fields, Value};
@@ -15,6 +15,7 @@ pub(super) const KEYS: &[&str] = &[
     "repair_rate",
     "mttr",
     "weibull",
+    "lognormal",
     "on_demand",
     "periodic_test",
     "tests",
@@ -25,8 +26,17 @@ pub(super) const KEYS: &[&str] = &[
     "label",
 ];
 /// A component has one of these.
-pub(super) const KINDS: &[&str] =
-    &["unavailability", "availability", "failure_rate", "mttf", "mtbf", "weibull", "tests", "levels"];
+pub(super) const KINDS: &[&str] = &[
+    "unavailability",
+    "availability",
+    "failure_rate",
+    "mttf",
+    "mtbf",
+    "weibull",
+    "lognormal",
+    "tests",
+    "levels",
+];
 const REPAIR: &[&str] = &["repair_rate", "mttr"];
 const WITH_RATE: &[&str] = &["repair_rate", "mttr", "on_demand", "periodic_test", "capacity", "degradation"];
 const TEST: &[&str] = &[
@@ -38,6 +48,8 @@ const TEST: &[&str] = &[
     "failure_at_start",
     "coverage",
     "bad_restart",
+    "proof_coverage",
+    "overhaul",
 ];
 
 pub(super) fn law(fields: &Fields, (key, value): (&str, &Value)) -> Parsed<Law> {
@@ -46,6 +58,7 @@ pub(super) fn law(fields: &Fields, (key, value): (&str, &Value)) -> Parsed<Law> 
         "unavailability" => Law::Fixed(value.probability()?),
         "availability" => Law::Fixed(value.probability()?.complement()),
         "weibull" => weibull(value)?,
+        "lognormal" => lognormal(value)?,
         _ => {
             let failure_rate = rate((key, value))?;
             let repair_rate = fields.choice(REPAIR)?.map(rate).transpose()?;
@@ -82,6 +95,8 @@ fn periodic_test(value: &Value, failure_rate: f64, repair_rate: Option<f64>) -> 
         failure_at_start: fields.get("failure_at_start").map_or(Ok(perfect.failure_at_start), chance)?,
         coverage: fields.get("coverage").map_or(Ok(perfect.coverage), chance)?,
         bad_restart: fields.get("bad_restart").map_or(Ok(perfect.bad_restart), chance)?,
+        proof_coverage: fields.get("proof_coverage").map_or(Ok(perfect.proof_coverage), chance)?,
+        overhaul: fields.get("overhaul").map_or(Ok(perfect.overhaul), Value::hours)?,
         ..perfect
     })
 }
@@ -93,6 +108,14 @@ fn rate((key, value): (&str, &Value)) -> Parsed<f64> {
     }
     let hours = value.hours()?;
     if hours > 0.0 { Ok(1.0 / hours) } else { value.unexpected("a time above zero") }
+}
+
+fn lognormal(value: &Value) -> Parsed<Law> {
+    let fields = value.fields("a table of median and sigma", &["median", "sigma"])?;
+    Ok(Law::Lognormal(Lognormal::new(
+        fields.required("median")?.hours()?,
+        fields.required("sigma")?.number()?,
+    )))
 }
 
 fn weibull(value: &Value) -> Parsed<Law> {

@@ -115,7 +115,10 @@ fn component(builder: &mut ModelBuilder, id: ElementId, entry: &Entry) -> Parsed
             fields.only("tests", &[evidence::KEYS, capacity::RATING].concat())?;
             evidence::define(builder, id, entry.key.trim(), &fields)?;
         }
-        kind => builder.define(id, Definition::Component(laws::law(&fields, kind)?)),
+        kind => {
+            builder.define(id, Definition::Component(laws::law(&fields, kind)?));
+            builder.review_law(id);
+        }
     }
     capacity::rate(builder, id, &fields)?;
     label(builder, id, &fields)

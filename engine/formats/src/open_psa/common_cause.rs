@@ -1,6 +1,6 @@
 //! Common-cause groups.
 
-use ninefold_core::model::{CommonCause, Definition, ElementId, Factors};
+use ninefold_core::model::{CommonCause, Definition, ElementId, Factors, Split};
 use ninefold_core::text::quote;
 
 use super::scope::Container;
@@ -97,7 +97,13 @@ impl<'a> Reader<'a, '_> {
         }
         let (name, factors) =
             (self.containers.path(scope, name), make(values.into_iter().flatten().collect()));
-        self.builder.add_common_cause(CommonCause { name, at: group.at(), members, factors });
+        self.builder.add_common_cause(CommonCause {
+            name,
+            at: group.at(),
+            members,
+            factors,
+            split: Split::Probability,
+        });
         Ok(())
     }
 }

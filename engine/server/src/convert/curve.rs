@@ -44,24 +44,48 @@ pub(crate) fn reply(
         executor: executor.into(),
         exact: estimate.standing == Standing::Exact,
         failure_frequency: frequency,
+        sequence: model.is_sequence(output),
     };
     let summary_executor = summary.as_ref().and_then(|it| it.steady_state).map_or("cpu", |it| it.executor);
-    let summary = summary.map(|it| CurveSummary {
-        output: model.name_of(output).into(),
-        label: super::label(model, output),
-        from_hours: it.period[0],
-        to_hours: it.period[1],
-        mean_unavailability: it.mean.map(|mean| mean.failed),
-        mean_availability: it.mean.map(|mean| mean.working),
-        mean_exact: it.is_mean_exact,
-        safety_integrity_level: it.safety_integrity_level(),
-        mean_failure_frequency: it.mean_frequency,
-        steady_state: it.steady_state.as_ref().map(point),
-        mttf_hours: it.time_to_failure,
-        omissions: it.omissions,
-        confidence: settings.stopping.confidence(),
-        seed: settings.seed,
-        executor: summary_executor.into(),
+    let summary = summary.map(|it| {
+        let (mean, is_sequence) = (it.mean.map(|mean| mean.estimate), model.is_sequence(output));
+        let value = mean
+            .filter(|it| matches!(it.standing, Standing::Exact | Standing::Estimated))
+            .map(|it| it.probability);
+        let hours = Some(it.period[1] - it.period[0]).filter(|_| !is_sequence);
+        CurveSummary {
+            output: model.name_of(output).into(),
+            label: super::label(model, output),
+            from_hours: it.period[0],
+            to_hours: it.period[1],
+            mean_unavailability: value.map(|mean| mean.failed),
+            mean_availability: value.map(|mean| mean.working),
+            mean_exact: mean.is_some_and(|it| it.standing == Standing::Exact),
+            mean_kind: mean.map(|it| EstimateKind::from(it.standing)).unwrap_or_default().into(),
+            mean_interval: mean.map(|it| it.unavailability.into()),
+            mean_availability_interval: mean.map(|it| it.availability.into()),
+            mean_variance: mean.map_or(0.0, |it| it.variance),
+            mean_method: mean.map_or("", |it| it.method).into(),
+            mean_times: it.mean.map_or(0, |it| it.times),
+            mean_trials: it.mean.map_or(0, |it| it.trials),
+            downtime_hours: value.zip(hours).map(|(mean, hours)| mean.failed * hours),
+            downtime_interval: mean.zip(hours).map(|(mean, hours)| super::scaled(mean.unavailability, hours)),
+            safety_integrity_level: it.safety_integrity_level(),
+            safety_function: it.is_safety_function,
+            sequence: is_sequence,
+            mean_failure_frequency: it.mean_frequency,
+            steady_state: it.steady_state.as_ref().map(point),
+            mttf_hours: it.time_to_failure,
+            omissions: (it.omissions.into_iter())
+                .chain(
+                    (mean.is_some() && value.is_none())
+                        .then(|| "no value of the mean: only its interval is known".into()),
+                )
+                .collect(),
+            confidence: settings.stopping.confidence(),
+            seed: settings.seed,
+            executor: summary_executor.into(),
+        }
     });
     CurveResponse {
         points: points.iter().map(point).collect(),

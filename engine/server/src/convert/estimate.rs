@@ -98,6 +98,7 @@ impl Reporter {
             confidence: settings.stopping.confidence(),
             seed: settings.seed,
             time_hours: hours,
+            sequence: model.is_sequence(output),
             ..Estimate::default()
         };
         Self { blanks: outputs.iter().map(blank).collect(), loaded }

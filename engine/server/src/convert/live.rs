@@ -123,6 +123,7 @@ pub(crate) fn forecast(
     monitor: &Monitor,
     forecast: &Forecast,
     index: usize,
+    mean: &Estimate,
     hours: f64,
 ) -> proto::OutputForecast {
     let point = |(hours, estimates): &(f64, Vec<Estimate>)| proto::ForecastPoint {
@@ -132,14 +133,17 @@ pub(crate) fn forecast(
         availability: estimates[index].probability.working,
         interval: Some(estimates[index].unavailability.into()),
     };
-    let [low, high] = forecast.downtime[index].ends;
     proto::OutputForecast {
         output: model.name_of(monitor.outputs[index]).into(),
         points: forecast.points.iter().map(point).collect(),
-        expected_downtime_hours: forecast.downtime[index].value,
-        expected_downtime_interval: Some(Interval { low, high }),
+        expected_downtime_hours: mean.probability.failed * hours,
+        expected_downtime_interval: Some(super::scaled(mean.unavailability, hours)),
         nominal_downtime_hours: value(&monitor.nominal[index]).map(|it| it * hours),
-        exact: forecast.is_exact,
+        exact: mean.standing == Standing::Exact,
+        kind: EstimateKind::from(mean.standing).into(),
+        mean_unavailability: mean.probability.failed,
+        mean_interval: Some(mean.unavailability.into()),
+        sequence: model.is_sequence(monitor.outputs[index]),
     }
 }
 

@@ -1,8 +1,8 @@
 //! A model sent as a message.
 
 use ninefold_core::model::{
-    CommonCause, Definition, ElementId, Factors, Flow, Gate, Law, Link, Logic, Model, ModelBuilder, Network,
-    PeriodicTest, Position,
+    CommonCause, Definition, ElementId, Factors, Flow, Gate, Law, Link, Logic, Lognormal, Model,
+    ModelBuilder, Network, PeriodicTest, Position, Split,
 };
 use ninefold_core::text::quote;
 use ninefold_core::{Cancel, Probability};
@@ -49,12 +49,23 @@ pub(super) fn read(model: &proto::Model, cancel: &Cancel) -> ninefold_core::Resu
     }
     for it in &model.common_causes {
         let members = mention(&mut builder, &it.members);
-        match it.model.clone().map(factors) {
-            Some(factors) => {
-                builder.add_common_cause(CommonCause { name: it.name.clone(), at: NOWHERE, members, factors })
+        let split = match common_cause::Split::try_from(it.split) {
+            Ok(common_cause::Split::Unspecified | common_cause::Split::Probability) => Ok(Split::Probability),
+            Ok(common_cause::Split::Rate) => Ok(Split::Rate),
+            Err(_) => Err("has a split that this engine does not know"),
+        };
+        match (it.model.clone().map(factors).ok_or("has no model"), split) {
+            (Ok(factors), Ok(split)) => {
+                builder.add_common_cause(CommonCause {
+                    name: it.name.clone(),
+                    at: NOWHERE,
+                    members,
+                    factors,
+                    split,
+                });
             }
-            None => {
-                builder.error(NOWHERE, format!("{}: the common-cause group has no model", quote(&it.name)))
+            (Err(cause), _) | (_, Err(cause)) => {
+                builder.error(NOWHERE, format!("{}: the common-cause group {cause}", quote(&it.name)));
             }
         }
     }
@@ -73,6 +84,7 @@ fn add(
         Ok(definition) => builder.define(id, definition),
         Err(cause) => builder.error(NOWHERE, format!("{}: {cause}", quote(name))),
     }
+    builder.review_law(id);
     builder.proceed()
 }
 
@@ -110,6 +122,7 @@ fn component(builder: &mut ModelBuilder, id: ElementId, component: &proto::Compo
         component::Law::Weibull(it) => {
             Law::Weibull { scale: it.scale_hours, shape: it.shape, location: it.location_hours }
         }
+        component::Law::Lognormal(it) => Law::Lognormal(Lognormal::new(it.median_hours, it.sigma)),
         component::Law::Repairable(it) => Law::Repairable {
             failure_rate: required(it.failure_rate, "failure_rate")?,
             repair_rate: required(it.repair_rate, "repair_rate")?,
@@ -127,6 +140,8 @@ fn component(builder: &mut ModelBuilder, id: ElementId, component: &proto::Compo
                 failure_at_start: it.failure_at_start,
                 coverage: it.coverage.unwrap_or(perfect.coverage),
                 bad_restart: it.bad_restart,
+                proof_coverage: it.proof_coverage.unwrap_or(perfect.proof_coverage),
+                overhaul: it.overhaul_hours.unwrap_or(perfect.overhaul),
                 ..perfect
             }))
         }

@@ -98,6 +98,11 @@ pub(crate) fn info(compiled: &CompiledModel) -> ModelInfo {
     }
 }
 
+/// A mean unavailability's interval, as that of the downtime in so many hours.
+fn scaled(interval: ninefold_core::Interval, hours: f64) -> proto::Interval {
+    proto::Interval { low: interval.low * hours, high: interval.high * hours }
+}
+
 pub(crate) fn label(model: &Model, id: ElementId) -> String {
     shortened(&model.element(id).label, LABEL_BYTES)
 }

@@ -26,9 +26,14 @@ pub(super) struct Subject {
     pub(super) warnings: Vec<Diagnostic>,
 }
 
-pub(super) async fn subject(call: &Call, choice: Option<ModelChoice>, names: Vec<String>) -> Result<Subject> {
+pub(super) async fn subject(
+    call: &Call,
+    choice: Option<ModelChoice>,
+    names: Vec<String>,
+    hours: Option<f64>,
+) -> Result<Subject> {
     call.compute(move |engine, cancel| {
-        let (model, warnings) = models::choose(engine, choice, cancel)?;
+        let (model, warnings) = models::choose(engine, choice, hours, cancel)?;
         Ok(Subject { outputs: model.compiled.outputs(&names)?, model, warnings })
     })
     .await
@@ -39,7 +44,8 @@ pub(super) async fn minimal_sets(
     request: MinimalSetsRequest,
 ) -> Result<Replies<MinimalSetsResponse>> {
     let (question, nodes) = (convert::sets::question(&request), call.nodes(request.max_nodes)?);
-    let Subject { model, outputs, mut warnings } = subject(&call, request.model, request.outputs).await?;
+    let Subject { model, outputs, mut warnings } =
+        subject(&call, request.model, request.outputs, request.time_hours).await?;
     Ok(call.stream_all(|call, replies| async move {
         for output in outputs {
             let loaded = model.clone();
@@ -70,7 +76,8 @@ pub(super) async fn minimal_sets(
 
 pub(super) async fn bounds(call: Call, request: BoundsRequest) -> Result<Replies<BoundsResponse>> {
     let (question, nodes) = (convert::bounds::question(&request), call.nodes(request.max_nodes)?);
-    let Subject { model, outputs, mut warnings } = subject(&call, request.model, request.outputs).await?;
+    let Subject { model, outputs, mut warnings } =
+        subject(&call, request.model, request.outputs, request.time_hours).await?;
     Ok(call.stream_all(|call, replies| async move {
         for output in outputs {
             let model = model.clone();
@@ -94,7 +101,8 @@ pub(super) async fn importance(
 ) -> Result<Replies<ImportanceResponse>> {
     let settings = call.settings(&request, request.max_nodes)?;
     let question = ImportanceQuestion { hours: request.time_hours, by_cuts: request.by_cuts };
-    let Subject { model, outputs, mut warnings } = subject(&call, request.model, request.outputs).await?;
+    let Subject { model, outputs, mut warnings } =
+        subject(&call, request.model, request.outputs, request.time_hours).await?;
     Ok(call.stream_all(move |call, replies| async move {
         for output in outputs {
             let loaded = model.clone();
@@ -140,7 +148,8 @@ pub(super) async fn importance(
 pub(super) async fn curve(call: Call, request: CurveRequest) -> Result<Replies<CurveResponse>> {
     let settings = call.settings(&request, request.max_nodes)?;
     let question = Arc::new(convert::curve::question(request.when)?);
-    let Subject { model, outputs, mut warnings } = subject(&call, request.model, request.outputs).await?;
+    let Subject { model, outputs, mut warnings } =
+        subject(&call, request.model, request.outputs, question.end()).await?;
     Ok(call.stream_all(move |call, replies| async move {
         for output in outputs {
             let (loaded, question) = (model.clone(), question.clone());

@@ -13,7 +13,8 @@ use crate::proto::{AssessRequest, AssessResponse};
 pub(super) async fn start(call: Call, request: AssessRequest) -> Result<Replies<AssessResponse>> {
     let settings = call.settings(&request, request.max_nodes)?;
     let question = Arc::new(convert::assess::question(&request).map_err(invalid)?);
-    let Subject { model, outputs, mut warnings } = subject(&call, request.model, request.outputs).await?;
+    let Subject { model, outputs, mut warnings } =
+        subject(&call, request.model, request.outputs, request.time_hours).await?;
     Ok(call.stream_all(move |call, replies| async move {
         for output in outputs {
             let (loaded, question) = (model.clone(), question.clone());

@@ -31,8 +31,9 @@ pub(super) async fn start(call: Call, request: CapacityRequest) -> Result<Replie
             (None, Some(convert::curve::question(Some(curve_request::When::Times(it)))?))
         }
     };
+    let end = hours.or(curve.as_ref().and_then(|it| it.end()));
     let prepared = call.compute(move |engine, cancel| {
-        let (model, warnings) = models::choose(engine, request.model, cancel)?;
+        let (model, warnings) = models::choose(engine, request.model, end, cancel)?;
         Ok((model.compiled.capacities(&request.outputs, demand.as_ref())?, model, warnings))
     });
     let (questions, model, mut warnings) = prepared.await?;
@@ -41,7 +42,11 @@ pub(super) async fn start(call: Call, request: CapacityRequest) -> Result<Replie
             question.most_terms = most_terms;
             let times: Vec<_> = match &curve {
                 Some(curve) => {
-                    model.compiled.capacity_times(&question, curve)?.into_iter().map(Some).collect()
+                    let (model, question, curve) = (model.clone(), question.clone(), curve.clone());
+                    let times = call.compute(move |_, cancel| {
+                        Ok(model.compiled.capacity_times(&question, &curve, cancel)?)
+                    });
+                    times.await?.into_iter().map(Some).collect()
                 }
                 None => vec![hours],
             };

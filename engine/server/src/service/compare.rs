@@ -27,7 +27,7 @@ pub(super) async fn start(call: Call, request: CompareRequest) -> Result<Replies
     settings.stopping = settings.stopping.with_usual_time_limit(USUAL_SECONDS);
     let (posed, mut warnings) = call
         .compute(move |engine, cancel| {
-            let (model, warnings) = models::choose(engine, question.model, cancel)?;
+            let (model, warnings) = models::choose(engine, question.model, question.time_hours, cancel)?;
             let question = Question { outputs: question.outputs, hours: question.time_hours };
             let problem = model.compiled.pose(&question, cancel)?;
             let (id, reporter) =

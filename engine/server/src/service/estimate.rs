@@ -14,7 +14,7 @@ pub(super) async fn start(call: Call, request: EstimateRequest) -> Result<Replie
     let settings = call.settings(&request, request.max_nodes)?;
     let (reporter, problem, mut warnings) = call
         .compute(move |engine, cancel| {
-            let (model, warnings) = models::choose(engine, request.model, cancel)?;
+            let (model, warnings) = models::choose(engine, request.model, request.time_hours, cancel)?;
             let question = Question { outputs: request.outputs, hours: request.time_hours };
             let problem = model.compiled.pose(&question, cancel)?;
             Ok((Reporter::new(model, &problem.outputs, problem.hours, &settings), problem, warnings))

@@ -124,6 +124,7 @@ impl LiveService for Engine {
         let after = after_revision.map(|revision| (revision, state_id.as_str()));
         let (mut watcher, model) = state.watch(after, Duration::from_secs_f64(seconds)).await?;
         chosen_outputs(&model, &outputs)?;
+        let (engine, mut warned_of) = (self.clone(), String::new());
         let updates = try_stream! {
             let _seat = seat;
             loop {
@@ -134,6 +135,11 @@ impl LiveService for Engine {
                     if let Some(gone) = outputs.iter().find(|name| !update.outputs.iter().any(|it| it.output == **name)) {
                         Err(Failure::from(invalid(format!("the model no longer has the output {}", quote(gone)))))?;
                     }
+                }
+                if update.cause() != UpdateCause::Heartbeat && update.model_id != warned_of {
+                    warned_of.clone_from(&update.model_id);
+                    let entry = engine.0.registry.get(&warned_of);
+                    update.warnings = entry.map(|it| super::models::warnings(&it.model)).unwrap_or_default();
                 }
                 yield update;
             }

@@ -36,22 +36,23 @@ fn compile_within(engine: &Shared, source: Option<ModelSource>, cancel: &Cancel)
     compile(source, cancel)
 }
 
-/// The model that a question is about, with its warnings if it came with the question.
+/// The model that a question is about, with its warnings. `hours` is the latest time that the question names.
 pub(super) fn choose(
     engine: &Shared,
     choice: Option<ModelChoice>,
+    hours: Option<f64>,
     cancel: &Cancel,
 ) -> Result<(Arc<Loaded>, Vec<Diagnostic>)> {
-    match choice.and_then(|it| it.choice) {
-        Some(Choice::Loaded(key)) => Ok((engine.registry.get(&key)?.model, Vec::new())),
-        Some(Choice::Source(source)) => {
-            compile_within(engine, Some(source), cancel).map(|it| (it.clone(), warnings(&it)))
-        }
-        None => Err(invalid("the request has no model").into()),
-    }
+    let model = match choice.and_then(|it| it.choice) {
+        Some(Choice::Loaded(key)) => engine.registry.get(&key)?.model,
+        Some(Choice::Source(source)) => compile_within(engine, Some(source), cancel)?,
+        None => return Err(invalid("the request has no model").into()),
+    };
+    let warnings = model.compiled.model().warnings_up_to(hours).iter().map(Diagnostic::from).collect();
+    Ok((model, warnings))
 }
 
-fn warnings(model: &Loaded) -> Vec<Diagnostic> {
+pub(super) fn warnings(model: &Loaded) -> Vec<Diagnostic> {
     model.compiled.model().warnings.iter().map(Diagnostic::from).collect()
 }
 

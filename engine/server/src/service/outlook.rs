@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ninefold_core::live::Scratch;
+use ninefold_core::live::{ForecastQuestion, Scratch};
 use ninefold_core::model::{ElementId, Kind};
 use ninefold_core::{Cancel, Error};
 
@@ -112,6 +112,7 @@ pub(super) fn what_if(
         ..it
     };
     Ok(WhatIfResponse {
+        warnings: super::models::warnings(&view.model),
         revision: view.revision,
         time: Some(view.time.into()),
         current: chosen.iter().map(|&index| bare(current[index].clone())).collect(),
@@ -147,17 +148,17 @@ pub(super) fn forecast(
         .iter()
         .map(|it| live::outage(compiled, it))
         .collect::<ninefold_core::Result<Vec<_>>>()?;
-    let forecast = monitor.forecast(
-        means.bench(&view.model, cancel),
-        &view.conditions,
-        view.time.hours(),
-        &outages,
-        hours,
-        points,
-    )?;
-    let outputs =
-        chosen.into_iter().map(|index| live::forecast(compiled.model(), monitor, &forecast, index, hours));
-    Ok(ForecastResponse { revision: view.revision, time: Some(view.time.into()), outputs: outputs.collect() })
+    let question = ForecastQuestion { outputs: &chosen, outages: &outages, hours, points };
+    let forecast =
+        monitor.forecast(means.bench(&view.model, cancel), &view.conditions, view.time.hours(), question)?;
+    let output = |(&index, mean)| live::forecast(compiled.model(), monitor, &forecast, index, mean, hours);
+    Ok(ForecastResponse {
+        revision: view.revision,
+        time: Some(view.time.into()),
+        outputs: chosen.iter().zip(&forecast.means).map(output).collect(),
+        nominal_time_hours: monitor.hours,
+        warnings: super::models::warnings(&view.model),
+    })
 }
 
 pub(super) fn history(store: &Store, request: &GetHistoryRequest) -> Result<GetHistoryResponse> {

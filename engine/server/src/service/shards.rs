@@ -58,7 +58,11 @@ fn prepare(engine: &Shared, mut asked: Asked, settings: Settings, cancel: &Cance
     if let Some((_, known)) = engine.plans.0.lock().iter().find(|it| it.0 == key) {
         return Ok(known.clone());
     }
-    let (model, warnings) = models::choose(engine, parts(&mut asked).0.take(), cancel)?;
+    let hours = match &asked {
+        Asked::Estimate(it) => it.time_hours,
+        Asked::Assess(it) => it.time_hours,
+    };
+    let (model, warnings) = models::choose(engine, parts(&mut asked).0.take(), hours, cancel)?;
     let (compiled, pool) = (&model.compiled, &engine.pool);
     let (planned, outputs, hours) = match &asked {
         Asked::Estimate(it) => {

@@ -63,7 +63,7 @@ class CurveResponse(_message.Message):
     def __init__(self, points: _Optional[_Iterable[_Union[CurvePoint, _Mapping]]] = ..., summary: _Optional[_Union[CurveSummary, _Mapping]] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ..., model_id: _Optional[str] = ...) -> None: ...
 
 class CurvePoint(_message.Message):
-    __slots__ = ("output", "time_hours", "kind", "unavailability", "availability", "variance", "interval", "availability_interval", "method", "trials", "exact", "failure_frequency", "executor")
+    __slots__ = ("output", "time_hours", "kind", "unavailability", "availability", "variance", "interval", "availability_interval", "method", "trials", "exact", "failure_frequency", "executor", "sequence")
     OUTPUT_FIELD_NUMBER: _ClassVar[int]
     TIME_HOURS_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
@@ -77,6 +77,7 @@ class CurvePoint(_message.Message):
     EXACT_FIELD_NUMBER: _ClassVar[int]
     FAILURE_FREQUENCY_FIELD_NUMBER: _ClassVar[int]
     EXECUTOR_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     output: str
     time_hours: float
     kind: _estimate_pb2.EstimateKind
@@ -90,10 +91,11 @@ class CurvePoint(_message.Message):
     exact: bool
     failure_frequency: float
     executor: str
-    def __init__(self, output: _Optional[str] = ..., time_hours: _Optional[float] = ..., kind: _Optional[_Union[_estimate_pb2.EstimateKind, str]] = ..., unavailability: _Optional[float] = ..., availability: _Optional[float] = ..., variance: _Optional[float] = ..., interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., availability_interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., method: _Optional[str] = ..., trials: _Optional[int] = ..., exact: _Optional[bool] = ..., failure_frequency: _Optional[float] = ..., executor: _Optional[str] = ...) -> None: ...
+    sequence: bool
+    def __init__(self, output: _Optional[str] = ..., time_hours: _Optional[float] = ..., kind: _Optional[_Union[_estimate_pb2.EstimateKind, str]] = ..., unavailability: _Optional[float] = ..., availability: _Optional[float] = ..., variance: _Optional[float] = ..., interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., availability_interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., method: _Optional[str] = ..., trials: _Optional[int] = ..., exact: _Optional[bool] = ..., failure_frequency: _Optional[float] = ..., executor: _Optional[str] = ..., sequence: _Optional[bool] = ...) -> None: ...
 
 class CurveSummary(_message.Message):
-    __slots__ = ("output", "label", "from_hours", "to_hours", "mean_unavailability", "mean_availability", "mean_exact", "safety_integrity_level", "mean_failure_frequency", "steady_state", "mttf_hours", "omissions", "confidence", "seed", "executor")
+    __slots__ = ("output", "label", "from_hours", "to_hours", "mean_unavailability", "mean_availability", "mean_exact", "safety_integrity_level", "mean_failure_frequency", "steady_state", "mttf_hours", "omissions", "confidence", "seed", "executor", "mean_kind", "mean_interval", "mean_availability_interval", "mean_variance", "mean_method", "mean_times", "mean_trials", "downtime_hours", "downtime_interval", "safety_function", "sequence")
     OUTPUT_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
     FROM_HOURS_FIELD_NUMBER: _ClassVar[int]
@@ -109,6 +111,17 @@ class CurveSummary(_message.Message):
     CONFIDENCE_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
     EXECUTOR_FIELD_NUMBER: _ClassVar[int]
+    MEAN_KIND_FIELD_NUMBER: _ClassVar[int]
+    MEAN_INTERVAL_FIELD_NUMBER: _ClassVar[int]
+    MEAN_AVAILABILITY_INTERVAL_FIELD_NUMBER: _ClassVar[int]
+    MEAN_VARIANCE_FIELD_NUMBER: _ClassVar[int]
+    MEAN_METHOD_FIELD_NUMBER: _ClassVar[int]
+    MEAN_TIMES_FIELD_NUMBER: _ClassVar[int]
+    MEAN_TRIALS_FIELD_NUMBER: _ClassVar[int]
+    DOWNTIME_HOURS_FIELD_NUMBER: _ClassVar[int]
+    DOWNTIME_INTERVAL_FIELD_NUMBER: _ClassVar[int]
+    SAFETY_FUNCTION_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     output: str
     label: str
     from_hours: float
@@ -124,4 +137,15 @@ class CurveSummary(_message.Message):
     confidence: float
     seed: int
     executor: str
-    def __init__(self, output: _Optional[str] = ..., label: _Optional[str] = ..., from_hours: _Optional[float] = ..., to_hours: _Optional[float] = ..., mean_unavailability: _Optional[float] = ..., mean_availability: _Optional[float] = ..., mean_exact: _Optional[bool] = ..., safety_integrity_level: _Optional[int] = ..., mean_failure_frequency: _Optional[float] = ..., steady_state: _Optional[_Union[CurvePoint, _Mapping]] = ..., mttf_hours: _Optional[float] = ..., omissions: _Optional[_Iterable[str]] = ..., confidence: _Optional[float] = ..., seed: _Optional[int] = ..., executor: _Optional[str] = ...) -> None: ...
+    mean_kind: _estimate_pb2.EstimateKind
+    mean_interval: _estimate_pb2.Interval
+    mean_availability_interval: _estimate_pb2.Interval
+    mean_variance: float
+    mean_method: str
+    mean_times: int
+    mean_trials: int
+    downtime_hours: float
+    downtime_interval: _estimate_pb2.Interval
+    safety_function: bool
+    sequence: bool
+    def __init__(self, output: _Optional[str] = ..., label: _Optional[str] = ..., from_hours: _Optional[float] = ..., to_hours: _Optional[float] = ..., mean_unavailability: _Optional[float] = ..., mean_availability: _Optional[float] = ..., mean_exact: _Optional[bool] = ..., safety_integrity_level: _Optional[int] = ..., mean_failure_frequency: _Optional[float] = ..., steady_state: _Optional[_Union[CurvePoint, _Mapping]] = ..., mttf_hours: _Optional[float] = ..., omissions: _Optional[_Iterable[str]] = ..., confidence: _Optional[float] = ..., seed: _Optional[int] = ..., executor: _Optional[str] = ..., mean_kind: _Optional[_Union[_estimate_pb2.EstimateKind, str]] = ..., mean_interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., mean_availability_interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., mean_variance: _Optional[float] = ..., mean_method: _Optional[str] = ..., mean_times: _Optional[int] = ..., mean_trials: _Optional[int] = ..., downtime_hours: _Optional[float] = ..., downtime_interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., safety_function: _Optional[bool] = ..., sequence: _Optional[bool] = ...) -> None: ...

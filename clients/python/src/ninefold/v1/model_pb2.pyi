@@ -1,4 +1,5 @@
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from collections.abc import Iterable as _Iterable, Mapping as _Mapping
@@ -61,7 +62,7 @@ class Thresholds(_message.Message):
     def __init__(self, warning: _Optional[float] = ..., alarm: _Optional[float] = ..., warning_ratio: _Optional[float] = ..., alarm_ratio: _Optional[float] = ...) -> None: ...
 
 class Component(_message.Message):
-    __slots__ = ("name", "label", "unavailability", "availability", "exponential", "weibull", "repairable", "periodic_test", "tests", "shared_tests", "levels", "capacity", "degradation")
+    __slots__ = ("name", "label", "unavailability", "availability", "exponential", "weibull", "repairable", "periodic_test", "tests", "shared_tests", "levels", "lognormal", "capacity", "degradation")
     NAME_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
     UNAVAILABILITY_FIELD_NUMBER: _ClassVar[int]
@@ -73,6 +74,7 @@ class Component(_message.Message):
     TESTS_FIELD_NUMBER: _ClassVar[int]
     SHARED_TESTS_FIELD_NUMBER: _ClassVar[int]
     LEVELS_FIELD_NUMBER: _ClassVar[int]
+    LOGNORMAL_FIELD_NUMBER: _ClassVar[int]
     CAPACITY_FIELD_NUMBER: _ClassVar[int]
     DEGRADATION_FIELD_NUMBER: _ClassVar[int]
     name: str
@@ -86,9 +88,10 @@ class Component(_message.Message):
     tests: Tests
     shared_tests: str
     levels: Profile
+    lognormal: Lognormal
     capacity: float
     degradation: Degradation
-    def __init__(self, name: _Optional[str] = ..., label: _Optional[str] = ..., unavailability: _Optional[float] = ..., availability: _Optional[float] = ..., exponential: _Optional[_Union[Exponential, _Mapping]] = ..., weibull: _Optional[_Union[Weibull, _Mapping]] = ..., repairable: _Optional[_Union[Repairable, _Mapping]] = ..., periodic_test: _Optional[_Union[PeriodicTest, _Mapping]] = ..., tests: _Optional[_Union[Tests, _Mapping]] = ..., shared_tests: _Optional[str] = ..., levels: _Optional[_Union[Profile, _Mapping]] = ..., capacity: _Optional[float] = ..., degradation: _Optional[_Union[Degradation, _Mapping]] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., label: _Optional[str] = ..., unavailability: _Optional[float] = ..., availability: _Optional[float] = ..., exponential: _Optional[_Union[Exponential, _Mapping]] = ..., weibull: _Optional[_Union[Weibull, _Mapping]] = ..., repairable: _Optional[_Union[Repairable, _Mapping]] = ..., periodic_test: _Optional[_Union[PeriodicTest, _Mapping]] = ..., tests: _Optional[_Union[Tests, _Mapping]] = ..., shared_tests: _Optional[str] = ..., levels: _Optional[_Union[Profile, _Mapping]] = ..., lognormal: _Optional[_Union[Lognormal, _Mapping]] = ..., capacity: _Optional[float] = ..., degradation: _Optional[_Union[Degradation, _Mapping]] = ...) -> None: ...
 
 class Tests(_message.Message):
     __slots__ = ("records", "prior")
@@ -190,6 +193,14 @@ class Weibull(_message.Message):
     location_hours: float
     def __init__(self, scale_hours: _Optional[float] = ..., shape: _Optional[float] = ..., location_hours: _Optional[float] = ...) -> None: ...
 
+class Lognormal(_message.Message):
+    __slots__ = ("median_hours", "sigma")
+    MEDIAN_HOURS_FIELD_NUMBER: _ClassVar[int]
+    SIGMA_FIELD_NUMBER: _ClassVar[int]
+    median_hours: float
+    sigma: float
+    def __init__(self, median_hours: _Optional[float] = ..., sigma: _Optional[float] = ...) -> None: ...
+
 class Repairable(_message.Message):
     __slots__ = ("failure_rate", "repair_rate", "on_demand")
     FAILURE_RATE_FIELD_NUMBER: _ClassVar[int]
@@ -201,7 +212,7 @@ class Repairable(_message.Message):
     def __init__(self, failure_rate: _Optional[float] = ..., repair_rate: _Optional[float] = ..., on_demand: _Optional[float] = ...) -> None: ...
 
 class PeriodicTest(_message.Message):
-    __slots__ = ("failure_rate", "interval_hours", "first_test_hours", "repair_rate", "duration_hours", "available_in_test", "failure_rate_in_test", "failure_at_start", "coverage", "bad_restart")
+    __slots__ = ("failure_rate", "interval_hours", "first_test_hours", "repair_rate", "duration_hours", "available_in_test", "failure_rate_in_test", "failure_at_start", "coverage", "bad_restart", "proof_coverage", "overhaul_hours")
     FAILURE_RATE_FIELD_NUMBER: _ClassVar[int]
     INTERVAL_HOURS_FIELD_NUMBER: _ClassVar[int]
     FIRST_TEST_HOURS_FIELD_NUMBER: _ClassVar[int]
@@ -212,6 +223,8 @@ class PeriodicTest(_message.Message):
     FAILURE_AT_START_FIELD_NUMBER: _ClassVar[int]
     COVERAGE_FIELD_NUMBER: _ClassVar[int]
     BAD_RESTART_FIELD_NUMBER: _ClassVar[int]
+    PROOF_COVERAGE_FIELD_NUMBER: _ClassVar[int]
+    OVERHAUL_HOURS_FIELD_NUMBER: _ClassVar[int]
     failure_rate: float
     interval_hours: float
     first_test_hours: float
@@ -222,23 +235,35 @@ class PeriodicTest(_message.Message):
     failure_at_start: float
     coverage: float
     bad_restart: float
-    def __init__(self, failure_rate: _Optional[float] = ..., interval_hours: _Optional[float] = ..., first_test_hours: _Optional[float] = ..., repair_rate: _Optional[float] = ..., duration_hours: _Optional[float] = ..., available_in_test: _Optional[bool] = ..., failure_rate_in_test: _Optional[float] = ..., failure_at_start: _Optional[float] = ..., coverage: _Optional[float] = ..., bad_restart: _Optional[float] = ...) -> None: ...
+    proof_coverage: float
+    overhaul_hours: float
+    def __init__(self, failure_rate: _Optional[float] = ..., interval_hours: _Optional[float] = ..., first_test_hours: _Optional[float] = ..., repair_rate: _Optional[float] = ..., duration_hours: _Optional[float] = ..., available_in_test: _Optional[bool] = ..., failure_rate_in_test: _Optional[float] = ..., failure_at_start: _Optional[float] = ..., coverage: _Optional[float] = ..., bad_restart: _Optional[float] = ..., proof_coverage: _Optional[float] = ..., overhaul_hours: _Optional[float] = ...) -> None: ...
 
 class CommonCause(_message.Message):
-    __slots__ = ("name", "members", "beta", "mgl", "alpha", "phi")
+    __slots__ = ("name", "members", "beta", "mgl", "alpha", "phi", "split")
+    class Split(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+        __slots__ = ()
+        SPLIT_UNSPECIFIED: _ClassVar[CommonCause.Split]
+        SPLIT_PROBABILITY: _ClassVar[CommonCause.Split]
+        SPLIT_RATE: _ClassVar[CommonCause.Split]
+    SPLIT_UNSPECIFIED: CommonCause.Split
+    SPLIT_PROBABILITY: CommonCause.Split
+    SPLIT_RATE: CommonCause.Split
     NAME_FIELD_NUMBER: _ClassVar[int]
     MEMBERS_FIELD_NUMBER: _ClassVar[int]
     BETA_FIELD_NUMBER: _ClassVar[int]
     MGL_FIELD_NUMBER: _ClassVar[int]
     ALPHA_FIELD_NUMBER: _ClassVar[int]
     PHI_FIELD_NUMBER: _ClassVar[int]
+    SPLIT_FIELD_NUMBER: _ClassVar[int]
     name: str
     members: _containers.RepeatedScalarFieldContainer[str]
     beta: float
     mgl: Factors
     alpha: Factors
     phi: Factors
-    def __init__(self, name: _Optional[str] = ..., members: _Optional[_Iterable[str]] = ..., beta: _Optional[float] = ..., mgl: _Optional[_Union[Factors, _Mapping]] = ..., alpha: _Optional[_Union[Factors, _Mapping]] = ..., phi: _Optional[_Union[Factors, _Mapping]] = ...) -> None: ...
+    split: CommonCause.Split
+    def __init__(self, name: _Optional[str] = ..., members: _Optional[_Iterable[str]] = ..., beta: _Optional[float] = ..., mgl: _Optional[_Union[Factors, _Mapping]] = ..., alpha: _Optional[_Union[Factors, _Mapping]] = ..., phi: _Optional[_Union[Factors, _Mapping]] = ..., split: _Optional[_Union[CommonCause.Split, str]] = ...) -> None: ...
 
 class Factors(_message.Message):
     __slots__ = ("factors",)

@@ -24,37 +24,38 @@ _sym_db = _symbol_database.Default()
 
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 from ninefold.v1 import estimate_pb2 as ninefold_dot_v1_dot_estimate__pb2
+from ninefold.v1 import source_pb2 as ninefold_dot_v1_dot_source__pb2
 from ninefold.v1 import state_pb2 as ninefold_dot_v1_dot_state__pb2
 from ninefold.v1 import watch_pb2 as ninefold_dot_v1_dot_watch__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19ninefold/v1/outlook.proto\x12\x0bninefold.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1aninefold/v1/estimate.proto\x1a\x17ninefold/v1/state.proto\x1a\x17ninefold/v1/watch.proto\"T\n\rWhatIfRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12$\n\x07\x63hanges\x18\x02 \x03(\x0b\x32\x13.ninefold.v1.Change\x12\x0f\n\x07outputs\x18\x03 \x03(\t\"\xa0\x01\n\x0eWhatIfResponse\x12\x10\n\x08revision\x18\x01 \x01(\x04\x12(\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12(\n\x07\x63urrent\x18\x03 \x03(\x0b\x32\x17.ninefold.v1.LiveOutput\x12(\n\x07outputs\x18\x04 \x03(\x0b\x32\x17.ninefold.v1.LiveOutput\"\xba\x01\n\x0f\x46orecastRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\x05hours\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x13\n\x06points\x18\x03 \x01(\rH\x01\x88\x01\x01\x12$\n\x07outages\x18\x04 \x03(\x0b\x32\x13.ninefold.v1.Outage\x12$\n\x07\x63hanges\x18\x05 \x03(\x0b\x32\x13.ninefold.v1.Change\x12\x0f\n\x07outputs\x18\x06 \x03(\tB\x08\n\x06_hoursB\t\n\x07_points\"C\n\x06Outage\x12\x11\n\tcomponent\x18\x01 \x01(\t\x12\x13\n\x0bstart_hours\x18\x02 \x01(\x01\x12\x11\n\tend_hours\x18\x03 \x01(\x01\"|\n\x10\x46orecastResponse\x12\x10\n\x08revision\x18\x01 \x01(\x04\x12(\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x07outputs\x18\x03 \x03(\x0b\x32\x1b.ninefold.v1.OutputForecast\"\xf7\x01\n\x0eOutputForecast\x12\x0e\n\x06output\x18\x01 \x01(\t\x12*\n\x06points\x18\x02 \x03(\x0b\x32\x1a.ninefold.v1.ForecastPoint\x12\x1f\n\x17\x65xpected_downtime_hours\x18\x03 \x01(\x01\x12\x39\n\x1a\x65xpected_downtime_interval\x18\x04 \x01(\x0b\x32\x15.ninefold.v1.Interval\x12#\n\x16nominal_downtime_hours\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\r\n\x05\x65xact\x18\x06 \x01(\x08\x42\x19\n\x17_nominal_downtime_hours\"\x9e\x01\n\rForecastPoint\x12\r\n\x05hours\x18\x01 \x01(\x01\x12\'\n\x04kind\x18\x02 \x01(\x0e\x32\x19.ninefold.v1.EstimateKind\x12\x16\n\x0eunavailability\x18\x03 \x01(\x01\x12\x14\n\x0c\x61vailability\x18\x04 \x01(\x01\x12\'\n\x08interval\x18\x05 \x01(\x0b\x32\x15.ninefold.v1.Interval\"\xbc\x01\n\x11GetHistoryRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12.\n\nstart_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x14\n\x0cnewest_first\x18\x04 \x01(\x08\x12\x11\n\tpage_size\x18\x05 \x01(\r\x12\x12\n\npage_token\x18\x06 \x01(\t\"\xb8\x01\n\x12GetHistoryResponse\x12*\n\x07\x65ntries\x18\x01 \x03(\x0b\x32\x19.ninefold.v1.HistoryEntry\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12,\n\tpreceding\x18\x03 \x01(\x0b\x32\x19.ninefold.v1.HistoryEntry\x12/\n\x0boldest_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"\xf6\x02\n\x0cHistoryEntry\x12\'\n\x05\x63\x61use\x18\x01 \x01(\x0e\x32\x18.ninefold.v1.UpdateCause\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12(\n\x04time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08model_id\x18\x04 \x01(\t\x12$\n\x07\x63hanges\x18\x05 \x03(\x0b\x32\x13.ninefold.v1.Change\x12\x12\n\nrequest_id\x18\x06 \x01(\t\x12\x0e\n\x06\x61uthor\x18\x07 \x01(\t\x12\x0c\n\x04note\x18\x08 \x01(\t\x12*\n\x07outputs\x18\t \x03(\x0b\x32\x19.ninefold.v1.HistoryValue\x12\x0f\n\x07problem\x18\n \x01(\t\x12,\n\x0bpassed_over\x18\x0b \x03(\x0b\x32\x17.ninefold.v1.PassedOver\x12\x19\n\x11passed_over_count\x18\x0c \x01(\r\x12\x11\n\tunchanged\x18\r \x01(\x08\"\xc7\x01\n\x0cHistoryValue\x12\x0e\n\x06output\x18\x01 \x01(\t\x12\'\n\x04kind\x18\x02 \x01(\x0e\x32\x19.ninefold.v1.EstimateKind\x12\x16\n\x0eunavailability\x18\x03 \x01(\x01\x12\x14\n\x0c\x61vailability\x18\x04 \x01(\x01\x12\'\n\x08interval\x18\x05 \x01(\x0b\x32\x15.ninefold.v1.Interval\x12\'\n\x06status\x18\x06 \x01(\x0e\x32\x17.ninefold.v1.RiskStatusb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19ninefold/v1/outlook.proto\x12\x0bninefold.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1aninefold/v1/estimate.proto\x1a\x18ninefold/v1/source.proto\x1a\x17ninefold/v1/state.proto\x1a\x17ninefold/v1/watch.proto\"T\n\rWhatIfRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12$\n\x07\x63hanges\x18\x02 \x03(\x0b\x32\x13.ninefold.v1.Change\x12\x0f\n\x07outputs\x18\x03 \x03(\t\"\xcb\x01\n\x0eWhatIfResponse\x12\x10\n\x08revision\x18\x01 \x01(\x04\x12(\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12(\n\x07\x63urrent\x18\x03 \x03(\x0b\x32\x17.ninefold.v1.LiveOutput\x12(\n\x07outputs\x18\x04 \x03(\x0b\x32\x17.ninefold.v1.LiveOutput\x12)\n\x08warnings\x18\x05 \x03(\x0b\x32\x17.ninefold.v1.Diagnostic\"\xba\x01\n\x0f\x46orecastRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\x05hours\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x13\n\x06points\x18\x03 \x01(\rH\x01\x88\x01\x01\x12$\n\x07outages\x18\x04 \x03(\x0b\x32\x13.ninefold.v1.Outage\x12$\n\x07\x63hanges\x18\x05 \x03(\x0b\x32\x13.ninefold.v1.Change\x12\x0f\n\x07outputs\x18\x06 \x03(\tB\x08\n\x06_hoursB\t\n\x07_points\"C\n\x06Outage\x12\x11\n\tcomponent\x18\x01 \x01(\t\x12\x13\n\x0bstart_hours\x18\x02 \x01(\x01\x12\x11\n\tend_hours\x18\x03 \x01(\x01\"\xdf\x01\n\x10\x46orecastResponse\x12\x10\n\x08revision\x18\x01 \x01(\x04\x12(\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x07outputs\x18\x03 \x03(\x0b\x32\x1b.ninefold.v1.OutputForecast\x12\x1f\n\x12nominal_time_hours\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12)\n\x08warnings\x18\x05 \x03(\x0b\x32\x17.ninefold.v1.DiagnosticB\x15\n\x13_nominal_time_hours\"\xfd\x02\n\x0eOutputForecast\x12\x0e\n\x06output\x18\x01 \x01(\t\x12*\n\x06points\x18\x02 \x03(\x0b\x32\x1a.ninefold.v1.ForecastPoint\x12\x1f\n\x17\x65xpected_downtime_hours\x18\x03 \x01(\x01\x12\x39\n\x1a\x65xpected_downtime_interval\x18\x04 \x01(\x0b\x32\x15.ninefold.v1.Interval\x12#\n\x16nominal_downtime_hours\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\r\n\x05\x65xact\x18\x06 \x01(\x08\x12\'\n\x04kind\x18\x07 \x01(\x0e\x32\x19.ninefold.v1.EstimateKind\x12\x1b\n\x13mean_unavailability\x18\x08 \x01(\x01\x12,\n\rmean_interval\x18\t \x01(\x0b\x32\x15.ninefold.v1.Interval\x12\x10\n\x08sequence\x18\n \x01(\x08\x42\x19\n\x17_nominal_downtime_hours\"\x9e\x01\n\rForecastPoint\x12\r\n\x05hours\x18\x01 \x01(\x01\x12\'\n\x04kind\x18\x02 \x01(\x0e\x32\x19.ninefold.v1.EstimateKind\x12\x16\n\x0eunavailability\x18\x03 \x01(\x01\x12\x14\n\x0c\x61vailability\x18\x04 \x01(\x01\x12\'\n\x08interval\x18\x05 \x01(\x0b\x32\x15.ninefold.v1.Interval\"\xbc\x01\n\x11GetHistoryRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12.\n\nstart_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x14\n\x0cnewest_first\x18\x04 \x01(\x08\x12\x11\n\tpage_size\x18\x05 \x01(\r\x12\x12\n\npage_token\x18\x06 \x01(\t\"\xb8\x01\n\x12GetHistoryResponse\x12*\n\x07\x65ntries\x18\x01 \x03(\x0b\x32\x19.ninefold.v1.HistoryEntry\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12,\n\tpreceding\x18\x03 \x01(\x0b\x32\x19.ninefold.v1.HistoryEntry\x12/\n\x0boldest_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"\xf6\x02\n\x0cHistoryEntry\x12\'\n\x05\x63\x61use\x18\x01 \x01(\x0e\x32\x18.ninefold.v1.UpdateCause\x12\x10\n\x08revision\x18\x02 \x01(\x04\x12(\n\x04time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08model_id\x18\x04 \x01(\t\x12$\n\x07\x63hanges\x18\x05 \x03(\x0b\x32\x13.ninefold.v1.Change\x12\x12\n\nrequest_id\x18\x06 \x01(\t\x12\x0e\n\x06\x61uthor\x18\x07 \x01(\t\x12\x0c\n\x04note\x18\x08 \x01(\t\x12*\n\x07outputs\x18\t \x03(\x0b\x32\x19.ninefold.v1.HistoryValue\x12\x0f\n\x07problem\x18\n \x01(\t\x12,\n\x0bpassed_over\x18\x0b \x03(\x0b\x32\x17.ninefold.v1.PassedOver\x12\x19\n\x11passed_over_count\x18\x0c \x01(\r\x12\x11\n\tunchanged\x18\r \x01(\x08\"\xc7\x01\n\x0cHistoryValue\x12\x0e\n\x06output\x18\x01 \x01(\t\x12\'\n\x04kind\x18\x02 \x01(\x0e\x32\x19.ninefold.v1.EstimateKind\x12\x16\n\x0eunavailability\x18\x03 \x01(\x01\x12\x14\n\x0c\x61vailability\x18\x04 \x01(\x01\x12\'\n\x08interval\x18\x05 \x01(\x0b\x32\x15.ninefold.v1.Interval\x12\'\n\x06status\x18\x06 \x01(\x0e\x32\x17.ninefold.v1.RiskStatusb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ninefold.v1.outlook_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_WHATIFREQUEST']._serialized_start=153
-  _globals['_WHATIFREQUEST']._serialized_end=237
-  _globals['_WHATIFRESPONSE']._serialized_start=240
-  _globals['_WHATIFRESPONSE']._serialized_end=400
-  _globals['_FORECASTREQUEST']._serialized_start=403
-  _globals['_FORECASTREQUEST']._serialized_end=589
-  _globals['_OUTAGE']._serialized_start=591
-  _globals['_OUTAGE']._serialized_end=658
-  _globals['_FORECASTRESPONSE']._serialized_start=660
-  _globals['_FORECASTRESPONSE']._serialized_end=784
-  _globals['_OUTPUTFORECAST']._serialized_start=787
-  _globals['_OUTPUTFORECAST']._serialized_end=1034
-  _globals['_FORECASTPOINT']._serialized_start=1037
-  _globals['_FORECASTPOINT']._serialized_end=1195
-  _globals['_GETHISTORYREQUEST']._serialized_start=1198
-  _globals['_GETHISTORYREQUEST']._serialized_end=1386
-  _globals['_GETHISTORYRESPONSE']._serialized_start=1389
-  _globals['_GETHISTORYRESPONSE']._serialized_end=1573
-  _globals['_HISTORYENTRY']._serialized_start=1576
-  _globals['_HISTORYENTRY']._serialized_end=1950
-  _globals['_HISTORYVALUE']._serialized_start=1953
-  _globals['_HISTORYVALUE']._serialized_end=2152
+  _globals['_WHATIFREQUEST']._serialized_start=179
+  _globals['_WHATIFREQUEST']._serialized_end=263
+  _globals['_WHATIFRESPONSE']._serialized_start=266
+  _globals['_WHATIFRESPONSE']._serialized_end=469
+  _globals['_FORECASTREQUEST']._serialized_start=472
+  _globals['_FORECASTREQUEST']._serialized_end=658
+  _globals['_OUTAGE']._serialized_start=660
+  _globals['_OUTAGE']._serialized_end=727
+  _globals['_FORECASTRESPONSE']._serialized_start=730
+  _globals['_FORECASTRESPONSE']._serialized_end=953
+  _globals['_OUTPUTFORECAST']._serialized_start=956
+  _globals['_OUTPUTFORECAST']._serialized_end=1337
+  _globals['_FORECASTPOINT']._serialized_start=1340
+  _globals['_FORECASTPOINT']._serialized_end=1498
+  _globals['_GETHISTORYREQUEST']._serialized_start=1501
+  _globals['_GETHISTORYREQUEST']._serialized_end=1689
+  _globals['_GETHISTORYRESPONSE']._serialized_start=1692
+  _globals['_GETHISTORYRESPONSE']._serialized_end=1876
+  _globals['_HISTORYENTRY']._serialized_start=1879
+  _globals['_HISTORYENTRY']._serialized_end=2253
+  _globals['_HISTORYVALUE']._serialized_start=2256
+  _globals['_HISTORYVALUE']._serialized_end=2455
 # @@protoc_insertion_point(module_scope)

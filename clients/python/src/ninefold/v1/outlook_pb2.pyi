@@ -2,6 +2,7 @@ import datetime
 
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from ninefold.v1 import estimate_pb2 as _estimate_pb2
+from ninefold.v1 import source_pb2 as _source_pb2
 from ninefold.v1 import state_pb2 as _state_pb2
 from ninefold.v1 import watch_pb2 as _watch_pb2
 from google.protobuf.internal import containers as _containers
@@ -23,16 +24,18 @@ class WhatIfRequest(_message.Message):
     def __init__(self, name: _Optional[str] = ..., changes: _Optional[_Iterable[_Union[_state_pb2.Change, _Mapping]]] = ..., outputs: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class WhatIfResponse(_message.Message):
-    __slots__ = ("revision", "time", "current", "outputs")
+    __slots__ = ("revision", "time", "current", "outputs", "warnings")
     REVISION_FIELD_NUMBER: _ClassVar[int]
     TIME_FIELD_NUMBER: _ClassVar[int]
     CURRENT_FIELD_NUMBER: _ClassVar[int]
     OUTPUTS_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     revision: int
     time: _timestamp_pb2.Timestamp
     current: _containers.RepeatedCompositeFieldContainer[_watch_pb2.LiveOutput]
     outputs: _containers.RepeatedCompositeFieldContainer[_watch_pb2.LiveOutput]
-    def __init__(self, revision: _Optional[int] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., current: _Optional[_Iterable[_Union[_watch_pb2.LiveOutput, _Mapping]]] = ..., outputs: _Optional[_Iterable[_Union[_watch_pb2.LiveOutput, _Mapping]]] = ...) -> None: ...
+    warnings: _containers.RepeatedCompositeFieldContainer[_source_pb2.Diagnostic]
+    def __init__(self, revision: _Optional[int] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., current: _Optional[_Iterable[_Union[_watch_pb2.LiveOutput, _Mapping]]] = ..., outputs: _Optional[_Iterable[_Union[_watch_pb2.LiveOutput, _Mapping]]] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ...) -> None: ...
 
 class ForecastRequest(_message.Message):
     __slots__ = ("name", "hours", "points", "outages", "changes", "outputs")
@@ -61,30 +64,42 @@ class Outage(_message.Message):
     def __init__(self, component: _Optional[str] = ..., start_hours: _Optional[float] = ..., end_hours: _Optional[float] = ...) -> None: ...
 
 class ForecastResponse(_message.Message):
-    __slots__ = ("revision", "time", "outputs")
+    __slots__ = ("revision", "time", "outputs", "nominal_time_hours", "warnings")
     REVISION_FIELD_NUMBER: _ClassVar[int]
     TIME_FIELD_NUMBER: _ClassVar[int]
     OUTPUTS_FIELD_NUMBER: _ClassVar[int]
+    NOMINAL_TIME_HOURS_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     revision: int
     time: _timestamp_pb2.Timestamp
     outputs: _containers.RepeatedCompositeFieldContainer[OutputForecast]
-    def __init__(self, revision: _Optional[int] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., outputs: _Optional[_Iterable[_Union[OutputForecast, _Mapping]]] = ...) -> None: ...
+    nominal_time_hours: float
+    warnings: _containers.RepeatedCompositeFieldContainer[_source_pb2.Diagnostic]
+    def __init__(self, revision: _Optional[int] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., outputs: _Optional[_Iterable[_Union[OutputForecast, _Mapping]]] = ..., nominal_time_hours: _Optional[float] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ...) -> None: ...
 
 class OutputForecast(_message.Message):
-    __slots__ = ("output", "points", "expected_downtime_hours", "expected_downtime_interval", "nominal_downtime_hours", "exact")
+    __slots__ = ("output", "points", "expected_downtime_hours", "expected_downtime_interval", "nominal_downtime_hours", "exact", "kind", "mean_unavailability", "mean_interval", "sequence")
     OUTPUT_FIELD_NUMBER: _ClassVar[int]
     POINTS_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_DOWNTIME_HOURS_FIELD_NUMBER: _ClassVar[int]
     EXPECTED_DOWNTIME_INTERVAL_FIELD_NUMBER: _ClassVar[int]
     NOMINAL_DOWNTIME_HOURS_FIELD_NUMBER: _ClassVar[int]
     EXACT_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    MEAN_UNAVAILABILITY_FIELD_NUMBER: _ClassVar[int]
+    MEAN_INTERVAL_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     output: str
     points: _containers.RepeatedCompositeFieldContainer[ForecastPoint]
     expected_downtime_hours: float
     expected_downtime_interval: _estimate_pb2.Interval
     nominal_downtime_hours: float
     exact: bool
-    def __init__(self, output: _Optional[str] = ..., points: _Optional[_Iterable[_Union[ForecastPoint, _Mapping]]] = ..., expected_downtime_hours: _Optional[float] = ..., expected_downtime_interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., nominal_downtime_hours: _Optional[float] = ..., exact: _Optional[bool] = ...) -> None: ...
+    kind: _estimate_pb2.EstimateKind
+    mean_unavailability: float
+    mean_interval: _estimate_pb2.Interval
+    sequence: bool
+    def __init__(self, output: _Optional[str] = ..., points: _Optional[_Iterable[_Union[ForecastPoint, _Mapping]]] = ..., expected_downtime_hours: _Optional[float] = ..., expected_downtime_interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., nominal_downtime_hours: _Optional[float] = ..., exact: _Optional[bool] = ..., kind: _Optional[_Union[_estimate_pb2.EstimateKind, str]] = ..., mean_unavailability: _Optional[float] = ..., mean_interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., sequence: _Optional[bool] = ...) -> None: ...
 
 class ForecastPoint(_message.Message):
     __slots__ = ("hours", "kind", "unavailability", "availability", "interval")

@@ -3,6 +3,7 @@ import datetime
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from ninefold.v1 import estimate_pb2 as _estimate_pb2
 from ninefold.v1 import model_pb2 as _model_pb2
+from ninefold.v1 import source_pb2 as _source_pb2
 from ninefold.v1 import state_pb2 as _state_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
@@ -58,7 +59,7 @@ class WatchRequest(_message.Message):
     def __init__(self, name: _Optional[str] = ..., outputs: _Optional[_Iterable[str]] = ..., after_revision: _Optional[int] = ..., state_id: _Optional[str] = ..., heartbeat_seconds: _Optional[float] = ...) -> None: ...
 
 class WatchResponse(_message.Message):
-    __slots__ = ("cause", "revision", "time", "state_id", "model_id", "outputs", "changes", "change_count", "changed_component_count", "skipped_revisions", "reset", "superseded", "pending", "problem")
+    __slots__ = ("cause", "revision", "time", "state_id", "model_id", "outputs", "changes", "change_count", "changed_component_count", "skipped_revisions", "reset", "superseded", "pending", "problem", "warnings")
     CAUSE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     TIME_FIELD_NUMBER: _ClassVar[int]
@@ -73,6 +74,7 @@ class WatchResponse(_message.Message):
     SUPERSEDED_FIELD_NUMBER: _ClassVar[int]
     PENDING_FIELD_NUMBER: _ClassVar[int]
     PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     cause: UpdateCause
     revision: int
     time: _timestamp_pb2.Timestamp
@@ -87,7 +89,8 @@ class WatchResponse(_message.Message):
     superseded: bool
     pending: bool
     problem: str
-    def __init__(self, cause: _Optional[_Union[UpdateCause, str]] = ..., revision: _Optional[int] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., state_id: _Optional[str] = ..., model_id: _Optional[str] = ..., outputs: _Optional[_Iterable[_Union[LiveOutput, _Mapping]]] = ..., changes: _Optional[_Iterable[_Union[_state_pb2.Change, _Mapping]]] = ..., change_count: _Optional[int] = ..., changed_component_count: _Optional[int] = ..., skipped_revisions: _Optional[int] = ..., reset: _Optional[bool] = ..., superseded: _Optional[bool] = ..., pending: _Optional[bool] = ..., problem: _Optional[str] = ...) -> None: ...
+    warnings: _containers.RepeatedCompositeFieldContainer[_source_pb2.Diagnostic]
+    def __init__(self, cause: _Optional[_Union[UpdateCause, str]] = ..., revision: _Optional[int] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., state_id: _Optional[str] = ..., model_id: _Optional[str] = ..., outputs: _Optional[_Iterable[_Union[LiveOutput, _Mapping]]] = ..., changes: _Optional[_Iterable[_Union[_state_pb2.Change, _Mapping]]] = ..., change_count: _Optional[int] = ..., changed_component_count: _Optional[int] = ..., skipped_revisions: _Optional[int] = ..., reset: _Optional[bool] = ..., superseded: _Optional[bool] = ..., pending: _Optional[bool] = ..., problem: _Optional[str] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ...) -> None: ...
 
 class LiveOutput(_message.Message):
     __slots__ = ("output", "label", "kind", "unavailability", "availability", "variance", "interval", "availability_interval", "method", "executor", "trials", "elapsed_seconds", "seed", "exact", "final", "nominal_unavailability", "risk_ratio", "status", "status_certain", "thresholds", "restore_first", "protect_now", "ranked", "single_points", "single_point_count")

@@ -121,9 +121,19 @@ impl CompiledModel {
     }
 
     /// The times of a curve of a capacity.
-    pub fn capacity_times(&self, question: &CapacityQuestion, curve: &CurveQuestion) -> Result<Vec<f64>> {
+    pub fn capacity_times(
+        &self,
+        question: &CapacityQuestion,
+        curve: &CurveQuestion,
+        cancel: &Cancel,
+    ) -> Result<Vec<f64>> {
         let components: Vec<ElementId> = self.components(&[question.capacity]).collect();
-        super::curve::times(curve, self.model().mission_time, || components.iter().map(|&id| self.law(id)))
+        super::curve::times(
+            curve,
+            self.model().mission_time,
+            || components.iter().map(|&id| self.law(id)),
+            cancel,
+        )
     }
 }
 

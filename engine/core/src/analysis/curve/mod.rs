@@ -1,32 +1,32 @@
 //! An output's unavailability over time.
 
-mod quadrature;
+mod evaluator;
+mod period;
 mod summary;
 mod times;
 
 use std::sync::Arc;
 use std::time::Instant;
 
-pub(crate) use quadrature::integrate;
 pub use summary::Summary;
 pub use times::CurveQuestion;
 pub(super) use times::times;
 
 use super::{refuse_method, tape_attempt};
 use crate::budget::Halt;
-use crate::circuit::Literal;
 use crate::compiled::Structure;
 use crate::estimators::Approach;
 use crate::estimators::exact::explain;
-use crate::exact::{Solution, Values};
-use crate::model::ElementId;
-use crate::{Budget, Cancel, CompiledModel, Estimate, Method, Pool, Probability, Result, Settings};
+use crate::exact::Goal;
+use crate::model::{ElementId, Time};
+use crate::{Budget, CompiledModel, Estimate, Method, Pool, Result, Settings};
+use evaluator::{Evaluator, LANES};
 
-/// Times that one pass over the tape evaluates.
-const LANES: usize = 4;
 /// Slots evaluated for one batch of points, which is a few milliseconds.
 const BATCH_SLOTS: usize = 1 << 21;
-const MOST_BATCH_POINTS: usize = 1000;
+const MAX_BATCH_POINTS: usize = 1000;
+/// A sampled mean gets the trials of as many points, up to this.
+const MAX_POINTS_OF_TRIALS: usize = 100;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Point {
@@ -38,72 +38,21 @@ pub struct Point {
     pub frequency: Option<f64>,
 }
 
-impl Point {
-    fn exact(hours: f64, (probability, frequency): (Probability, f64), has_frequency: bool) -> Self {
-        let frequency = Some(frequency).filter(|it| has_frequency && !it.is_nan());
-        Self { hours, estimate: Estimate::exact(probability), trials: 0, executor: "cpu", frequency }
-    }
-}
-
-/// The exact solution, ready for any time.
-struct Evaluator {
-    solution: Arc<Solution>,
-    root: Literal,
-    values: Values<LANES>,
-    /// Why there is no failure frequency, if there is none.
-    no_frequency: Option<String>,
-}
-
 pub struct Curve {
     output: ElementId,
+    /// At time 0, which matters only where a capacity degrades.
     structure: Arc<Structure>,
     times: Vec<f64>,
+    /// How to get exact values for the mean, if they may be had.
+    exact_attempt: Option<(Goal, Budget)>,
+    /// Where one solution serves for all times.
     evaluator: Option<Evaluator>,
-    /// Those that were sampled so far.
-    sampled: Vec<Point>,
+    /// Why that gives no failure frequency, if it gives none.
+    no_frequency: Option<String>,
     done: usize,
     settings: Settings,
     budget: Budget,
-}
-
-impl Evaluator {
-    fn slots(&self) -> usize {
-        self.solution.tape.slots()
-    }
-
-    /// The probability at each time, and the failure frequency if `with_frequency`: the sum over the components
-    /// of how often each fails, times the probability that it is then critical.
-    fn at(
-        &mut self,
-        compiled: &CompiledModel,
-        components: &[ElementId],
-        times: &[f64],
-        with_frequency: bool,
-        budget: &Budget,
-    ) -> Result<Vec<(Probability, f64)>> {
-        let (tape, mut results) = (&self.solution.tape, Vec::with_capacity(times.len()));
-        for times in times.chunks(LANES) {
-            budget.cancel.check()?;
-            for (variable, &id) in components.iter().enumerate() {
-                for (lane, &hours) in times.iter().enumerate() {
-                    self.values.set(variable, lane, compiled.probability(id, Some(hours))?);
-                }
-            }
-            tape.forward(&mut self.values, 0);
-            let slopes = with_frequency.then(|| tape.backward(&self.values, self.root)).transpose();
-            let slopes = slopes.map_err(|halt| explain(halt, budget))?.unwrap_or_default();
-            results.extend(times.iter().enumerate().map(|(lane, &hours)| {
-                let through = |(&id, slope): (&ElementId, &[f64; LANES])| {
-                    slope[lane].max(0.0) * compiled.law(id).frequency(hours)
-                };
-                (
-                    self.values.get(self.root, lane),
-                    components.iter().zip(&slopes).map(through).fold(0.0, |a, b| a + b),
-                )
-            }));
-        }
-        Ok(results)
-    }
+    started: Instant,
 }
 
 impl Curve {
@@ -114,8 +63,8 @@ impl Curve {
         mut settings: Settings,
         budget: Budget,
     ) -> Result<Self> {
-        let fixed = |id| Ok(compiled.law(id).as_certain());
-        let structure = compiled.structure(&[output], Some(0.0), fixed, &budget.cancel)?;
+        let (started, structure) =
+            (Instant::now(), period::structure_at(compiled, output, 0.0, &budget.cancel)?);
         // With degradation the logic itself changes with time, so each point is a problem of its own.
         let is_degrading = compiled.degrading(&[output]).is_some();
         let components: Vec<ElementId> = if is_degrading {
@@ -124,68 +73,77 @@ impl Curve {
             structure.components.clone()
         };
         let laws = || components.iter().map(|&id| compiled.law(id));
-        let (times, approach) =
-            (times::times(question, compiled.model().mission_time, laws)?, settings.method.approach);
+        let times = times::times(question, compiled.model().mission_time, laws, &budget.cancel)?;
         if settings.method.name() == "inclusion-exclusion" {
             return refuse_method(settings.method, "curve", "exact, or a sampling method");
         }
-        let mut evaluator = None;
-        if let Some((goal, budget)) =
-            tape_attempt(approach, &settings.stopping.limit(budget.clone(), Instant::now()))
-                .filter(|_| !is_degrading)
-        {
-            let solved = structure.solve(goal, &budget).and_then(|solution| {
-                let no_frequency = summary::no_frequency(compiled, &structure);
-                Ok(Evaluator {
-                    root: solution.roots()?[0],
-                    values: solution.tape.values()?,
-                    solution,
-                    no_frequency,
-                })
-            });
-            match solved {
+        let (approach, limited) =
+            (settings.method.approach, settings.stopping.limit(budget.clone(), started));
+        let (mut exact_attempt, mut evaluator) = (tape_attempt(approach, &limited), None);
+        if let Some((goal, budget)) = exact_attempt.as_ref().filter(|_| !is_degrading) {
+            match Evaluator::new(&structure, *goal, budget) {
                 Ok(solved) => evaluator = Some(solved),
-                Err(Halt::Nodes | Halt::Steps) if approach == Approach::Either => {}
-                Err(Halt::Time) if approach == Approach::Either => settings.method = Method::sample(),
-                Err(halt) => return Err(explain(halt, &budget)),
+                Err(Halt::Nodes | Halt::Steps) if approach == Approach::Either => exact_attempt = None,
+                Err(Halt::Time) if approach == Approach::Either => {
+                    (settings.method, exact_attempt) = (Method::sample(), None);
+                }
+                Err(halt) => return Err(explain(halt, budget)),
             }
+        } else if settings.method.name() == "enumerate" {
+            exact_attempt = tape_attempt(Approach::Either, &budget);
         }
-        settings.stopping = settings.stopping.shared_by(times.len() + 1);
-        Ok(Self { output, structure, times, evaluator, sampled: Vec::new(), done: 0, settings, budget })
+        let no_frequency = summary::no_frequency(compiled, &structure);
+        Ok(Self {
+            output,
+            structure,
+            times,
+            exact_attempt,
+            evaluator,
+            no_frequency,
+            done: 0,
+            settings,
+            budget,
+            started,
+        })
     }
 
     /// The next points. None are left after the last.
     pub fn next(&mut self, compiled: &CompiledModel, pool: &Pool) -> Result<Vec<Point>> {
-        let left = &self.times[self.done..];
-        let points = match (&mut self.evaluator, left.first()) {
-            (_, None) => Vec::new(),
-            (Some(evaluator), _) => {
-                let times = &left
-                    [..(BATCH_SLOTS / evaluator.slots()).clamp(LANES, MOST_BATCH_POINTS).min(left.len())];
-                let has_frequency = evaluator.no_frequency.is_none();
-                let results =
-                    evaluator.at(compiled, &self.structure.components, times, has_frequency, &self.budget)?;
-                times
-                    .iter()
-                    .zip(results)
-                    .map(|(&hours, result)| Point::exact(hours, result, has_frequency))
-                    .collect()
-            }
-            (None, Some(&hours)) => {
-                let point = self.sample(compiled, pool, hours, &self.budget.cancel)?;
-                self.sampled.push(point);
-                vec![point]
-            }
-        };
+        let batch = |it: &Evaluator| (BATCH_SLOTS / it.work(compiled)).clamp(LANES, MAX_BATCH_POINTS);
+        let times: Vec<f64> =
+            self.times[self.done..].iter().copied().take(self.evaluator.as_ref().map_or(1, batch)).collect();
+        let points = self.points(compiled, pool, &times)?;
         self.done += points.len();
         Ok(points)
     }
 
-    /// Each point has a seed of its own, so that their errors are independent.
-    fn sample(&self, compiled: &CompiledModel, pool: &Pool, hours: f64, cancel: &Cancel) -> Result<Point> {
+    fn points(&mut self, compiled: &CompiledModel, pool: &Pool, times: &[f64]) -> Result<Vec<Point>> {
+        let Some(evaluator) = &mut self.evaluator else {
+            return times.iter().map(|&hours| self.sample(compiled, pool, hours)).collect();
+        };
+        let (has_frequency, budget) = (self.no_frequency.is_none(), &self.budget);
+        let results = evaluator.at(
+            compiled,
+            &times.iter().copied().map(Time::from).collect::<Vec<_>>(),
+            has_frequency,
+            budget,
+        )?;
+        let point = |(&hours, (probability, frequency)): (&f64, (_, f64))| {
+            let estimate = evaluator.estimate(compiled, hours, probability, budget)?;
+            let frequency = Some(frequency).filter(|it| has_frequency && !it.is_nan());
+            Ok(Point { hours, estimate, trials: 0, executor: "cpu", frequency })
+        };
+        times.iter().zip(results).map(point).collect()
+    }
+
+    /// Each point has a seed of its own, so that their errors are independent. Together they get half of the time.
+    fn sample(&self, compiled: &CompiledModel, pool: &Pool, hours: f64) -> Result<Point> {
+        let (cancel, stopping) =
+            (&self.budget.cancel, self.settings.stopping.shared_by(2 * (self.times.len() + 1)));
         // The curve's own structure has the solved modules, and serves whenever no law makes a component certain.
         let mut problem = compiled.problem(&[self.output], Some(hours), self.structure.clone())?;
-        let mut settings = Settings { seed: self.settings.seed ^ (self.done as u64) << 40, ..self.settings };
+        let mut settings =
+            Settings { seed: self.settings.seed ^ (self.done as u64) << 40, stopping, ..self.settings };
         if compiled.degrading(&[self.output]).is_some() {
             problem = compiled.pose_at(&[self.output], Some(hours), cancel)?;
         } else if problem.probabilities.iter().any(|it| it.as_certain().is_some()) {
@@ -202,6 +160,11 @@ impl Curve {
             executor: update.executor.0,
             frequency: None,
         })
+    }
+
+    fn mean_settings(&self) -> Settings {
+        let points = self.times.len().min(MAX_POINTS_OF_TRIALS) as u64;
+        Settings { stopping: self.settings.stopping.after(points, self.started.elapsed()), ..self.settings }
     }
 
     /// Call it after the last point.

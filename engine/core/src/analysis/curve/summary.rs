@@ -1,32 +1,31 @@
 //! What a curve comes to: its mean, its steady state, and the mean time to failure.
 
-use super::quadrature::integrate;
-use super::times::instants;
+use super::evaluator::Evaluator;
+use super::period::Period;
 use super::{Curve, Point};
+use crate::analysis::time::{self, MAX_INSTANTS, Mean, Timeline, integrate, sample_mean};
 use crate::compiled::Structure;
-use crate::model::{ElementId, Law};
+use crate::estimators::exact::explain;
+use crate::model::{ElementId, Law, Time};
 use crate::text::quote;
-use crate::{CompiledModel, Error, Pool, Probability, Result};
+use crate::underflow::MIN_EXACT;
+use crate::{Budget, CompiledModel, Error, Estimate, Pool, Probability, Result, Standing};
 
-/// Pieces between tests in one integral.
-const MOST_PIECES: usize = 100_000;
 /// Slots that one integral may evaluate, for each node of the budget.
 const SLOTS_PER_NODE: usize = 64;
-/// Evaluating a law takes about as long as this many slots.
-const SLOTS_PER_LAW: usize = 32;
 
 #[derive(Clone, Debug, Default)]
 pub struct Summary {
     /// From the first point to the last.
     pub period: [f64; 2],
-    pub mean: Option<Probability>,
-    /// False when the mean is only that of the straight lines between sampled points.
-    pub is_mean_exact: bool,
+    pub mean: Option<Mean>,
     /// Failures per hour.
     pub mean_frequency: Option<f64>,
     pub steady_state: Option<Point>,
     /// In hours. Infinite if the output may never fail.
     pub time_to_failure: Option<f64>,
+    /// Whether it follows a calendar of tests, as a function that waits for a demand does.
+    pub is_safety_function: bool,
     /// What is left out, and why.
     pub omissions: Vec<String>,
 }
@@ -44,71 +43,87 @@ pub(super) fn no_frequency(compiled: &CompiledModel, structure: &Structure) -> O
         .map(|name| format!("no failure frequency: the law of {name} gives no rate of failure"))
 }
 
+/// Evaluations, for as long as the budget of one integral lasts.
+struct Allowance<'a> {
+    compiled: &'a CompiledModel,
+    budget: &'a Budget,
+    slots: usize,
+}
+
+impl<'a> Allowance<'a> {
+    fn new(compiled: &'a CompiledModel, budget: &'a Budget) -> Self {
+        Self { compiled, budget, slots: budget.nodes * SLOTS_PER_NODE }
+    }
+
+    /// Of some of the probability and the frequency, between `edges`.
+    fn integrate<const N: usize>(
+        &mut self,
+        evaluator: &mut Evaluator,
+        edges: &[f64],
+        with_frequency: bool,
+        pick: fn((Probability, f64)) -> [f64; N],
+    ) -> Result<Vec<Option<f64>>> {
+        let (work, nodes) = (evaluator.work(self.compiled), self.budget.nodes);
+        let refusal =
+            || Error::OverBudget(format!("it needs more evaluations than a budget of {nodes} nodes allows"));
+        // No piece takes fewer.
+        if (edges.len() - 1).saturating_mul(64 * work) > self.slots {
+            return Err(refusal());
+        }
+        integrate(edges, N, &mut |times| {
+            self.slots = self.slots.checked_sub(times.len() * work).ok_or_else(refusal)?;
+            Ok(evaluator
+                .at(self.compiled, times, with_frequency, self.budget)?
+                .into_iter()
+                .flat_map(pick)
+                .collect())
+        })
+    }
+}
+
+fn diverges() -> Error {
+    Error::OverBudget("its integral does not converge".into())
+}
+
 impl Summary {
     /// IEC 61508's band for a function on low demand, by its mean probability of failure. Zero for none.
     pub fn safety_integrity_level(&self) -> Option<u32> {
-        let mean = self.mean.filter(|_| self.is_mean_exact)?.failed;
+        let mean = self.mean.filter(|it| it.times == 0)?.estimate.unavailability.high;
         Some([1e-1, 1e-2, 1e-3, 1e-4].into_iter().filter(|&limit| mean < limit * (1.0 - 1e-9)).count() as u32)
     }
 
     pub(super) fn new(curve: &mut Curve, compiled: &CompiledModel, pool: &Pool) -> Result<Self> {
-        let mut summary =
-            Self { period: [curve.times[0], curve.times[curve.times.len() - 1]], ..Self::default() };
-        let components = &curve.structure.clone().components;
+        let (components, is_sequence) =
+            (&curve.structure.clone().components, compiled.model().is_sequence(curve.output));
+        let mut summary = Self {
+            period: [curve.times[0], curve.times[curve.times.len() - 1]],
+            is_safety_function: !is_sequence && components.iter().any(|&id| compiled.law(id).is_tested()),
+            ..Self::default()
+        };
         let degrading = compiled.degrading(&[curve.output]).map(|id| quote(compiled.model().name_of(id)));
-        let unsteady = degrading.or_else(|| misfit(compiled, components, Law::has_steady_state));
-        summary.omissions.extend(unsteady.iter().map(|name| format!("no steady state: {name} has none")));
+        match degrading.or_else(|| misfit(compiled, components, Law::has_steady_state)) {
+            Some(name) => summary.omissions.push(format!("no steady state: {name} has none")),
+            None => summary.steady_state = curve.points(compiled, pool, &[f64::INFINITY])?.pop(),
+        }
+        summary.omissions.extend(curve.no_frequency.clone().filter(|_| curve.evaluator.is_some()));
+        if summary.period[0] < summary.period[1] {
+            summary.add_mean(curve, compiled)?;
+        } else {
+            summary.omissions.push("no mean: it needs two times or more".into());
+        }
         let Some(evaluator) = &mut curve.evaluator else {
-            if unsteady.is_none() {
-                summary.steady_state =
-                    Some(curve.sample(compiled, pool, f64::INFINITY, &curve.budget.cancel)?);
-            }
-            summary.mean = trapezoid(curve);
-            summary.omissions.extend(
-                summary
-                    .mean
-                    .is_none()
-                    .then(|| "no mean: it needs two points or more, each with an estimate".into()),
-            );
-            summary.omissions.push(
-                "no SIL band, failure frequency or mean time to failure: they need one exact solution for all times".into(),
-            );
+            let cause =
+                "no failure frequency or mean time to failure: they need one exact solution for all times";
+            summary.omissions.push(cause.into());
             return Ok(summary);
         };
-        let has_frequency = evaluator.no_frequency.is_none();
-        summary.omissions.extend(evaluator.no_frequency.clone());
-        let (budget, cost) = (&curve.budget, evaluator.slots() + SLOTS_PER_LAW * components.len());
-        let mut left = budget.nodes * SLOTS_PER_NODE / cost;
-        let mut evaluate = |times: &[f64], with_frequency: bool| {
-            left = left.checked_sub(times.len()).ok_or_else(|| {
-                Error::OverBudget(format!(
-                    "it needs more evaluations than a budget of {} nodes allows",
-                    budget.nodes
-                ))
-            })?;
-            evaluator.at(compiled, components, times, with_frequency, budget)
-        };
-        if unsteady.is_none()
-            && let Some(limit) = summary.attempt("steady state", evaluate(&[f64::INFINITY], has_frequency))?
-        {
-            summary.steady_state = Some(Point::exact(f64::INFINITY, limit[0], has_frequency));
-        }
         let laws = || components.iter().map(|&id| compiled.law(id));
-        let period = summary.period;
-        if period[0] < period[1] {
-            let means = means(laws(), period, &mut |times| evaluate(times, has_frequency));
-            if let Some([failed, working, frequency]) = summary.attempt("mean", means)? {
-                (summary.mean, summary.is_mean_exact) =
-                    (Some(Probability { failed: failed.min(1.0), working: working.min(1.0) }), true);
-                summary.mean_frequency = Some(frequency).filter(|it| has_frequency && !it.is_nan());
-            }
-        }
         let cause = match misfit(compiled, components, Law::is_lifetime) {
             Some(name) => format!("{name} is repaired, or its law is no lifetime"),
             None if !curve.structure.circuit.coherent_outputs()[0] => "the logic negates".into(),
             None if !laws().any(Law::depends_on_time) => "no law depends on time".into(),
             None => {
-                let hours = time_to_failure(laws, &mut |times| evaluate(times, false));
+                let hours = time_to_failure(laws, evaluator, Allowance::new(compiled, &curve.budget));
                 summary.time_to_failure = summary.attempt("mean time to failure", hours)?;
                 return Ok(summary);
             }
@@ -120,61 +135,87 @@ impl Summary {
     fn attempt<T>(&mut self, what: &str, outcome: Result<T>) -> Result<Option<T>> {
         crate::analysis::optional(outcome, |cause| self.omissions.push(format!("no {what}: {cause}")))
     }
-}
 
-fn trapezoid(curve: &Curve) -> Option<Probability> {
-    let length = curve.sampled.last()?.hours - curve.sampled[0].hours;
-    let mean = |side: fn(Probability) -> f64| {
-        let area = |pair: &[Point]| {
-            (pair[1].hours - pair[0].hours)
-                * side(pair[0].estimate.probability).midpoint(side(pair[1].estimate.probability))
+    fn add_mean(&mut self, curve: &Curve, compiled: &CompiledModel) -> Result<()> {
+        let mut period = Period::new(compiled, curve.output, self.period, &curve.budget.cancel)?;
+        if curve.exact_attempt.is_some() {
+            let exact = self.exact_mean(curve, compiled, &period);
+            self.mean = self.attempt("exact mean", exact)?.map(Mean::exact);
+        }
+        if self.mean.is_none() {
+            self.mean = Some(sample_mean(&mut period, &curve.mean_settings(), &curve.budget)?);
+        }
+        if self.is_safety_function && self.safety_integrity_level().is_none() {
+            self.omissions.push("no SIL band: it needs an exact mean".into());
+        }
+        Ok(())
+    }
+
+    fn exact_mean(&mut self, curve: &Curve, compiled: &CompiledModel, period: &Period) -> Result<Estimate> {
+        let Some((goal, budget)) = curve.exact_attempt.as_ref().filter(|_| !period.stages.is_empty()) else {
+            return Err(Error::OverBudget("degradation changes the logic too often".into()));
         };
-        (curve.sampled.windows(2).map(area).sum::<f64>() / length).min(1.0)
-    };
-    // A point at which no trial failed has no value to average.
-    let has_values = curve.sampled.iter().all(|point| point.estimate.relative_error().is_some());
-    (length > 0.0 && has_values)
-        .then(|| Probability { failed: mean(|it| it.failed), working: mean(|it| it.working) })
-}
-
-type Evaluate<'a> = &'a mut dyn FnMut(&[f64]) -> Result<Vec<(Probability, f64)>>;
-
-/// The ends of the pieces on which every law is smooth.
-fn ends<'a>(laws: impl Iterator<Item = &'a Law>, range: [f64; 2]) -> Result<Vec<f64>> {
-    let inner = instants(laws, range, MOST_PIECES)
-        .ok_or_else(|| Error::OverBudget(format!("the period has more than {MOST_PIECES} tests")))?;
-    Ok([&range[..1], &inner, &range[1..]].concat())
-}
-
-/// Of the unavailability, the availability and the failure frequency.
-fn means<'a>(laws: impl Iterator<Item = &'a Law>, period: [f64; 2], evaluate: Evaluate) -> Result<[f64; 3]> {
-    let mut all = |times: &[f64]| {
-        Ok(evaluate(times)?.into_iter().map(|(it, rate)| [it.failed, it.working, rate]).collect())
-    };
-    let ends = ends(laws, period)?;
-    let totals = ends
-        .windows(2)
-        .try_fold([0.0; 3], |total, piece| integrate([piece[0], piece[1]], total, &mut all))?;
-    Ok(totals.map(|total| total / (period[1] - period[0])))
+        let (ends, instants) = (period.stages(), period.instants(MAX_INSTANTS)?);
+        let (mut allowance, length) =
+            (Allowance::new(compiled, &curve.budget), self.period[1] - self.period[0]);
+        let has_frequency = curve.evaluator.is_some() && curve.no_frequency.is_none();
+        let (mut mean, mut is_certain) = (Probability { failed: 0.0, working: 0.0 }, true);
+        for ((_, structure), range) in period.stages.iter().zip(ends.windows(2)) {
+            let mut evaluator =
+                Evaluator::new(structure, *goal, budget).map_err(|halt| explain(halt, budget))?;
+            let edges = time::edges(
+                instants.iter().filter(|&&it| range[0] < it && it < range[1]).chain(range).copied(),
+            );
+            let sums = allowance.integrate(&mut evaluator, &edges, has_frequency, |(it, rate)| {
+                [it.failed, it.working, rate]
+            })?;
+            let (failed, working) = sums[0].zip(sums[1]).ok_or_else(diverges)?;
+            (mean.failed, mean.working) = (mean.failed + failed / length, mean.working + working / length);
+            if has_frequency {
+                self.mean_frequency =
+                    self.attempt("mean frequency", sums[2].map(|it| it / length).ok_or_else(diverges))?;
+            }
+            // What is impossible in the middle of a smooth piece is so throughout it.
+            for piece in edges.windows(2).filter(|_| mean.smaller() < MIN_EXACT) {
+                let middle = evaluator.estimate(
+                    compiled,
+                    piece[0].midpoint(piece[1]),
+                    Probability::WORKING,
+                    budget,
+                )?;
+                is_certain &= middle.standing == Standing::Exact && middle.probability.as_certain().is_some();
+            }
+        }
+        let mean = Probability { failed: mean.failed.min(1.0), working: mean.working.min(1.0) };
+        Ok(match mean.as_certain().filter(|_| is_certain) {
+            Some(failed) => Estimate::exact(Probability::certain(failed)),
+            None => Estimate::uncertain("exact", mean),
+        })
+    }
 }
 
 /// The integral of the reliability, over pieces that grow until nothing is left of it.
-fn time_to_failure<'a, L: Iterator<Item = &'a Law>>(laws: impl Fn() -> L, evaluate: Evaluate) -> Result<f64> {
-    let mut reliability =
-        |times: &[f64]| Ok(evaluate(times)?.into_iter().map(|(it, _)| [it.working]).collect::<Vec<_>>());
-    if reliability(&[f64::INFINITY])? != [[0.0]] {
+fn time_to_failure<'a, L: Iterator<Item = &'a Law>>(
+    laws: impl Fn() -> L,
+    evaluator: &mut Evaluator,
+    mut allowance: Allowance<'_>,
+) -> Result<f64> {
+    let Allowance { compiled, budget, .. } = allowance;
+    let mut survives = |hours: f64| {
+        evaluator.at(compiled, &[Time::from(hours)], false, budget).map(|it| it[0].0.working > 0.0)
+    };
+    if survives(f64::INFINITY)? {
         return Ok(f64::INFINITY);
     }
-    let shortest = laws().filter_map(Law::time_scale).reduce(f64::min).unwrap_or(1.0);
-    let (mut range, mut total) = ([0.0, shortest.max(f64::MIN_POSITIVE)], [0.0]);
-    while reliability(&range[..1])?[0][0] >= f64::MIN_POSITIVE {
-        if !range[1].is_finite() {
+    let mut end = laws().filter_map(Law::time_scale).reduce(f64::min).unwrap_or(1.0).max(f64::MIN_POSITIVE);
+    let mut ends = vec![0.0, end];
+    while survives(end)? {
+        end *= 8.0;
+        if !end.is_finite() {
             return Err(Error::OverBudget("the reliability lasts beyond the largest number of hours".into()));
         }
-        for piece in ends(laws(), range)?.windows(2) {
-            total = integrate([piece[0], piece[1]], total, &mut reliability)?;
-        }
-        range = [range[1], 8.0 * range[1]];
+        ends.push(end);
     }
-    Ok(total[0])
+    ends.extend(time::instants(laws().map(|law| (law, 0.0)), [0.0, end], MAX_INSTANTS, &budget.cancel)?);
+    allowance.integrate(evaluator, &time::edges(ends), false, |(it, _)| [it.working])?[0].ok_or_else(diverges)
 }

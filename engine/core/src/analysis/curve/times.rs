@@ -1,7 +1,8 @@
 //! The times at which a curve is evaluated.
 
+use crate::analysis::time::{edges, instants};
 use crate::model::Law;
-use crate::{Error, Result};
+use crate::{Cancel, Error, Result};
 
 const USUAL_POINTS: usize = 101;
 const MOST_POINTS: usize = 100_000;
@@ -19,32 +20,18 @@ pub struct CurveQuestion {
     pub times: Vec<f64>,
 }
 
-/// The times within a range at which some law has a corner or a jump, in order. None if they are more than `most`.
-pub(super) fn instants<'a>(
-    laws: impl Iterator<Item = &'a Law>,
-    [from, to]: [f64; 2],
-    most: usize,
-) -> Option<Vec<f64>> {
-    let (mut instants, mut previous) = (Vec::new(), None);
-    for law in laws.filter(|&law| previous.replace(law) != Some(law)) {
-        law.instants(from, to, 2 * most + 2, &mut instants);
-        if instants.len() > 2 * most {
-            instants.sort_by(f64::total_cmp);
-            instants.dedup();
-            if instants.len() > most {
-                return None;
-            }
-        }
+impl CurveQuestion {
+    /// The latest time that it names.
+    pub fn end(&self) -> Option<f64> {
+        self.times.iter().copied().chain(self.to).reduce(f64::max)
     }
-    instants.sort_by(f64::total_cmp);
-    instants.dedup();
-    Some(instants).filter(|it| it.len() <= most)
 }
 
 pub(crate) fn times<'a, L: Iterator<Item = &'a Law>>(
     question: &CurveQuestion,
     mission_time: Option<f64>,
     laws: impl Fn() -> L,
+    cancel: &Cancel,
 ) -> Result<Vec<f64>> {
     let refuse = |cause: String| Err(Error::InvalidRequest(cause));
     let count = question.points.unwrap_or(USUAL_POINTS);
@@ -78,14 +65,27 @@ pub(crate) fn times<'a, L: Iterator<Item = &'a Law>>(
         times.extend(
             (0..count - 1).map(|index| from + (to - from) * index as f64 / (count - 1) as f64).chain([to]),
         );
-        let shown =
-            question.points.is_none().then(|| instants(laws(), [from, to], MOST_SHOWN_INSTANTS)).flatten();
+        let shown = question
+            .points
+            .is_none()
+            .then(|| instants(laws().map(|law| (law, 0.0)), [from, to], MOST_SHOWN_INSTANTS, cancel));
+        let has_expression = laws().any(|law| law.terms() > 1);
         let moment = 10f64.powf((to - from).log10().floor() - 5.0);
         times.extend(
-            shown.unwrap_or_default().into_iter().flat_map(|instant| [instant, (instant + moment).min(to)]),
+            shown
+                .into_iter()
+                .flatten()
+                .flatten()
+                .flat_map(|instant| sides(instant, moment, [from, to], has_expression)),
         );
     }
-    times.sort_by(f64::total_cmp);
-    times.dedup();
-    Ok(times)
+    Ok(edges(times))
+}
+
+/// A test has not yet happened at its very instant, but an expression may have jumped by then.
+fn sides(instant: f64, moment: f64, [from, to]: [f64; 2], has_expression: bool) -> impl Iterator<Item = f64> {
+    has_expression
+        .then_some((instant - moment).max(from))
+        .into_iter()
+        .chain([instant, (instant + moment).min(to)])
 }
