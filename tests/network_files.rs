@@ -81,10 +81,10 @@ fn a_table_that_has_two_readings_is_refused() {
     for (text, line, cause) in [
         ("source,target,unavailability\n\na,c,0,5", 3, "is a comma in a number?"),
         ("source\ttarget\tmttf\na\tc\t1,500", 2, "ambiguous"),
-        ("source,target,MTTF (years)\na,c,2", 1, "name it `mttf`"),
+        ("source,target,MTTF (fortnights)\na,c,2", 1, "no unit of a time"),
         ("source,target,mttf,availability\na,c,2,0.5", 2, "not both"),
         ("source,target\na,b\nB.,c", 3, "`b` and `B.` look like one"),
-        ("source,target\na,é\ne\u{301},c", 3, "look like one"),
+        ("source,target\na,é\nE\u{301},c", 3, "look like one"),
         ("source,target\na,", 2, "both its ends"),
         ("a,b\nb,c\nc,a", 1, "no edge list"),
         (",a,c\na,0,1\nc,0,0", 1, "--directed or --undirected"),

@@ -132,6 +132,15 @@ func Files(paths ...string) (*api.ModelSource, error) {
 	return &api.ModelSource{Source: &api.ModelSource_Files{Files: files}}, nil
 }
 
+// ApplyUnits is the same files, with Open-PSA's parameters converted from their units, which are otherwise only labels.
+func ApplyUnits(source *api.ModelSource) *api.ModelSource {
+	source = proto.Clone(source).(*api.ModelSource)
+	if files := source.GetFiles(); files != nil {
+		files.ApplyUnits = true
+	}
+	return source
+}
+
 // Built is a model that was made in code.
 func Built(model *api.Model) *api.ModelSource {
 	return &api.ModelSource{Source: &api.ModelSource_Model{Model: model}}

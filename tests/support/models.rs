@@ -26,7 +26,7 @@ pub(crate) fn files(files: &[(&str, &[u8])]) -> ModelSource {
         ..File::default()
     };
     ModelSource {
-        source: Some(Source::Files(Files { files: files.iter().map(file).collect(), network: None })),
+        source: Some(Source::Files(Files { files: files.iter().map(file).collect(), ..Files::default() })),
     }
 }
 

@@ -39,7 +39,7 @@ pub(crate) struct Workload {
 }
 
 fn source(files: Vec<File>) -> Option<ModelSource> {
-    Some(ModelSource { source: Some(model_source::Source::Files(Files { files, network: None })) })
+    Some(ModelSource { source: Some(model_source::Source::Files(Files { files, ..Files::default() })) })
 }
 
 fn check(is_right: bool, cause: impl FnOnce() -> String) -> Result<(), Miss> {

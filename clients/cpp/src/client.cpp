@@ -66,6 +66,11 @@ v1::ModelSource files(const std::vector<std::filesystem::path>& paths) {
     return source;
 }
 
+v1::ModelSource apply_units(v1::ModelSource source) {
+    if (source.has_files()) source.mutable_files()->set_apply_units(true);
+    return source;
+}
+
 v1::Change down(const std::string& component) { return change(component, v1::CONDITION_DOWN); }
 
 v1::Change up(const std::string& component) { return change(component, v1::CONDITION_UP); }

@@ -35,9 +35,9 @@ const (
 	FileFormat_FILE_FORMAT_OPEN_PSA FileFormat = 3
 	// A network in GraphML.
 	FileFormat_FILE_FORMAT_GRAPHML FileFormat = 4
-	// A network as an edge list or an adjacency matrix. It is told only from a name that ends in .csv or .tsv.
+	// A network as an edge list or an adjacency matrix. It is told from its header, or from a name that ends in .csv or .tsv.
 	FileFormat_FILE_FORMAT_CSV FileFormat = 5
-	// Test results as CSV. It is never told from the content or the name.
+	// Test results as CSV. It is told from its header.
 	FileFormat_FILE_FORMAT_TEST_DATA FileFormat = 6
 )
 
@@ -270,7 +270,10 @@ type Files struct {
 	// One file or more.
 	Files []*File `protobuf:"bytes,1,rep,name=files,proto3" json:"files,omitempty"`
 	// For the files that are networks. It is an error if none is.
-	Network       *NetworkOptions `protobuf:"bytes,2,opt,name=network,proto3" json:"network,omitempty"`
+	Network *NetworkOptions `protobuf:"bytes,2,opt,name=network,proto3" json:"network,omitempty"`
+	// Converts Open-PSA parameters from their units, such as `fit` and `years`, to hours. If unset, a unit is only a
+	// label, and earns a warning where that changes a number.
+	ApplyUnits    bool `protobuf:"varint,3,opt,name=apply_units,json=applyUnits,proto3" json:"apply_units,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -317,6 +320,13 @@ func (x *Files) GetNetwork() *NetworkOptions {
 		return x.Network
 	}
 	return nil
+}
+
+func (x *Files) GetApplyUnits() bool {
+	if x != nil {
+		return x.ApplyUnits
+	}
+	return false
 }
 
 // What a network file may leave open. Each such file becomes a block that is named after it.
@@ -398,7 +408,7 @@ type File struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Shown in diagnostics.
 	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
-	// UTF-8, UTF-16, or a code page.
+	// UTF-8, UTF-16, or a code page. It may be gzipped, and limits of size then apply to what it unpacks to.
 	Content []byte `protobuf:"bytes,2,opt,name=content,proto3" json:"content,omitempty"`
 	// How to read it.
 	Format        FileFormat `protobuf:"varint,3,opt,name=format,proto3,enum=ninefold.v1.FileFormat" json:"format,omitempty"`
@@ -560,10 +570,12 @@ const file_ninefold_v1_source_proto_rawDesc = "" +
 	"\vModelSource\x12*\n" +
 	"\x05files\x18\x01 \x01(\v2\x12.ninefold.v1.FilesH\x00R\x05files\x12*\n" +
 	"\x05model\x18\x02 \x01(\v2\x12.ninefold.v1.ModelH\x00R\x05modelB\b\n" +
-	"\x06source\"g\n" +
+	"\x06source\"\x88\x01\n" +
 	"\x05Files\x12'\n" +
 	"\x05files\x18\x01 \x03(\v2\x11.ninefold.v1.FileR\x05files\x125\n" +
-	"\anetwork\x18\x02 \x01(\v2\x1b.ninefold.v1.NetworkOptionsR\anetwork\"\x90\x02\n" +
+	"\anetwork\x18\x02 \x01(\v2\x1b.ninefold.v1.NetworkOptionsR\anetwork\x12\x1f\n" +
+	"\vapply_units\x18\x03 \x01(\bR\n" +
+	"applyUnits\"\x90\x02\n" +
 	"\x0eNetworkOptions\x124\n" +
 	"\tterminals\x18\x01 \x01(\v2\x16.ninefold.v1.TerminalsR\tterminals\x124\n" +
 	"\x13link_unavailability\x18\x02 \x01(\x01H\x00R\x12linkUnavailability\x88\x01\x01\x124\n" +

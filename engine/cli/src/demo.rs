@@ -28,7 +28,7 @@ pub(crate) async fn start(engine: Engine) -> Result<()> {
     };
     let files = Files {
         files: [("cooling-plant.toml", PLANT), ("panels.toml", PANELS)].map(file).into(),
-        network: None,
+        ..Files::default()
     };
     let source = Some(ModelSource { source: Some(model_source::Source::Files(files)) });
     engine.load_model(Request::new(LoadModelRequest { source, name: NAME.into() })).await?;

@@ -1,6 +1,6 @@
 //! Gathers a model's files. The engine is sent their bytes, and never a path to open.
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
@@ -34,6 +34,9 @@ pub(crate) struct Supplements {
     /// Test results as CSV, with the columns component, passed, failed and time; may be repeated
     #[arg(long, value_name = "CSV")]
     data: Vec<PathBuf>,
+    /// Convert Open-PSA parameters from their units, such as fit and years, which are otherwise only labels
+    #[arg(long)]
+    apply_units: bool,
     /// The nodes of a network file that must stay connected, by id or label, or all
     #[arg(long, value_name = "A,B,...", value_delimiter = ',', help_heading = "Networks")]
     terminals: Vec<String>,
@@ -56,9 +59,7 @@ impl Supplements {
         let choice = match &self.terminals[..] {
             [] => None,
             [only] if only.eq_ignore_ascii_case("all") => Some(terminals::Choice::All(true)),
-            names => Some(terminals::Choice::Nodes(Names {
-                names: names.iter().map(|it| it.trim().into()).collect(),
-            })),
+            parts => Some(terminals::Choice::Nodes(Names { names: node_names(parts) })),
         };
         NetworkOptions {
             terminals: choice.map(|choice| Terminals { choice: Some(choice) }),
@@ -67,6 +68,20 @@ impl Supplements {
             directed: (self.directed || self.undirected).then_some(self.directed),
         }
     }
+}
+
+/// A comma within brackets is part of a name, as in the `(0, 1)` of a grid that networkx made.
+fn node_names(parts: &[String]) -> Vec<String> {
+    let is_open = |name: &str| name.matches('(').count() > name.matches(')').count();
+    let mut names: Vec<String> = Vec::new();
+    for part in parts {
+        match names.last_mut().filter(|last| is_open(last)) {
+            Some(last) => *last = format!("{last},{part}"),
+            None => names.push(part.clone()),
+        }
+    }
+    let names = if names.iter().any(|it| is_open(it)) { parts } else { &names };
+    names.iter().map(|it| it.trim().into()).collect()
 }
 
 impl ModelArguments {
@@ -80,11 +95,12 @@ impl ModelArguments {
             }
             (None, paths) => Choice::Source(source(paths, &self.supplements)?),
         };
-        let is_supplemented =
-            self.supplements.options() != NetworkOptions::default() || !self.supplements.data.is_empty();
+        let is_supplemented = self.supplements.options() != NetworkOptions::default()
+            || !self.supplements.data.is_empty()
+            || self.supplements.apply_units;
         if matches!(choice, Choice::Loaded(_)) && is_supplemented {
             return Err(Failure::Usage(
-                "a loaded model keeps the test data, terminals and probabilities that `ninefold load` gave it".into(),
+                "a loaded model keeps the test data, units, terminals and probabilities that `ninefold load` gave it".into(),
             ));
         }
         Ok(ModelChoice { choice: Some(choice) })
@@ -95,7 +111,15 @@ pub(crate) fn source(paths: &[PathBuf], supplements: &Supplements) -> Result<Mod
     let (mut files, mut room) = (Vec::new(), MAX_BYTES as u64);
     let data = supplements.data.iter().map(|path| (path.clone(), FileFormat::TestData));
     let untold = |path| (path, FileFormat::Unspecified);
-    let mut waiting: VecDeque<_> = paths.iter().cloned().map(untold).chain(data).collect();
+    // A file that is reached by two paths goes under one, so that the engine knows it for the same.
+    let mut firsts = HashMap::new();
+    let first = |path: &PathBuf| match path.canonicalize() {
+        Ok(real) => {
+            firsts.entry((real, path.file_name().map(ToOwned::to_owned))).or_insert(path.clone()).clone()
+        }
+        Err(_) => path.clone(),
+    };
+    let mut waiting: VecDeque<_> = paths.iter().map(first).map(untold).chain(data).collect();
     let mut known: HashSet<PathBuf> = paths.iter().filter_map(|path| path.canonicalize().ok()).collect();
     while let Some((path, format)) = waiting.pop_front() {
         let name =
@@ -110,10 +134,13 @@ pub(crate) fn source(paths: &[PathBuf], supplements: &Supplements) -> Result<Mod
             format: None,
         });
         let is_new = |path: &PathBuf| path.is_file() && path.canonicalize().is_ok_and(|it| known.insert(it));
-        waiting.extend(included.into_iter().map(PathBuf::from).filter(is_new).map(untold));
+        let or_packed =
+            |path: String| PathBuf::from(if Path::new(&path).exists() { path } else { path + ".gz" });
+        waiting.extend(included.into_iter().map(or_packed).filter(is_new).map(untold));
         files.push(File { name, content: content.into(), format: format.into() });
     }
-    Ok(ModelSource { source: Some(Source::Files(Files { files, network: Some(supplements.options()) })) })
+    let files = Files { files, network: Some(supplements.options()), apply_units: supplements.apply_units };
+    Ok(ModelSource { source: Some(Source::Files(files)) })
 }
 
 fn read(path: &Path, room: u64) -> io::Result<Vec<u8>> {

@@ -12,8 +12,8 @@ pub(crate) struct Decoded<'a> {
 
 /// An error gives a line and a cause.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded<'_>, (u32, String)> {
-    if let Some(kind) = foreign_kind(bytes) {
-        return Err((1, format!("this is {kind}, not a model file")));
+    if let Some(cause) = crate::foreign::by_signature(bytes) {
+        return Err((1, cause));
     }
     let (marked, body) = match Encoding::for_bom(bytes) {
         Some((encoding, length)) => (Some(encoding), &bytes[length..]),
@@ -37,19 +37,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded<'_>, (u32, String)> {
     if let Some(line) = first('\0') {
         return Err((line, "the file holds a zero byte, so it is damaged or is not text".into()));
     }
-    Ok(Decoded { text: tidy(text), guessed_at })
-}
-
-fn foreign_kind(bytes: &[u8]) -> Option<&'static str> {
-    let signatures: [(&[u8], &str); 6] = [
-        (b"PK\x03\x04", "a zip archive or an Office document"),
-        (b"\x1f\x8b", "a gzip archive"),
-        (b"%PDF", "a PDF document"),
-        (b"{\\rtf", "a rich-text document"),
-        (b"\xff\xfe\0\0", "UTF-32 text"),
-        (b"\0\0\xfe\xff", "UTF-32 text"),
-    ];
-    signatures.into_iter().find(|(signature, _)| bytes.starts_with(signature)).map(|(_, kind)| kind)
+    Ok(Decoded { text: unfenced(tidy(text)), guessed_at })
 }
 
 /// Every format starts with ASCII, whose UTF-16 form has a zero byte on one side.
@@ -73,6 +61,14 @@ fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
 
 fn line_at(before: &[u8]) -> u32 {
     before.iter().filter(|&&byte| byte == b'\n').count() as u32 + 1
+}
+
+/// A file that was copied from a page of Markdown may have come with its fence. The lines keep their numbers.
+fn unfenced(text: Cow<'_, str>) -> Cow<'_, str> {
+    let fenced = text.trim().strip_prefix("```").and_then(|it| it.strip_suffix("\n```")?.split_once('\n'));
+    let Some((_, inner)) = fenced else { return text };
+    let lines_above = text[..text.len() - text.trim_start().len()].matches('\n').count() + 1;
+    Cow::Owned("\n".repeat(lines_above) + inner.trim_end_matches('\r'))
 }
 
 /// Mends what no parser takes: bare carriage returns, a doubled byte-order mark and DOS's end mark.

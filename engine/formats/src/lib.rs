@@ -1,8 +1,14 @@
 //! Readers for model files. They work on bytes that the caller supplies, and open nothing themselves.
 
 mod decode;
+mod foreign;
+mod gzip;
+mod heading;
+mod hint;
 mod native;
 mod network;
+mod notation;
+mod number;
 mod numbering;
 mod open_psa;
 mod sheet;
@@ -14,10 +20,12 @@ mod xml;
 use ninefold_core::model::{Model, ModelBuilder, Position};
 use ninefold_core::{Cancel, Error, Result};
 
+use gzip::Unpacked;
+pub use gzip::unpacked_size;
 pub use network::NetworkOptions;
 use source::Source;
 
-/// The most bytes that one model's files may hold together.
+/// The most bytes that one model's files may hold together, once they are unpacked.
 pub const MAX_BYTES: usize = 1 << 30;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,22 +55,58 @@ pub struct File<'a> {
     pub format: Option<Format>,
 }
 
+/// Why a model is read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Purpose {
+    #[default]
+    Use,
+    /// To find its mistakes, so it may be data alone, with nothing to report on.
+    Check,
+    /// To get back a model that was stored by a version which passed over columns such as `Repair Time (h)`.
+    RestoreWithoutSynonyms,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub network: NetworkOptions,
+    /// Whether the units of Open-PSA's parameters are more than labels.
+    pub applies_units: bool,
+    pub purpose: Purpose,
+}
+
 /// Reads the files as one model. They may differ in format and refer to each other's names.
-pub fn read(files: &[File<'_>], options: &NetworkOptions, cancel: &Cancel) -> Result<Model> {
+pub fn read(files: &[File<'_>], options: &Options, cancel: &Cancel) -> Result<Model> {
     if files.is_empty() {
         return Err(Error::InvalidRequest("no model file was given".into()));
     }
-    if files.iter().map(|file| file.content.len()).sum::<usize>() > MAX_BYTES {
-        return Err(Error::OverBudget(format!("a model's files may hold at most {} MiB", MAX_BYTES >> 20)));
+    let (mut contents, mut room) = (Vec::new(), MAX_BYTES);
+    for file in files {
+        contents.push(match gzip::unpack(file.content, room, cancel)? {
+            Unpacked::Whole(bytes) => {
+                room = room.saturating_sub(bytes.len());
+                Ok(bytes)
+            }
+            Unpacked::Damaged(cause) => Err(cause),
+            Unpacked::TooLarge => {
+                let limit = MAX_BYTES >> 20;
+                return Err(Error::OverBudget(format!(
+                    "a model's files may hold at most {limit} MiB, unpacked"
+                )));
+            }
+        });
     }
     let mut builder = ModelBuilder::new(cancel.clone());
-    let sources: Vec<Source> = files.iter().filter_map(|file| Source::open(file, &mut builder)).collect();
+    builder.may_be_data_alone = options.purpose == Purpose::Check;
+    let opened =
+        files.iter().zip(&contents).filter_map(|(file, it)| Source::open(file, it.as_deref(), &mut builder));
+    let sources = source::without_repeats(opened.collect(), &mut builder);
     let mut outcome = read_sources(&sources, options, builder);
     match &mut outcome {
         Ok(model) => source::add_excerpts(&sources, &mut model.warnings),
         Err(Error::InvalidModel(errors)) => {
             source::add_excerpts(&sources, errors);
             source::add_guesses(&sources, errors);
+            source::name_foreign(&sources, errors);
         }
         Err(_) => {}
     }
@@ -72,7 +116,10 @@ pub fn read(files: &[File<'_>], options: &NetworkOptions, cancel: &Cancel) -> Re
 /// The paths of the files that one includes by a relative name, for a caller that gathers them. A file that
 /// cannot be read includes none.
 pub fn includes(file: &File<'_>) -> Vec<String> {
-    let source = Source::open(file, &mut ModelBuilder::default());
+    let Ok(Unpacked::Whole(content)) = gzip::unpack(file.content, MAX_BYTES, &Cancel::default()) else {
+        return Vec::new();
+    };
+    let source = Source::open(file, Ok(&content), &mut ModelBuilder::default());
     let source = source.filter(|it| it.format == Format::OpenPsa && it.text.contains("include"));
     source.map(|source| open_psa::includes(&source)).unwrap_or_default()
 }
@@ -82,9 +129,14 @@ pub fn text(content: &[u8]) -> std::result::Result<String, (usize, String)> {
     decode::decode(content).map(|it| it.text.into_owned()).map_err(|(line, cause)| (line as usize, cause))
 }
 
-fn read_sources(sources: &[Source], options: &NetworkOptions, mut builder: ModelBuilder) -> Result<Model> {
+fn read_sources(sources: &[Source], options: &Options, mut builder: ModelBuilder) -> Result<Model> {
     builder.fail_on_errors()?;
-    if *options != NetworkOptions::default() && !sources.iter().any(|source| source.format.is_network()) {
+    if options.network != NetworkOptions::default() && !sources.iter().any(|it| it.format.is_network()) {
+        // The file that was meant as the network may be in a format that is not read.
+        for (source, cause) in sources.iter().filter_map(|it| Some((it, foreign::by_text(it)?))) {
+            builder.error(source.position(0), cause);
+        }
+        builder.fail_on_errors()?;
         let cause =
             "terminals and the other network options are for GraphML and CSV files, and none was given";
         return Err(Error::InvalidRequest(cause.into()));
@@ -97,7 +149,7 @@ fn read_sources(sources: &[Source], options: &NetworkOptions, mut builder: Model
             Format::OpenPsa => {}
         }
     }
-    open_psa::read(sources, &mut builder)?;
+    open_psa::read(sources, options.applies_units, &mut builder)?;
     // A file that could not be read would make every name in it look undefined.
     builder.fail_on_errors()?;
     builder.finish()

@@ -2,11 +2,13 @@
 
 use std::borrow::Cow;
 
+use foldhash::HashMap;
 use ninefold_core::Diagnostic;
 use ninefold_core::model::{ModelBuilder, Position};
 
 use crate::decode::decode;
-use crate::{File, Format};
+use crate::sheet::Sheet;
+use crate::{File, Format, foreign, gzip, network, open_psa, test_data};
 
 /// Characters shown on each side of a place in a long line.
 const EXCERPT_REACH: usize = 60;
@@ -18,17 +20,24 @@ pub(crate) struct Source<'a> {
     pub(crate) format: Format,
     /// Whether its code page had to be guessed.
     is_guessed: bool,
+    is_packed: bool,
     file: u32,
     line_starts: Vec<u32>,
 }
 
 impl<'a> Source<'a> {
-    /// Tells the builder why, when the file is no text or is empty.
-    pub(crate) fn open(file: &File<'a>, builder: &mut ModelBuilder) -> Option<Self> {
+    /// `content` is the file's, unpacked. Tells the builder why, when the file is no text or is empty.
+    pub(crate) fn open(
+        file: &File,
+        content: Result<&'a [u8], &String>,
+        builder: &mut ModelBuilder,
+    ) -> Option<Self> {
         let name = shown_name(file.name);
         let number = builder.add_file(&name);
         let line = |line| Position { file: number, line, column: 0 };
-        let decoded = decode(file.content).map_err(|(at, cause)| builder.error(line(at), cause)).ok()?;
+        let content = content.map_err(|cause| builder.error(line(1), cause)).ok()?;
+        let named = |cause| foreign::by_signature(content).or(foreign::by_name(&name)).unwrap_or(cause);
+        let decoded = decode(content).map_err(|(at, cause)| builder.error(line(at), named(cause))).ok()?;
         if let Some(at) = decoded.guessed_at {
             builder.warn(line(at), "this is not UTF-8, so the file was read as Windows-1252");
         }
@@ -39,8 +48,24 @@ impl<'a> Source<'a> {
         }
         let line_starts =
             [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
-        let format = file.format.unwrap_or_else(|| detect(file.name, &text));
-        Some(Self { name, text, format, is_guessed: decoded.guessed_at.is_some(), file: number, line_starts })
+        let (is_guessed, is_packed) = (decoded.guessed_at.is_some(), gzip::is_packed(file.content));
+        let mut source =
+            Self { name, text, format: Format::Toml, is_guessed, is_packed, file: number, line_starts };
+        source.format = file.format.unwrap_or_else(|| detect(&source));
+        Some(source)
+    }
+
+    /// The name that it has once it is unpacked.
+    pub(crate) fn plain_name(&self) -> &str {
+        match self.name.rsplit_once('.') {
+            Some((stem, extension)) if self.is_packed && extension.eq_ignore_ascii_case("gz") => stem,
+            _ => &self.name,
+        }
+    }
+
+    /// The plain name, without its folders.
+    pub(crate) fn file_name(&self) -> &str {
+        self.plain_name().rsplit(['/', '\\']).next().unwrap_or_default()
     }
 
     pub(crate) fn position(&self, offset: usize) -> Position {
@@ -92,6 +117,44 @@ pub(crate) fn add_guesses(sources: &[Source], errors: &mut [Diagnostic]) {
     }
 }
 
+/// One error that names the format takes the place of all that were found in such a file.
+pub(crate) fn name_foreign(sources: &[Source], errors: &mut Vec<Diagnostic>) {
+    for source in sources {
+        let Some(first) = errors.iter().position(|error| error.file == source.name) else { continue };
+        if let Some(cause) = foreign::by_text(source) {
+            errors.retain(|error| error.file != source.name);
+            errors.insert(first, Diagnostic { file: source.name.clone(), line: 1, ..Diagnostic::new(cause) });
+        }
+    }
+}
+
+/// A file that is given twice is read once. Two of one text under different names are two things, as two
+/// networks are, and so are two in different folders where includes tell them apart.
+pub(crate) fn without_repeats<'a>(sources: Vec<Source<'a>>, builder: &mut ModelBuilder) -> Vec<Source<'a>> {
+    if sources.len() < 2 {
+        return sources;
+    }
+    let is_xml = |source: &Source| source.format == Format::OpenPsa;
+    let has_includes = sources.iter().any(|it| is_xml(it) && it.text.contains("include"));
+    let mut seen = HashMap::default();
+    let mut is_new = Vec::new();
+    for source in &sources {
+        let name = match has_includes && is_xml(source) {
+            true => open_psa::normal_path(source.plain_name()),
+            false => source.file_name().to_owned(),
+        };
+        is_new.push(seen.insert((name, &*source.text), source.format) != Some(source.format));
+        if is_new.last() == Some(&false) {
+            builder.warn(
+                Position { column: 0, ..source.position(0) },
+                "this file is given twice, and is read once",
+            );
+        }
+    }
+    drop(seen);
+    sources.into_iter().zip(is_new).filter_map(|(source, is_new)| is_new.then_some(source)).collect()
+}
+
 fn shown_name(name: &str) -> String {
     let tail = name.chars().skip(name.chars().count().saturating_sub(LONGEST_NAME));
     let shown: String =
@@ -99,16 +162,31 @@ fn shown_name(name: &str) -> String {
     if shown.is_empty() { "(unnamed file)".into() } else { shown }
 }
 
-/// A table is known by its name. For the others, the name only decides whose errors a broken file gets.
-fn detect(name: &str, text: &str) -> Format {
-    let extension = name.rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase());
+/// The content decides where it can, and the name decides whose errors a broken file gets.
+fn detect(source: &Source) -> Format {
+    let text = &*source.text;
+    let extension = source.file_name().rsplit_once('.').map(|(_, extension)| extension.to_ascii_lowercase());
+    let is_open_psa = || text.contains("<opsa-mef") || text.contains("<open-psa");
     match (text.trim_start().chars().next(), extension.as_deref()) {
-        (Some('<'), _) if !text.contains("<opsa-mef") && text.contains("<graphml") => Format::GraphMl,
+        (Some('<'), _) if !is_open_psa() && text.contains("<graphml") => Format::GraphMl,
         (_, Some("graphml")) => Format::GraphMl,
-        (_, Some("csv" | "tsv")) => Format::Csv,
+        (_, Some("csv" | "tsv")) => table(source).unwrap_or(Format::Csv),
         (Some('<'), _) => Format::OpenPsa,
         (Some('{'), _) | (_, Some("json")) => Format::Json,
         (_, Some("xml" | "opsa")) => Format::OpenPsa,
-        _ => Format::Toml,
+        (_, Some("toml")) => Format::Toml,
+        _ => {
+            let first = text.lines().map(str::trim).find(|it| !it.is_empty() && !it.starts_with('#'));
+            let may_be_toml = first.is_none_or(|it| it.starts_with('[') || it.contains('='));
+            if may_be_toml { Format::Toml } else { table(source).unwrap_or(Format::Toml) }
+        }
+    }
+}
+
+fn table(source: &Source) -> Option<Format> {
+    let sheet = Sheet::parse(source).ok()?;
+    match network::is_in(&sheet) {
+        true => Some(Format::Csv),
+        false => test_data::is_in(&sheet).then_some(Format::TestData),
     }
 }

@@ -6,11 +6,15 @@ use ninefold_core::model::{Evidence, History, ModelBuilder, Position};
 use ninefold_core::text::{list, quote};
 use unicode_normalization::UnicodeNormalization;
 
+use crate::heading::{self, Suffix};
+use crate::notation::Notation;
+use crate::number::{self, narrow};
 use crate::sheet::{Row, Sheet};
 use crate::source::Source;
-use crate::{Mistake, Parsed, mistake, units};
+use crate::units::{self, Dimension, Unit};
+use crate::{Mistake, Parsed, mistake};
 
-/// The spellings of each column, in the order of [`Columns`].
+/// The names of each column, in the order of [`Columns`].
 const COLUMNS: [&[&str]; 5] = [
     &["component", "name"],
     &["passed", "passes", "successes"],
@@ -18,40 +22,110 @@ const COLUMNS: [&[&str]; 5] = [
     &["tests", "trials", "demands"],
     &["time", "hours", "test_time"],
 ];
+/// These count only where the table cannot be read without them.
+const SYNONYMS: [&[&str]; 5] = [
+    &["componentname", "componentid", "tag", "item", "part", "equipment"],
+    &["pass", "success", "testspassed"],
+    &["fail", "fails", "failure", "testsfailed"],
+    &["tested", "totaltests"],
+    &[
+        "test_time",
+        "operating_time",
+        "running_time",
+        "total_time",
+        "exposure_time",
+        "exposure",
+        "duration",
+        "time",
+    ],
+];
+/// These name the time only with a unit after them, as in `Operating hours`.
+const BEFORE_UNIT: [&str; 5] = ["test", "operating", "running", "total", ""];
+const TIME: usize = 4;
 
 /// Where the name, the passes, the failures, the number of tests and the time are.
 type Columns = [Option<usize>; 5];
+/// The column of [`Columns`] that a heading names.
+type Vocabulary = fn(&str) -> Option<usize>;
 
 pub(crate) fn read(source: &Source, builder: &mut ModelBuilder) -> Result<()> {
-    Sheet::parse(source).and_then(|sheet| add(&sheet, builder)).unwrap_or_else(|it| it.report(builder));
+    let outcome = Sheet::parse(source).and_then(|sheet| {
+        let suffice = add(&sheet, by_name, &mut ModelBuilder::default()).is_ok();
+        add(&sheet, if suffice { by_name } else { by_synonym }, builder)
+    });
+    outcome.unwrap_or_else(|it| it.report(builder));
     builder.proceed()
 }
 
-fn columns(row: &Row) -> Columns {
-    let keys = row.keys();
-    COLUMNS.map(|spellings| keys.iter().position(|key| spellings.contains(&key.as_str())))
+/// Whether the sheet has a header with a name and two kinds of number.
+pub(crate) fn is_in(sheet: &Sheet) -> bool {
+    let mut headers = sheet.rows.iter().take(Sheet::HEAD).map(|row| columns(row, by_synonym));
+    headers.any(|it| it[0].is_some() && it.iter().flatten().count() > 2)
 }
 
-fn add(sheet: &Sheet, builder: &mut ModelBuilder) -> Parsed<()> {
-    let mut rows = sheet.rows.iter();
+fn by_name(heading: &str) -> Option<usize> {
+    let key = crate::sheet::key(heading);
+    COLUMNS.iter().position(|names| names.contains(&key.as_str()))
+}
+
+fn by_synonym(heading: &str) -> Option<usize> {
+    let letters = heading::letters(heading);
+    let counted = ["numberof", "noof", "num"].iter().find_map(|it| letters.strip_prefix(it));
+    let counted = counted.or(letters.strip_suffix("count")).unwrap_or(&letters);
+    let column = (0..TIME).find(|&it| COLUMNS[it].contains(&counted) || SYNONYMS[it].contains(&counted));
+    column.or(time_suffix(heading).map(|_| TIME))
+}
+
+/// What follows the name of a time.
+fn time_suffix(heading: &str) -> Option<Suffix> {
+    let text = narrow(heading).to_lowercase();
+    let suffix = |name: &&str| Some(Suffix::parse(heading::after(&text, name)?, Dimension::Time));
+    let named = SYNONYMS[TIME].iter().find_map(suffix).filter(|it| !matches!(it, Suffix::Words));
+    // "Tests" is no time in seconds.
+    let is_spelled_out = |it: &Suffix| {
+        matches!(it, Suffix::Unit(_)) && ["hour", "hrs", "day", "year"].iter().any(|it| text.contains(it))
+    };
+    named.or_else(|| BEFORE_UNIT.iter().filter_map(suffix).find(is_spelled_out))
+}
+
+fn columns(row: &Row, vocabulary: Vocabulary) -> Columns {
+    let named: Vec<_> = row.cells.iter().map(|cell| vocabulary(cell)).collect();
+    std::array::from_fn(|column| named.iter().position(|&it| it == Some(column)))
+}
+
+/// The unit of the time column, whose heading may have gained one from a row of units.
+fn time_unit(header: &Row, names: &[String], column: usize) -> Parsed<Option<Unit>> {
+    let name = &names[column];
+    match time_suffix(name) {
+        // Under a bare `hours`, each cell may have a unit of its own.
+        _ if by_name(name).is_some() => Ok(None),
+        Some(Suffix::Nothing) => Ok(None),
+        Some(Suffix::Unit(unit)) => Ok(Some(unit)),
+        Some(Suffix::Wrong(cause)) => mistake(header.at, format!("{}: {cause}", quote(name))),
+        _ => mistake(header.at, format!("{} has more than one unit", quote(name))),
+    }
+}
+
+fn add(sheet: &Sheet, vocabulary: Vocabulary, builder: &mut ModelBuilder) -> Parsed<()> {
     let is_header = |it: &Columns| it[0].is_some() && it.iter().flatten().count() > 1;
-    let Some((header, columns)) = rows.by_ref().map(|row| (row, columns(row))).find(|it| is_header(&it.1))
-    else {
+    let mut headers = sheet.rows.iter().map(|row| columns(row, vocabulary)).enumerate();
+    let Some((place, columns)) = headers.find(|it| is_header(&it.1)) else {
         return mistake(sheet.start, "test data needs a header such as component,passed,failed,time");
     };
+    let (header, names, rows) = sheet.table(place, columns[0].as_slice());
     let mut ignored = Vec::new();
-    for (column, key) in header.keys().iter().enumerate().filter(|it| !columns.contains(&Some(it.0))) {
-        if COLUMNS.concat().contains(&key.as_str()) {
-            return mistake(header.at, format!("the column {} says again what another says", quote(key)));
+    for (_, name) in header.cells.iter().enumerate().filter(|it| !columns.contains(&Some(it.0))) {
+        if vocabulary(name).is_some() {
+            return mistake(header.at, format!("the column {} says again what another says", quote(name)));
         }
-        ignored.extend(Some(header.cells[column].as_str()).filter(|it| !it.is_empty()));
+        ignored.extend(Some(name.as_str()).filter(|it| !it.is_empty()));
     }
+    let unit = columns[TIME].map_or(Ok(None), |column| time_unit(header, &names, column))?;
+    let notation = sheet.notation(&rows, |column| columns[1..].contains(&Some(column)), builder);
     let (mut bodies, mut index) = (Vec::<(Evidence, Position)>::new(), HashMap::default());
-    for row in rows.filter(|row| row.cells != header.cells) {
+    for row in rows {
         row.fits(header)?;
-        let cell =
-            |column: Option<usize>| row.cells.get(column?).map(String::as_str).filter(|it| !it.is_empty());
-        let [Some(name), numbers @ ..] = columns.map(cell) else {
+        let [Some(name), numbers @ ..] = columns.map(|column| row.cell(column?)) else {
             return mistake(row.at, "this row names no component");
         };
         let unread = if ignored.is_empty() {
@@ -60,7 +134,7 @@ fn add(sheet: &Sheet, builder: &mut ModelBuilder) -> Parsed<()> {
             format!(" (not read: {})", list(ignored.clone()))
         };
         let wrong = |cause| Mistake { at: row.at, cause: format!("{}: {cause}{unread}", quote(name)) };
-        let history = record(sheet, numbers).and_then(History::check).map_err(wrong)?;
+        let history = record(&notation, unit, numbers).and_then(History::check).map_err(wrong)?;
         match *index.entry(name.nfc().collect::<String>()).or_insert(bodies.len()) {
             new if new == bodies.len() => {
                 bodies.push((Evidence { name: name.into(), history, prior: None }, row.at))
@@ -79,14 +153,17 @@ fn add(sheet: &Sheet, builder: &mut ModelBuilder) -> Parsed<()> {
 }
 
 fn record(
-    sheet: &Sheet,
+    notation: &Notation,
+    unit: Option<Unit>,
     [passed, failed, tests, time]: [Option<&str>; 4],
 ) -> std::result::Result<History, String> {
-    let [passed, failed, tests] = [passed, failed, tests].map(|it| it.map(|it| count(sheet, it)).transpose());
+    let [passed, failed, tests] =
+        [passed, failed, tests].map(|it| it.map(|it| count(notation, it)).transpose());
     match (passed?, failed?, tests?, time) {
-        (None, Some(failures), None, Some(time)) => {
-            Ok(History::Timed { failures, hours: units::hours(&sheet.number(time))? })
-        }
+        (None, Some(failures), None, Some(time)) => Ok(History::Timed {
+            failures,
+            hours: units::measure(&notation.number(time)?, Dimension::Time, unit)?,
+        }),
         (Some(_), .., Some(_)) | (.., Some(_), Some(_)) => {
             Err("give a number of passes or tests, or a time, but not both".into())
         }
@@ -104,12 +181,13 @@ fn record(
     }
 }
 
-fn count(sheet: &Sheet, cell: &str) -> std::result::Result<f64, String> {
-    if cell
-        .rsplit_once(['.', ','])
-        .is_some_and(|(_, rest)| rest.len() == 3 && rest.bytes().all(|it| it.is_ascii_digit()))
+fn count(notation: &Notation, cell: &str) -> std::result::Result<f64, String> {
+    if !notation.has_thousands()
+        && narrow(cell)
+            .rsplit_once(['.', ','])
+            .is_some_and(|(_, rest)| rest.len() == 3 && rest.bytes().all(|it| it.is_ascii_digit()))
     {
         return Err(format!("the count {} is ambiguous: write it with no separators", quote(cell)));
     }
-    sheet.number(cell).parse().map_err(|_| format!("{} is not a count", quote(cell)))
+    number::parse(&notation.number(cell)?).map_err(|_| format!("{} is not a count", quote(cell)))
 }

@@ -12,8 +12,9 @@ use crate::proto::ModelSource;
 pub fn kernels(source: ModelSource) -> Result<Vec<Kernel>, Status> {
     let cancel = &Cancel::default();
     let make = || -> ninefold_core::Result<_> {
-        let problem = CompiledModel::new(crate::convert::model(Some(source), cancel)?, cancel)?
-            .pose(&Question::default(), cancel)?;
+        let problem =
+            CompiledModel::new(crate::convert::model(Some(source), Default::default(), cancel)?, cancel)?
+                .pose(&Question::default(), cancel)?;
         let sampled = [Task::Direct, Task::Dagger].map(|task| Kernel::new(&problem, task, cancel));
         sampled.into_iter().chain(Kernel::new(&problem, Task::Enumerate, cancel).ok().map(Ok)).collect()
     };

@@ -2,20 +2,20 @@
 
 use ninefold_core::model::Terminals;
 use ninefold_core::{Cancel, CompiledModel, Error, Probability, Question};
-use ninefold_formats::{File, Format, NetworkOptions};
+use ninefold_formats::{File, Format, Options};
 
 /// What a table of test data is about.
 const TESTED: &[u8] = b"mission_time = 10\nblocks.mission.series = ['igniter', 'pump']";
 
 pub(crate) fn model(format: Format, content: &[u8]) {
     let mut files = vec![File { name: "input", content, format: Some(format) }];
-    let mut options = NetworkOptions::default();
+    let mut options = Options { applies_units: content.len().is_multiple_of(2), ..Options::default() };
     match format {
         Format::TestData => files.push(File { name: "model.toml", content: TESTED, format: None }),
         // The other half are left to say these things themselves.
         Format::GraphMl | Format::Csv if content.len().is_multiple_of(2) => {
-            options.terminals = Some(Terminals::All);
-            options.link_probability = Some(Probability { failed: 0.25, working: 0.75 });
+            options.network.terminals = Some(Terminals::All);
+            options.network.link_probability = Some(Probability { failed: 0.25, working: 0.75 });
         }
         Format::OpenPsa => drop(ninefold_formats::includes(&files[0])),
         _ => {}

@@ -50,7 +50,7 @@ async fn routes() -> Routes {
     let engine = Engine::new(Config { executor: Executor::Cpu, ..config }).unwrap();
     let files = vec![File { name: "plant.toml".into(), content: PLANT.into(), ..File::default() }];
     let source =
-        Some(ModelSource { source: Some(model_source::Source::Files(Files { files, network: None })) });
+        Some(ModelSource { source: Some(model_source::Source::Files(Files { files, ..Files::default() })) });
     engine.load_model(tonic::Request::new(LoadModelRequest { source, name: "plant".into() })).await.unwrap();
     Routes::new(EngineServiceServer::new(engine.clone())).add_service(LiveServiceServer::new(engine))
 }

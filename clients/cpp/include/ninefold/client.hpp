@@ -24,6 +24,8 @@ struct Options {
 
 /// Reads the files of one model.
 v1::ModelSource files(const std::vector<std::filesystem::path>& paths);
+/// The same files, with Open-PSA's parameters converted from their units, which are otherwise only labels.
+v1::ModelSource apply_units(v1::ModelSource source);
 
 v1::Change down(const std::string& component);
 /// Unlike `down`, it makes a common cause likelier.

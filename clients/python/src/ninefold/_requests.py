@@ -27,6 +27,7 @@ class Supplements(TypedDict, total=False):
     link_unavailability: float
     node_unavailability: float
     directed: bool
+    apply_units: bool
 
 
 class Call(TypedDict, total=False):
@@ -152,7 +153,8 @@ def source(sources: Sequence[Source], supplements: Supplements) -> api.ModelSour
     ]
     if (nodes := network.pop("terminals", None)) is not None:
         network["terminals"] = {"all": True} if nodes == "all" else {"nodes": {"names": _several(nodes)}}
-    return api.ModelSource(files=api.Files(files=files, network=api.NetworkOptions(**network)))
+    apply_units = network.pop("apply_units", False)
+    return api.ModelSource(files=api.Files(files=files, network=api.NetworkOptions(**network), apply_units=apply_units))
 
 
 def _several(value: Any) -> list[Any]:

@@ -31,6 +31,8 @@ pub(super) struct Slot {
 pub struct ModelBuilder {
     pub name: String,
     pub description: String,
+    /// Whether it may have nothing to report on, as when a file of data is checked by itself.
+    pub may_be_data_alone: bool,
     mission_time: Option<f64>,
     default_mission_time: Option<f64>,
     files: Vec<String>,

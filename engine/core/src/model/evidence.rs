@@ -163,6 +163,12 @@ impl ModelBuilder {
 
     pub(super) fn settle_evidence(&mut self) {
         let Bodies { bodies, index, users } = std::mem::take(&mut self.evidence);
+        if self.slots.is_empty() {
+            // Test data alone has no logic to mention its components.
+            for (evidence, at) in &bodies {
+                self.mention(&evidence.name, *at);
+            }
+        }
         let (mut is_used, mut replaced) = (vec![false; bodies.len()], Vec::new());
         for (id, name, at) in users {
             let Some(&body) = index.get(&name.nfc().collect::<String>()) else {

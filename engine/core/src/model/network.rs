@@ -1,6 +1,7 @@
 //! Networks: nodes and links that may fail, and terminals that must stay connected.
 
 use foldhash::HashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::{Definition, ElementId, Gate, Logic, ModelBuilder, Position};
 use crate::graph::Graph;
@@ -42,6 +43,13 @@ impl Network {
         self.index.get(name).copied()
     }
 
+    /// An accent is one character or two, as the system that saved it prefers.
+    pub fn find_in_either_form(&self, name: &str) -> Option<usize> {
+        let other =
+            || [name.nfc().collect::<String>(), name.nfd().collect()].iter().find_map(|it| self.find(it));
+        self.find(name).or_else(other)
+    }
+
     /// The node of this name, which is added if it is new.
     pub fn node(&mut self, name: &str) -> usize {
         self.find(name).unwrap_or_else(|| {
@@ -53,11 +61,12 @@ impl Network {
 
     /// `role` is what the node was wanted as.
     pub fn known(&self, name: &str, role: &str) -> Result<usize, String> {
-        if let Some(node) = self.find(name) {
+        if let Some(node) = self.find_in_either_form(name) {
             return Ok(node);
         }
-        let labelled: Vec<usize> =
-            (0..self.nodes.len()).filter(|&it| !name.is_empty() && self.nodes[it].label == name).collect();
+        let labelled: Vec<usize> = (0..self.nodes.len())
+            .filter(|&it| !name.is_empty() && self.nodes[it].label.nfc().eq(name.nfc()))
+            .collect();
         match labelled[..] {
             [only] => Ok(only),
             [] => {

@@ -50,7 +50,9 @@ impl ModelBuilder {
         if self.outputs.is_empty() && !self.declared.iter().any(is_capacity) {
             let start = Position { file: 0, line: 1, column: 1 };
             let at = self.declared.first().map_or(start, |id| self.slots[id.index()].at);
-            self.error(at, "the model has no gate, block or fault to report on");
+            let cause =
+                "the model has no gate, block or fault to report on; a file of data goes with one of logic";
+            if self.may_be_data_alone { self.warn(at, cause) } else { self.error(at, cause) }
         }
         order
     }
@@ -78,7 +80,7 @@ impl ModelBuilder {
         if self.outputs.is_empty() {
             self.outputs = if self.sequences.is_empty() { top_events } else { self.sequences.clone() };
         }
-        if let Some(first) = idle.first() {
+        if let Some(first) = idle.first().filter(|_| idle.len() < self.declared.len()) {
             let names = list(idle.iter().map(|&id| self.names.get(id)));
             self.warn(self.slots[first.index()].at, format!("nothing uses {names}"));
         }

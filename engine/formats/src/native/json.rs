@@ -30,9 +30,16 @@ impl<'a> Parser<'a> {
                 JiterErrorType::JsonError(cause) => cause.to_string(),
                 other => other.to_string(),
             };
+            let hint = match self.source.text.get(error.index..).unwrap_or_default().chars().next() {
+                Some('/' | '#') => " (JSON has no comments; TOML has)",
+                Some('“' | '”' | '„') => " (a word processor has curled this quotation mark)",
+                Some('\u{a0}' | '\u{202f}') => " (this is a no-break space)",
+                Some('0'..='9') => " (a number with spaces or commas in it needs quotation marks)",
+                _ => "",
+            };
             Mistake {
                 at: self.source.position(error.index),
-                cause: format!("this is not valid JSON: {cause}"),
+                cause: format!("this is not valid JSON: {cause}{hint}"),
             }
         })
     }

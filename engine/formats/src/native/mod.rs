@@ -6,6 +6,7 @@ mod evidence;
 mod json;
 mod laws;
 mod logic;
+mod mend;
 mod network;
 mod toml;
 mod value;
@@ -36,7 +37,9 @@ const ANNEXES: [(&str, Annex); 3] =
 const SETTINGS: [&str; 4] = ["name", "description", "mission_time", "outputs"];
 
 pub(crate) fn read(source: &Source, builder: &mut ModelBuilder) -> Result<()> {
-    let root = if source.format == Format::Json { json::parse(source) } else { toml::parse(source) };
+    let mut mended = None;
+    let root =
+        if source.format == Format::Json { json::parse(source) } else { toml::parse(source, &mut mended) };
     let Some(root) = reported(builder, root) else { return Ok(()) };
     let keys =
         [SETTINGS.as_slice(), &SECTIONS.map(|section| section.0), &ANNEXES.map(|annex| annex.0)].concat();

@@ -4,9 +4,10 @@ use std::borrow::Cow;
 
 use ninefold_core::Probability;
 use ninefold_core::model::Position;
-use ninefold_core::text::{quote, suggest};
+use ninefold_core::text::quote;
 
-use crate::{Mistake, Parsed, mistake, units};
+use crate::hint::hint;
+use crate::{Mistake, Parsed, mistake, number, units};
 
 pub(super) struct Value<'a> {
     pub(super) at: Position,
@@ -69,7 +70,7 @@ impl<'a> Value<'a> {
         let entries = self.entries(wanted)?;
         for (index, entry) in entries.iter().enumerate() {
             if !keys.contains(&&*entry.key) {
-                let hint = match suggest(&entry.key, keys.iter().copied()) {
+                let hint = match hint(&entry.key, keys) {
                     near if near.is_empty() => format!("; the keys here are {}", keys.join(", ")),
                     near => near,
                 };
@@ -84,7 +85,7 @@ impl<'a> Value<'a> {
 
     fn parse<T>(&self, wanted: &str, parse: impl Fn(&str) -> Result<T, String>) -> Parsed<T> {
         let text = self.text(wanted)?;
-        self.checked(units::refuse_comma(text).and_then(|()| parse(text)))
+        self.checked(parse(text))
     }
 
     /// Puts a check's complaint at this value.
@@ -93,7 +94,7 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn number(&self) -> Parsed<f64> {
-        self.parse("a number", |text| text.parse().map_err(|_| format!("{} is not a number", quote(text))))
+        self.parse("a number", number::parse)
     }
 
     pub(super) fn count(&self) -> Parsed<u32> {
@@ -102,7 +103,7 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn probability(&self) -> Parsed<Probability> {
-        self.parse("a probability", Probability::parse_failure)
+        self.parse("a probability", units::probability)
     }
 
     pub(super) fn hours(&self) -> Parsed<f64> {

@@ -1,6 +1,7 @@
 //! Network files. Each becomes one block, named after the file, with a component for each link and node that fails.
 
 mod attributes;
+mod column;
 mod edge_list;
 mod graphml;
 mod matrix;
@@ -12,8 +13,9 @@ use ninefold_core::{Probability, Result};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::numbering::Numbering;
+use crate::sheet::Sheet;
 use crate::source::Source;
-use crate::{Format, Mistake, Parsed, mistake};
+use crate::{Format, Mistake, Options, Parsed, Purpose, mistake};
 use attributes::Attributes;
 
 /// What a network file may leave open.
@@ -34,6 +36,8 @@ struct Drawing {
     network: Network,
     nodes: Vec<Attributes>,
     links: Vec<Attributes>,
+    /// The columns that say nothing, for a message.
+    unread: String,
 }
 
 impl Drawing {
@@ -66,19 +70,39 @@ pub(crate) fn lookalike(network: &Network) -> Option<(usize, String)> {
     })
 }
 
-pub(crate) fn read(source: &Source, options: &NetworkOptions, builder: &mut ModelBuilder) -> Result<()> {
+/// Whether the sheet is an edge list or a matrix.
+pub(crate) fn is_in(sheet: &Sheet) -> bool {
+    matrix::is_in(sheet) || edge_list::header(sheet).is_some()
+}
+
+fn table(sheet: &Sheet, options: &Options, builder: &mut ModelBuilder) -> Parsed<Drawing> {
+    // The nodes of a matrix may have names such as `start` and `end`.
+    let is_matrix = options.purpose != Purpose::RestoreWithoutSynonyms && matrix::is_in(sheet);
+    match edge_list::header(sheet).filter(|_| !is_matrix) {
+        Some(header) => edge_list::read(sheet, header, options, builder),
+        None => matrix::read(sheet, &options.network),
+    }
+}
+
+pub(crate) fn read(source: &Source, options: &Options, builder: &mut ModelBuilder) -> Result<()> {
     let drawing = match source.format {
-        Format::GraphMl => graphml::read(source, options),
-        _ => crate::sheet::Sheet::parse(source).and_then(|sheet| {
-            edge_list::read(&sheet, options, builder)
-                .transpose()
-                .unwrap_or_else(|| matrix::read(&sheet, options))
-        }),
+        Format::GraphMl => graphml::read(source, options, builder),
+        _ => Sheet::parse(source).and_then(|sheet| table(&sheet, options, builder)),
     };
     drawing
-        .and_then(|it| define(it, source, options, builder))
+        .and_then(|it| define(it, source, &options.network, builder))
         .unwrap_or_else(|mistake| mistake.report(builder));
     builder.proceed()
+}
+
+fn laws(all: &[Attributes], builder: &mut ModelBuilder) -> Parsed<Vec<Option<Law>>> {
+    let laws = all.iter().map(Attributes::law).collect::<Parsed<Vec<_>>>()?;
+    if let Some(first) = laws.iter().position(|(_, has_unused)| *has_unused) {
+        let warning = "a value here is not used: `unavailability`, `failure_rate` and the other keys go before \
+                       their synonyms, and a repair time counts only beside a failure rate";
+        builder.warn(all[first].at, warning);
+    }
+    Ok(laws.into_iter().map(|(law, _)| law).collect())
 }
 
 fn define(
@@ -87,8 +111,9 @@ fn define(
     options: &NetworkOptions,
     builder: &mut ModelBuilder,
 ) -> Parsed<()> {
-    let Drawing { mut network, nodes, links } = drawing;
-    let file = source.name.rsplit(['/', '\\']).next().unwrap_or_default();
+    let Drawing { mut network, nodes, links, unread } = drawing;
+    let (node_laws, laws) = (laws(&nodes, builder)?, laws(&links, builder)?);
+    let file = source.file_name();
     let (name, start) =
         (file.rsplit_once('.').map_or("network", |(stem, _)| stem.trim()), source.position(0));
     let block = builder.declare(name, start);
@@ -102,12 +127,11 @@ fn define(
         builder.set_label(id, label);
         id
     };
-    for (node, attributes) in network.nodes.iter_mut().zip(&nodes) {
+    for ((node, attributes), law) in network.nodes.iter_mut().zip(&nodes).zip(node_laws) {
         node.label.clone_from(&attributes.label);
-        let law = attributes.law()?.or(options.node_probability.map(Law::Fixed));
+        let law = law.or(options.node_probability.map(Law::Fixed));
         node.element = law.map(|law| component(node.name.clone(), &node.label, law, attributes.at));
     }
-    let laws = links.iter().map(Attributes::law).collect::<Parsed<Vec<_>>>()?;
     let only_nodes_fail =
         laws.iter().all(Option::is_none) && network.nodes.iter().any(|node| node.element.is_some());
     for ((link, attributes), law) in network.links.iter_mut().zip(&links).zip(laws) {
@@ -125,7 +149,8 @@ fn define(
             None if only_nodes_fail => {}
             None => {
                 let cause = "has no probability; give it an `unavailability`, or pass --link-unavailability";
-                return mistake(attributes.at, format!("the link {} {cause}", quote(&own)));
+                let unread = if unread.is_empty() { unread } else { format!(" (not read: {unread})") };
+                return mistake(attributes.at, format!("the link {} {cause}{unread}", quote(&own)));
             }
         }
     }

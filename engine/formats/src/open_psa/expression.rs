@@ -7,6 +7,7 @@ use ninefold_core::text::{quote, suggest};
 use super::Reader;
 use super::event_tree::Situation;
 use super::scope::Container;
+use super::units::Measures;
 use crate::xml::Element;
 use crate::{Mistake, Parsed, units};
 
@@ -26,14 +27,34 @@ pub(super) struct Parameter<'a> {
     /// Kept unless it depends on the path through an event tree.
     pub(super) term: Option<TermId>,
     pub(super) is_open: bool,
+    /// Of its expression.
+    pub(super) measures: Measures<'a>,
 }
 
 /// Expressions nest to any depth, so what is left to do waits in a list.
 enum Step<'a> {
     Read(Element<'a>, Container),
     Apply(Element<'a>, Operator, usize),
-    /// A parameter is read. The second number is how many tests of the path there had been before it.
-    Close(usize, usize),
+    /// A parameter is read.
+    Close {
+        index: usize,
+        /// How many tests of the path there had been before it.
+        tests_before: usize,
+        /// Those of the expression that uses it.
+        outer: Measures<'a>,
+    },
+    /// The last value is this parameter's, and the element uses it.
+    Use(usize, Element<'a>),
+}
+
+/// One expression, while it is read.
+#[derive(Default)]
+struct Progress<'a> {
+    steps: Vec<Step<'a>>,
+    values: Vec<TermId>,
+    /// The tests of the path so far.
+    tests: usize,
+    measures: Measures<'a>,
 }
 
 impl From<Flaw> for Mistake {
@@ -78,9 +99,9 @@ impl<'a> Reader<'a, '_> {
 
     /// Also reads one that nothing uses, which may hold a mistake.
     pub(super) fn check_parameter(&mut self, index: usize) -> Parsed<()> {
-        let mut steps = Vec::new();
-        self.open(index, self.parameters[index].element, 0, &mut steps, &mut Vec::new())?;
-        self.run(steps, Some(&Situation::default())).map(drop)
+        let mut progress = Progress::default();
+        self.open(index, self.parameters[index].element, &mut progress)?;
+        self.run(&mut progress, Some(&Situation::default()))
     }
 
     pub(super) fn term(
@@ -89,27 +110,34 @@ impl<'a> Reader<'a, '_> {
         scope: Container,
         situation: Option<&Situation>,
     ) -> Parsed<TermId> {
-        let term = self.run(vec![Step::Read(expression, scope)], situation)?;
-        Ok(term.expect("an expression leaves one value"))
+        let mut progress = Progress { steps: vec![Step::Read(expression, scope)], ..Progress::default() };
+        self.run(&mut progress, situation)?;
+        progress.measures.check()?;
+        Ok(progress.values.pop().expect("an expression leaves one value"))
     }
 
-    fn run(&mut self, mut steps: Vec<Step<'a>>, situation: Option<&Situation>) -> Parsed<Option<TermId>> {
-        let (mut values, mut tests) = (Vec::new(), 0);
-        while let Some(step) = steps.pop() {
+    fn run(&mut self, progress: &mut Progress<'a>, situation: Option<&Situation>) -> Parsed<()> {
+        while let Some(step) = progress.steps.pop() {
+            let Progress { values, measures, tests, .. } = progress;
             let outcome = match step {
                 Step::Read(element, scope) => {
-                    tests += usize::from(element.tag().starts_with("test-"));
-                    self.read(element, scope, situation, tests, &mut steps, &mut values)
+                    *tests += usize::from(element.tag().starts_with("test-"));
+                    self.read(element, scope, situation, progress)
                 }
                 Step::Apply(element, operator, count) => {
                     let arguments = values.split_off(values.len() - count);
                     self.apply(element, operator, &arguments).map(|term| values.push(term))
                 }
-                Step::Close(index, tests_before) => {
+                Step::Close { index, tests_before, outer } => {
                     let parameter = &mut self.parameters[index];
                     (parameter.is_open, parameter.term) =
-                        (false, values.last().copied().filter(|_| tests == tests_before));
+                        (false, values.last().copied().filter(|_| *tests == tests_before));
+                    parameter.measures = std::mem::replace(measures, outer);
                     Ok(())
+                }
+                Step::Use(index, mention) => {
+                    let term = values.pop().expect("a parameter leaves one value");
+                    self.measured(index, mention, term, measures).map(|term| values.push(term))
                 }
             };
             if outcome.is_err() {
@@ -117,7 +145,7 @@ impl<'a> Reader<'a, '_> {
             }
             outcome?;
         }
-        Ok(values.pop())
+        Ok(())
     }
 
     fn read(
@@ -125,16 +153,15 @@ impl<'a> Reader<'a, '_> {
         element: Element<'a>,
         scope: Container,
         situation: Option<&Situation>,
-        tests: usize,
-        steps: &mut Vec<Step<'a>>,
-        values: &mut Vec<TermId>,
+        progress: &mut Progress<'a>,
     ) -> Parsed<()> {
+        let Progress { steps, values, measures, .. } = progress;
         let truth = |value: bool| Number::from(f64::from(u8::from(value)));
         let constant = match (element.tag(), situation) {
             ("float" | "int", _) => number(element)?,
             ("bool", _) => truth(element.leaf(&["value"])?.flag("value")?),
             ("system-mission-time", _) => {
-                element.leaf(&["unit"])?;
+                self.measure_time(element.leaf(&["unit"])?, measures)?;
                 values.push(self.terms.time());
                 return Ok(());
             }
@@ -144,7 +171,8 @@ impl<'a> Reader<'a, '_> {
                     let hint = suggest(name, self.parameter_names.names(|_| true));
                     return element.wrong(format!("the parameter {} is not defined{hint}", quote(name)));
                 };
-                return self.open(index, element, tests, steps, values);
+                steps.push(Step::Use(index, element));
+                return self.open(index, element, progress);
             }
             ("test-initiating-event" | "test-functional-event", None) => {
                 return element
@@ -168,18 +196,13 @@ impl<'a> Reader<'a, '_> {
         Ok(())
     }
 
-    fn open(
-        &mut self,
-        index: usize,
-        mention: Element,
-        tests: usize,
-        steps: &mut Vec<Step<'a>>,
-        values: &mut Vec<TermId>,
-    ) -> Parsed<()> {
-        let Parameter { element, scope, term, is_open } = self.parameters[index];
+    fn open(&mut self, index: usize, mention: Element, progress: &mut Progress<'a>) -> Parsed<()> {
+        let Progress { steps, values, tests, measures } = progress;
+        let Parameter { element, scope, term, is_open, .. } = self.parameters[index];
         if is_open {
-            let open =
-                steps.iter().filter_map(|step| if let Step::Close(it, _) = step { Some(*it) } else { None });
+            let open = steps
+                .iter()
+                .filter_map(|step| if let Step::Close { index, .. } = step { Some(*index) } else { None });
             let cycle = open.skip_while(|&other| other != index).take(10).chain([index]);
             let names: Vec<String> = cycle
                 .map(|it| quote(self.parameters[it].element.optional("name").unwrap_or_default()))
@@ -188,7 +211,11 @@ impl<'a> Reader<'a, '_> {
         }
         values.extend(term);
         if term.is_none() {
-            steps.extend([Step::Close(index, tests), Step::Read(element.only_child("expression")?, scope)]);
+            let outer = std::mem::replace(measures, self.measures_of(element)?);
+            steps.extend([
+                Step::Close { index, tests_before: *tests, outer },
+                Step::Read(element.only_child("expression")?, scope),
+            ]);
             self.parameters[index].is_open = true;
         }
         Ok(())
@@ -223,8 +250,8 @@ impl<'a> Reader<'a, '_> {
 
 fn number(element: Element) -> Parsed<Number> {
     let text = element.leaf(&["value"])?.required("value")?;
-    units::refuse_comma(text).or_else(|cause| element.wrong(cause))?;
-    match (Probability::parse_failure(text), text.parse::<f64>()) {
+    let plain = crate::number::plain(text).or_else(|cause| element.wrong(cause))?;
+    match (Probability::parse_failure(&plain), plain.parse::<f64>()) {
         (Ok(probability), _) => Ok(probability.into()),
         (_, Ok(value)) if value.is_finite() => Ok(value.into()),
         _ => element.wrong(format!("{} is not a finite number", quote(text))),

@@ -10,7 +10,7 @@ use crate::xml::{Document, Element};
 const WHOLE: &str = "xpointer(/opsa-mef/*)";
 
 /// With `.` and `..` worked out, and either kind of slash.
-fn normal(path: &str) -> String {
+pub(crate) fn normal(path: &str) -> String {
     let mut parts = vec![];
     for (index, part) in path.split(['/', '\\']).enumerate() {
         match part {
@@ -25,7 +25,7 @@ fn normal(path: &str) -> String {
 
 fn target<'a>(include: Element<'a>) -> Parsed<&'a str> {
     include.leaf(&["file", "href", "xpointer", "parse"])?;
-    if include.optional("xpointer").is_some_and(|it| it != WHOLE)
+    if include.optional("xpointer").is_some_and(|it| it.replace("open-psa", "opsa-mef") != WHOLE)
         || include.optional("parse").is_some_and(|it| it != "xml")
     {
         return include.wrong(format!("an include takes a whole XML file, so its only pointer is {WHOLE}"));
@@ -47,13 +47,15 @@ pub(super) fn wanted(document: &Document) -> Vec<String> {
     targets.filter(|target| is_relative(target)).map(|target| path(document.source, target)).collect()
 }
 
-/// The source that an include means: the one at its path, or else the only one of its name.
+/// The source that an include means: the one at its path, or else the only one of its name. It may be gzipped.
 pub(super) fn resolve(include: Element, sources: &[Source]) -> Parsed<usize> {
     let target = target(include)?;
     let path = path(include.document.source, target);
     let last = |path: &str| path.rsplit(['/', '\\']).next().map(str::to_owned);
-    let mut namesakes = (0..sources.len()).filter(|&index| last(&sources[index].name) == last(target));
-    let at_path = namesakes.clone().find(|&index| normal(&sources[index].name) == path);
+    let names = |index: usize| [sources[index].name.as_str(), sources[index].plain_name()];
+    let mut namesakes =
+        (0..sources.len()).filter(|&index| names(index).iter().any(|it| last(it) == last(target)));
+    let at_path = (0..2).find_map(|form| namesakes.clone().find(|&index| normal(names(index)[form]) == path));
     let only = namesakes
         .next()
         .filter(|&it| namesakes.next().is_none() && !std::ptr::eq(&sources[it], include.document.source));

@@ -7,6 +7,7 @@ mod formula;
 mod include;
 mod scope;
 mod sequences;
+mod units;
 
 use foldhash::HashSet;
 use ninefold_core::Result;
@@ -18,12 +19,15 @@ use crate::xml::{Document, Element};
 use crate::{Format, Mistake, Parsed};
 use event_tree::EventTrees;
 use expression::Parameter;
+pub(crate) use include::normal as normal_path;
 use scope::{Container, Containers, Namespace};
 use sequences::Walker;
+use units::{Measures, Units};
 
 /// In hours.
 const DEFAULT_MISSION_TIME: f64 = 8760.0;
 const MOST_INCLUDES: usize = 10_000;
+const ROOTS: [&str; 2] = ["opsa-mef", "open-psa"];
 const DEFINITIONS: [&str; 12] = [
     "define-fault-tree",
     "define-component",
@@ -78,6 +82,7 @@ struct Reader<'a, 'b> {
     parameters: Vec<Parameter<'a>>,
     terms: Terms,
     trees: EventTrees<'a>,
+    units: Units<'a>,
 }
 
 pub(crate) fn includes(source: &Source) -> Vec<String> {
@@ -85,7 +90,7 @@ pub(crate) fn includes(source: &Source) -> Vec<String> {
 }
 
 /// Reads those of the sources that are in this format.
-pub(crate) fn read(sources: &[Source], builder: &mut ModelBuilder) -> Result<()> {
+pub(crate) fn read(sources: &[Source], applies_units: bool, builder: &mut ModelBuilder) -> Result<()> {
     let xml = sources.iter().map(|source| Some(source).filter(|it| it.format == Format::OpenPsa));
     let documents: Vec<_> =
         xml.map(|it| Document::parse(it?).map_err(|it| it.report(builder)).ok()).collect();
@@ -103,9 +108,12 @@ pub(crate) fn read(sources: &[Source], builder: &mut ModelBuilder) -> Result<()>
         parameters: Vec::new(),
         terms: Terms::default(),
         trees: EventTrees::default(),
+        units: Units::default(),
     };
+    reader.units.are_applied = applies_units;
     reader.declare_files()?;
     reader.define_all()?;
+    reader.warn_of_labels();
     reader.builder.keep(reader.terms);
     Ok(())
 }
@@ -169,7 +177,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn declare_all(&mut self, root: Element<'a>) -> Result<()> {
-        if root.tag() != "opsa-mef" {
+        if !ROOTS.contains(&root.tag()) && !DEFINITIONS.contains(&root.tag()) {
             let cause = format!("an Open-PSA file starts with <opsa-mef>, not with {}", quote(root.tag()));
             self.builder.error(root.at(), cause);
             return Ok(());
@@ -199,6 +207,13 @@ impl<'a> Reader<'a, '_> {
             "define-CCF-group" => self.groups.push((element, scope)),
             "define-event-tree" => self.trees.declare(element)?,
             "define-initiating-event" => {
+                if let Some(frequency) = element.children()?.first() {
+                    let name = quote(element.required("name")?);
+                    return frequency.wrong(format!(
+                        "the initiating event {name} has a frequency, which is not supported; without it, each \
+                         sequence has its probability given that event"
+                    ));
+                }
                 self.trees.initiators.add(None, element.leaf(&["name", "event-tree"])?)?;
             }
             "define-rule" => {
@@ -213,7 +228,9 @@ impl<'a> Reader<'a, '_> {
                     self.documents[index].as_ref().filter(|_| self.included.insert((index, scope)));
                 waiting.extend(document.map(|it| (it.root(), scope)));
             }
-            "opsa-mef" | "model-data" => self.enter(element.allow(&["name"])?, scope, waiting)?,
+            "opsa-mef" | "open-psa" | "model-data" => {
+                self.enter(element.allow(&["name"])?, scope, waiting)?
+            }
             "define-fault-tree" | "define-component" => {
                 let inner = self.containers.open(scope, element.allow(&["name", "role"])?)?;
                 self.enter(element, inner, waiting)?;
@@ -232,7 +249,7 @@ impl<'a> Reader<'a, '_> {
         if self.builder.name.is_empty() {
             self.builder.name = element.optional("name").unwrap_or_default().to_owned();
         }
-        if self.builder.description.is_empty() && element.tag() == "opsa-mef" {
+        if self.builder.description.is_empty() && ROOTS.contains(&element.tag()) {
             self.builder.description = element.label().unwrap_or_default().trim().to_owned();
         }
         waiting.extend(element.children()?.into_iter().rev().map(|child| (child, inner)));
@@ -243,7 +260,13 @@ impl<'a> Reader<'a, '_> {
         let name = element.allow(&["name", "role", "unit"])?.required("name")?;
         let is_private = self.containers.is_private(scope, element)?;
         let clash = self.parameter_names.insert(scope, name, is_private, self.parameters.len());
-        self.parameters.push(Parameter { element, scope, term: None, is_open: false });
+        self.parameters.push(Parameter {
+            element,
+            scope,
+            term: None,
+            is_open: false,
+            measures: Measures::default(),
+        });
         clash.map_or(Ok(()), |_| element.wrong(format!("the parameter {} is defined twice", quote(name))))
     }
 

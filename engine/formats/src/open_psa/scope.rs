@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 use ninefold_core::model::MAX_NAME_BYTES;
 use ninefold_core::text::quote;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::Parsed;
 use crate::xml::Element;
@@ -84,8 +85,16 @@ impl<'a, T: Copy> Namespace<'a, T> {
         self.local.iter().filter(move |(_, value)| accepts(**value)).map(|(&(_, name), _)| name)
     }
 
-    /// The nearest meaning: in the container, then a public name, then a path from here or from the top.
+    /// An accent is the same in either of its Unicode forms.
     pub(super) fn find(&self, containers: &Containers, from: Container, name: &str) -> Option<T> {
+        self.find_as_written(containers, from, name).or_else(|| {
+            let forms = [name.nfc().collect::<String>(), name.nfd().collect()];
+            forms.iter().find_map(|it| self.find_as_written(containers, from, it))
+        })
+    }
+
+    /// The nearest meaning: in the container, then a public name, then a path from here or from the top.
+    fn find_as_written(&self, containers: &Containers, from: Container, name: &str) -> Option<T> {
         let by_path = || {
             let (path, last) = name.rsplit_once('.')?;
             let within = |path: &str| self.local.get(&(*containers.by_path.get(path)?, last));

@@ -13,7 +13,7 @@ pub(crate) mod sets;
 
 use ninefold_core::model::{ElementId, Kind, Model, Terminals};
 use ninefold_core::{Cancel, CompiledModel, MAX_OUTPUTS, Probability, Result};
-use ninefold_formats::{File, Format, NetworkOptions};
+use ninefold_formats::{File, Format, NetworkOptions, Options, Purpose};
 
 pub(crate) use estimate::{Reporter, RunFields};
 
@@ -26,11 +26,12 @@ const LABEL_BYTES: usize = 400;
 const DESCRIPTION_BYTES: usize = 1000;
 const POLYNOMIAL_BYTES: usize = 256 << 10;
 
-pub(crate) fn model(source: Option<ModelSource>, cancel: &Cancel) -> Result<Model> {
+pub(crate) fn model(source: Option<ModelSource>, purpose: Purpose, cancel: &Cancel) -> Result<Model> {
     match source.and_then(|it| it.source) {
         Some(Source::Model(model)) => message::read(&model, cancel),
         Some(Source::Files(files)) => {
-            let options = network_options(files.network.unwrap_or_default()).map_err(invalid)?;
+            let network = network_options(files.network.unwrap_or_default()).map_err(invalid)?;
+            let options = Options { network, applies_units: files.apply_units, purpose };
             ninefold_formats::read(
                 &files.files.iter().map(file).collect::<Result<Vec<_>>>()?,
                 &options,

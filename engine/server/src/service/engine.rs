@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use ninefold_core::device::Executor;
 use ninefold_core::text::quote;
-use ninefold_core::{Budget, Cancel, Error, Nodes, Pool, VectorPath};
+use ninefold_core::{Budget, Error, Nodes, Pool, VectorPath};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
 
 use super::models;
@@ -135,7 +135,7 @@ impl Engine {
     /// One that keeps its models, states and history in `folder`, with those that are there.
     pub fn open(config: Config, folder: &Path) -> std::result::Result<Self, String> {
         let (store, (models, states)) = Store::open(folder, config.retention, |Kept { models, states }| {
-            let compile = |(id, is_pinned, source)| match models::compile(Some(source), &Cancel::default()) {
+            let compile = |(id, is_pinned, source): (String, _, _)| match models::restore(&id, source) {
                 Ok(model) => Ok((id, (is_pinned, model))),
                 Err(cause) => Err(format!("its model {id} cannot be read: {cause}")),
             };

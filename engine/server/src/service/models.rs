@@ -2,7 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use ninefold_core::{Cancel, CompiledModel};
+use ninefold_core::{Cancel, CompiledModel, Error};
+use ninefold_formats::{Purpose, unpacked_size};
 use prost::Message;
 
 use super::Shared;
@@ -17,23 +18,51 @@ use crate::store::{Writer, seal};
 const PAGE_SIZE: usize = 100;
 const LISTED_OUTPUTS: usize = 10;
 
-pub(super) fn compile(source: Option<ModelSource>, cancel: &Cancel) -> Result<Arc<Loaded>> {
-    let compiled = CompiledModel::new(convert::model(source, cancel)?, cancel)?;
+fn compile(source: Option<ModelSource>, purpose: Purpose, cancel: &Cancel) -> Result<Arc<Loaded>> {
+    let compiled = CompiledModel::new(convert::model(source, purpose, cancel)?, cancel)?;
     let info = convert::info(&compiled);
     Ok(Arc::new(Loaded { id: info.id.clone(), compiled, info, monitor: OnceLock::new() }))
 }
 
+/// A stored model keeps the meaning that it was loaded with, though more of its columns can now be read.
+pub(super) fn restore(id: &str, source: ModelSource) -> Result<Arc<Loaded>> {
+    let read = |purpose| compile(Some(source.clone()), purpose, &Cancel::default());
+    match read(Purpose::Use) {
+        Ok(model) if model.id == id => Ok(model),
+        other => read(Purpose::RestoreWithoutSynonyms).ok().filter(|it| it.id == id).map_or(other, Ok),
+    }
+}
+
 /// Reading a model takes many times its size for a moment.
-fn compile_within(engine: &Shared, source: Option<ModelSource>, cancel: &Cancel) -> Result<Arc<Loaded>> {
-    let factor = |file: &File| if file.content.trim_ascii_start().starts_with(b"<") { 8 } else { 30 };
+fn memory_to_read(engine: &Shared, files: &[File], cancel: &Cancel) -> Result<usize> {
+    let limit = engine.config.limits.request_bytes;
+    let (mut room, mut memory) = (limit, 0);
+    for file in files {
+        let size = unpacked_size(&file.content, room, cancel)?;
+        room = room.checked_sub(size).ok_or_else(|| {
+            let limit = limit >> 20;
+            Error::OverBudget(format!(
+                "once unpacked, the files pass this engine's limit of {limit} MiB for a request"
+            ))
+        })?;
+        let is_xml = file.content.trim_ascii_start().starts_with(b"<");
+        memory += size * if is_xml { 8 } else { 30 };
+    }
+    Ok(memory)
+}
+
+fn compile_within(
+    engine: &Shared,
+    source: Option<ModelSource>,
+    purpose: Purpose,
+    cancel: &Cancel,
+) -> Result<Arc<Loaded>> {
     engine.check_memory(match source.as_ref().and_then(|it| it.source.as_ref()) {
-        Some(model_source::Source::Files(it)) => {
-            it.files.iter().map(|file| factor(file) * file.content.len()).sum()
-        }
+        Some(model_source::Source::Files(it)) => memory_to_read(engine, &it.files, cancel)?,
         Some(model_source::Source::Model(it)) => 10 * it.encoded_len(),
         None => 0,
     })?;
-    compile(source, cancel)
+    compile(source, purpose, cancel)
 }
 
 /// The model that a question is about, with its warnings. `hours` is the latest time that the question names.
@@ -45,7 +74,7 @@ pub(super) fn choose(
 ) -> Result<(Arc<Loaded>, Vec<Diagnostic>)> {
     let model = match choice.and_then(|it| it.choice) {
         Some(Choice::Loaded(key)) => engine.registry.get(&key)?.model,
-        Some(Choice::Source(source)) => compile_within(engine, Some(source), cancel)?,
+        Some(Choice::Source(source)) => compile_within(engine, Some(source), Purpose::Use, cancel)?,
         None => return Err(invalid("the request has no model").into()),
     };
     let warnings = model.compiled.model().warnings_up_to(hours).iter().map(Diagnostic::from).collect();
@@ -65,7 +94,7 @@ pub(super) fn load(engine: &Shared, request: LoadModelRequest, cancel: &Cancel) 
     name.map(registry::check_name).transpose()?;
     let (states, store) = (&engine.states, &engine.states.means.store);
     let sealed = request.source.as_ref().filter(|_| store.is_durable).map(seal);
-    let model = compile_within(engine, request.source, cancel)?;
+    let model = compile_within(engine, request.source, Purpose::Use, cancel)?;
     let warnings = warnings(&model);
     let model = engine.registry.get(&model.id).map_or(model, |known| known.model);
     if name.and_then(|name| states.get(name)?.newest()).is_some() {
@@ -98,7 +127,7 @@ pub(super) fn check(
     request: CheckModelRequest,
     cancel: &Cancel,
 ) -> Result<CheckModelResponse> {
-    let model = compile_within(engine, request.source, cancel)?;
+    let model = compile_within(engine, request.source, Purpose::Check, cancel)?;
     Ok(CheckModelResponse { model: Some(model.info.clone()), warnings: warnings(&model) })
 }
 

@@ -25,25 +25,25 @@ _sym_db = _symbol_database.Default()
 from ninefold.v1 import model_pb2 as ninefold_dot_v1_dot_model__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18ninefold/v1/source.proto\x12\x0bninefold.v1\x1a\x17ninefold/v1/model.proto\"U\n\x0bModelChoice\x12\x10\n\x06loaded\x18\x01 \x01(\tH\x00\x12*\n\x06source\x18\x02 \x01(\x0b\x32\x18.ninefold.v1.ModelSourceH\x00\x42\x08\n\x06\x63hoice\"a\n\x0bModelSource\x12#\n\x05\x66iles\x18\x01 \x01(\x0b\x32\x12.ninefold.v1.FilesH\x00\x12#\n\x05model\x18\x02 \x01(\x0b\x32\x12.ninefold.v1.ModelH\x00\x42\x08\n\x06source\"W\n\x05\x46iles\x12 \n\x05\x66iles\x18\x01 \x03(\x0b\x32\x11.ninefold.v1.File\x12,\n\x07network\x18\x02 \x01(\x0b\x32\x1b.ninefold.v1.NetworkOptions\"\xd3\x01\n\x0eNetworkOptions\x12)\n\tterminals\x18\x01 \x01(\x0b\x32\x16.ninefold.v1.Terminals\x12 \n\x13link_unavailability\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12 \n\x13node_unavailability\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x15\n\x08\x64irected\x18\x04 \x01(\x08H\x02\x88\x01\x01\x42\x16\n\x14_link_unavailabilityB\x16\n\x14_node_unavailabilityB\x0b\n\t_directed\"N\n\x04\x46ile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x63ontent\x18\x02 \x01(\x0c\x12\'\n\x06\x66ormat\x18\x03 \x01(\x0e\x32\x17.ninefold.v1.FileFormat\"r\n\nDiagnostic\x12\x0f\n\x07message\x18\x01 \x01(\t\x12\x0c\n\x04\x66ile\x18\x02 \x01(\t\x12\x0c\n\x04line\x18\x03 \x01(\r\x12\x0e\n\x06\x63olumn\x18\x04 \x01(\r\x12\x0f\n\x07\x65xcerpt\x18\x05 \x01(\t\x12\x16\n\x0e\x65xcerpt_column\x18\x06 \x01(\r*\xb8\x01\n\nFileFormat\x12\x1b\n\x17\x46ILE_FORMAT_UNSPECIFIED\x10\x00\x12\x14\n\x10\x46ILE_FORMAT_TOML\x10\x01\x12\x14\n\x10\x46ILE_FORMAT_JSON\x10\x02\x12\x18\n\x14\x46ILE_FORMAT_OPEN_PSA\x10\x03\x12\x17\n\x13\x46ILE_FORMAT_GRAPHML\x10\x04\x12\x13\n\x0f\x46ILE_FORMAT_CSV\x10\x05\x12\x19\n\x15\x46ILE_FORMAT_TEST_DATA\x10\x06\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18ninefold/v1/source.proto\x12\x0bninefold.v1\x1a\x17ninefold/v1/model.proto\"U\n\x0bModelChoice\x12\x10\n\x06loaded\x18\x01 \x01(\tH\x00\x12*\n\x06source\x18\x02 \x01(\x0b\x32\x18.ninefold.v1.ModelSourceH\x00\x42\x08\n\x06\x63hoice\"a\n\x0bModelSource\x12#\n\x05\x66iles\x18\x01 \x01(\x0b\x32\x12.ninefold.v1.FilesH\x00\x12#\n\x05model\x18\x02 \x01(\x0b\x32\x12.ninefold.v1.ModelH\x00\x42\x08\n\x06source\"l\n\x05\x46iles\x12 \n\x05\x66iles\x18\x01 \x03(\x0b\x32\x11.ninefold.v1.File\x12,\n\x07network\x18\x02 \x01(\x0b\x32\x1b.ninefold.v1.NetworkOptions\x12\x13\n\x0b\x61pply_units\x18\x03 \x01(\x08\"\xd3\x01\n\x0eNetworkOptions\x12)\n\tterminals\x18\x01 \x01(\x0b\x32\x16.ninefold.v1.Terminals\x12 \n\x13link_unavailability\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12 \n\x13node_unavailability\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x15\n\x08\x64irected\x18\x04 \x01(\x08H\x02\x88\x01\x01\x42\x16\n\x14_link_unavailabilityB\x16\n\x14_node_unavailabilityB\x0b\n\t_directed\"N\n\x04\x46ile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x63ontent\x18\x02 \x01(\x0c\x12\'\n\x06\x66ormat\x18\x03 \x01(\x0e\x32\x17.ninefold.v1.FileFormat\"r\n\nDiagnostic\x12\x0f\n\x07message\x18\x01 \x01(\t\x12\x0c\n\x04\x66ile\x18\x02 \x01(\t\x12\x0c\n\x04line\x18\x03 \x01(\r\x12\x0e\n\x06\x63olumn\x18\x04 \x01(\r\x12\x0f\n\x07\x65xcerpt\x18\x05 \x01(\t\x12\x16\n\x0e\x65xcerpt_column\x18\x06 \x01(\r*\xb8\x01\n\nFileFormat\x12\x1b\n\x17\x46ILE_FORMAT_UNSPECIFIED\x10\x00\x12\x14\n\x10\x46ILE_FORMAT_TOML\x10\x01\x12\x14\n\x10\x46ILE_FORMAT_JSON\x10\x02\x12\x18\n\x14\x46ILE_FORMAT_OPEN_PSA\x10\x03\x12\x17\n\x13\x46ILE_FORMAT_GRAPHML\x10\x04\x12\x13\n\x0f\x46ILE_FORMAT_CSV\x10\x05\x12\x19\n\x15\x46ILE_FORMAT_TEST_DATA\x10\x06\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ninefold.v1.source_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_FILEFORMAT']._serialized_start=752
-  _globals['_FILEFORMAT']._serialized_end=936
+  _globals['_FILEFORMAT']._serialized_start=773
+  _globals['_FILEFORMAT']._serialized_end=957
   _globals['_MODELCHOICE']._serialized_start=66
   _globals['_MODELCHOICE']._serialized_end=151
   _globals['_MODELSOURCE']._serialized_start=153
   _globals['_MODELSOURCE']._serialized_end=250
   _globals['_FILES']._serialized_start=252
-  _globals['_FILES']._serialized_end=339
-  _globals['_NETWORKOPTIONS']._serialized_start=342
-  _globals['_NETWORKOPTIONS']._serialized_end=553
-  _globals['_FILE']._serialized_start=555
-  _globals['_FILE']._serialized_end=633
-  _globals['_DIAGNOSTIC']._serialized_start=635
-  _globals['_DIAGNOSTIC']._serialized_end=749
+  _globals['_FILES']._serialized_end=360
+  _globals['_NETWORKOPTIONS']._serialized_start=363
+  _globals['_NETWORKOPTIONS']._serialized_end=574
+  _globals['_FILE']._serialized_start=576
+  _globals['_FILE']._serialized_end=654
+  _globals['_DIAGNOSTIC']._serialized_start=656
+  _globals['_DIAGNOSTIC']._serialized_end=770
 # @@protoc_insertion_point(module_scope)

@@ -42,12 +42,14 @@ class ModelSource(_message.Message):
     def __init__(self, files: _Optional[_Union[Files, _Mapping]] = ..., model: _Optional[_Union[_model_pb2.Model, _Mapping]] = ...) -> None: ...
 
 class Files(_message.Message):
-    __slots__ = ("files", "network")
+    __slots__ = ("files", "network", "apply_units")
     FILES_FIELD_NUMBER: _ClassVar[int]
     NETWORK_FIELD_NUMBER: _ClassVar[int]
+    APPLY_UNITS_FIELD_NUMBER: _ClassVar[int]
     files: _containers.RepeatedCompositeFieldContainer[File]
     network: NetworkOptions
-    def __init__(self, files: _Optional[_Iterable[_Union[File, _Mapping]]] = ..., network: _Optional[_Union[NetworkOptions, _Mapping]] = ...) -> None: ...
+    apply_units: bool
+    def __init__(self, files: _Optional[_Iterable[_Union[File, _Mapping]]] = ..., network: _Optional[_Union[NetworkOptions, _Mapping]] = ..., apply_units: _Optional[bool] = ...) -> None: ...
 
 class NetworkOptions(_message.Message):
     __slots__ = ("terminals", "link_unavailability", "node_unavailability", "directed")

@@ -1,5 +1,6 @@
 //! Walks the event trees, and defines each sequence as the union of the paths that end in it.
 
+mod review;
 mod weights;
 
 use std::collections::BTreeMap;
@@ -63,6 +64,8 @@ pub(super) struct Walker<'r, 'a, 'b> {
     reader: &'r mut Reader<'a, 'b>,
     steps: usize,
     entered: HashSet<usize>,
+    /// The sequences that a path has come to, including those that lead on to another tree.
+    reached: HashSet<usize>,
     formulas: HashMap<Position, ElementId>,
     /// For each setting of house events, the copies of the gates under it.
     copies: HashMap<Houses, HashMap<ElementId, ElementId>>,
@@ -77,6 +80,7 @@ impl<'r, 'a, 'b> Walker<'r, 'a, 'b> {
             reader,
             steps: 0,
             entered: HashSet::default(),
+            reached: HashSet::default(),
             formulas: HashMap::default(),
             copies: HashMap::default(),
             names: Numbering::default(),
@@ -95,6 +99,7 @@ impl<'r, 'a, 'b> Walker<'r, 'a, 'b> {
                 walker.walk(tree, index)?;
             }
         }
+        walker.review();
         walker.name_sequences()
     }
 
@@ -158,7 +163,11 @@ impl<'r, 'a, 'b> Walker<'r, 'a, 'b> {
             }
             let state = branch.allow(&["state"])?.required("state")?;
             if !states.insert(state) {
-                return branch.wrong(format!("the fork has two paths for the state {}", quote(state)));
+                return branch.wrong(format!(
+                    "the fork on {} lists the state {} twice",
+                    quote(name),
+                    quote(state)
+                ));
             }
             let mut path = path.clone();
             self.steps += (path.houses.len() + path.situation.states.len()) / 8;
@@ -197,6 +206,7 @@ impl<'r, 'a, 'b> Walker<'r, 'a, 'b> {
                 "fork" => end = Some(End::Fork(step)),
                 "sequence" => {
                     let sequence = trees.sequences.find(tree, step.leaf(&["name"])?, "name", "sequence")?;
+                    self.reached.insert(sequence);
                     (end, waiting) =
                         (Some(End::Sequence(sequence)), inside(trees.sequences.all[sequence], 0)?);
                 }
