@@ -154,7 +154,9 @@ def source(sources: Sequence[Source], supplements: Supplements) -> api.ModelSour
     if (nodes := network.pop("terminals", None)) is not None:
         network["terminals"] = {"all": True} if nodes == "all" else {"nodes": {"names": _several(nodes)}}
     apply_units = network.pop("apply_units", False)
-    return api.ModelSource(files=api.Files(files=files, network=api.NetworkOptions(**network), apply_units=apply_units))
+    return api.ModelSource(
+        files=api.Files(files=files, network=api.NetworkOptions(**network), apply_units=apply_units)
+    )
 
 
 def _several(value: Any) -> list[Any]:
