@@ -90,7 +90,10 @@ fn keys_that_are_likely_misunderstood_are_warned_of_with_every_result() {
         assert!(warning.message.contains(words) && warning.line > 0, "{warning:?}");
         let plant = Plant::new(&model);
         let request = EstimateRequest { model: loaded(&plant.name), ..EstimateRequest::default() };
-        assert_eq!(streamed(ENGINE.estimate(Request::new(request))).unwrap()[0].warnings, [warning.clone()]);
+        assert_eq!(
+            streamed(ENGINE.estimate(Request::new(request))).unwrap()[0].warnings,
+            std::slice::from_ref(&warning)
+        );
         assert_eq!(plant.watch().next().warnings, [warning]);
     }
     for model in [

@@ -137,8 +137,9 @@ fn random_calendars_agree_with_a_stepped_chain() {
             )
         };
         let cause = |share: f64, firsts: &[u32]| {
-            let is_tested =
-                |hour: u32| firsts.iter().any(|&first| hour >= first && (hour - first) % interval == 0);
+            let is_tested = |hour: u32| {
+                firsts.iter().any(|&first| hour >= first && (hour - first).is_multiple_of(interval))
+            };
             let part = |share: f64, coverage: f64| {
                 let found = |hour| {
                     if hour % overhaul == 0 {

@@ -57,8 +57,8 @@ pub(crate) struct Hardware {
 
 fn nodes(text: &str) -> std::result::Result<u64, String> {
     let nodes =
-        Some(crate::values::count(text)?).filter(|nodes| (1..=Budget::MOST_NODES as u64).contains(nodes));
-    nodes.ok_or_else(|| format!("expected a number from 1 to {}", Budget::MOST_NODES))
+        Some(crate::values::count(text)?).filter(|nodes| (1..=Budget::MAX_NODES as u64).contains(nodes));
+    nodes.ok_or_else(|| format!("expected a number from 1 to {}", Budget::MAX_NODES))
 }
 
 impl Hardware {

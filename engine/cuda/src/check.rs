@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Duration;
 
-use ninefold_core::device::Executor;
+use ninefold_core::executor::Executor;
 use ninefold_core::model::{Definition, Gate, Law, Logic, ModelBuilder, Position, Vertex};
 use ninefold_core::{Budget, Cancel, CompiledModel, Nodes, Pool, Probability, Problem, Question, Result};
 use ninefold_core::{Settings, Stopping, Update, VectorPath};

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use ninefold_core::Cancel;
-use ninefold_core::device::{Kernel, Task};
+use ninefold_core::executor::{Kernel, Task};
 use parking_lot::Mutex;
 
 use crate::cache;
@@ -131,10 +131,10 @@ impl Model {
     }
 
     pub(crate) fn least_blocks(&self) -> u64 {
-        self.device.properties.threads.div_ceil(self.threads).clamp(1, self.most_blocks())
+        self.device.properties.threads.div_ceil(self.threads).clamp(1, self.max_blocks())
     }
 
-    fn most_blocks(&self) -> u64 {
+    fn max_blocks(&self) -> u64 {
         let bytes = MOST_BYTES.min(self.device.properties.free_bytes / 8);
         (bytes / (8 * (self.partial_words + 2 * self.outputs))).max(1) as u64
     }
@@ -147,7 +147,7 @@ impl Model {
         cancel: &Cancel,
     ) -> Result<Vec<[u64; 2]>, String> {
         let (mut buffers, mut tallies, mut most) =
-            (self.device.buffers.lock(), Vec::new(), self.most_blocks());
+            (self.device.buffers.lock(), Vec::new(), self.max_blocks());
         while !blocks.is_empty() {
             cancel.check().map_err(|it| it.to_string())?;
             let count = most.min(blocks.end - blocks.start);

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use ninefold_core::Stopping;
-use ninefold_core::device::{Executor, Kernel};
+use ninefold_core::executor::{Executor, Kernel};
 
 use crate::check::{Trial, self_check};
 use crate::device::Device;

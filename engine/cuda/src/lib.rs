@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use ninefold_core::Cancel;
-use ninefold_core::device::{Accelerator, Kernel, Resident};
+use ninefold_core::executor::{Accelerator, Kernel, Resident};
 
 use device::{Device, Model};
 use source::Source;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use ninefold_core::device::{Kernel, Operand, Operation, Task};
+use ninefold_core::executor::{Kernel, Operand, Operation, Task};
 
 const HEADERS: [&str; 4] = [
     include_str!("../../../kernels/philox.cuh"),

@@ -3,12 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::budget::{Halt, Meter, Metered};
-use crate::compiled::Structure;
+use crate::base::{Budget, Error, Halt, Meter, Metered, Probability, Result};
 use crate::exact::{Goal, Solution};
 use crate::model::ElementId;
-use crate::sets::{Expansion, Family, Kind, Limits, Member, Walk};
-use crate::{Budget, CompiledModel, Error, Polynomial, Probability, Result};
+use crate::plan::{CompiledModel, Plan, Structure};
+use crate::sets::{Expansion, Family, Kind, Limits, Member, Polynomial, Walk};
 
 /// Up to this order, leaving out the states with more failures costs less than it saves.
 const SHORT: usize = 3;
@@ -106,8 +105,7 @@ pub(super) fn family(
     most: Option<usize>,
     budget: &Budget,
 ) -> Metered<Family> {
-    let whole =
-        |budget: &Budget| structure.solve(Goal::Whole, budget).and_then(|it| it.roots().map(|_| (it, true)));
+    let whole = |budget: &Budget| Plan::exact(structure, budget).map(|it| (it, true));
     // Short cuts need only the states with few failures, which even a model with no exact solution affords.
     let few = |most: usize| {
         let goal = Goal::FewFailures(most.clamp(1, structure.components.len() + 1));

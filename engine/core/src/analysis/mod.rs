@@ -6,6 +6,7 @@ mod capacity;
 mod curve;
 mod importance;
 mod minimal_sets;
+pub mod shards;
 pub(crate) mod time;
 
 pub use assessment::{Assessment, AssessmentQuestion, Bar, Contributor, Limit, Target, TargetMet};
@@ -17,9 +18,7 @@ pub use importance::{Importance, ImportanceQuestion, Measure, Ranking};
 pub use minimal_sets::{MinimalSet, MinimalSets, SetKind, SetQuestion, Truncation};
 pub use time::Mean;
 
-use crate::estimators::Approach;
-use crate::exact::Goal;
-use crate::{Budget, Error, Method, Result};
+use crate::base::{Error, Method, Result};
 
 /// For a part of an analysis that the rest can do without. What passes a budget gives nothing, and `omit` is told why.
 fn optional<T>(outcome: Result<T>, omit: impl FnOnce(String)) -> Result<Option<T>> {
@@ -34,13 +33,4 @@ fn optional<T>(outcome: Result<T>, omit: impl FnOnce(String)) -> Result<Option<T
 
 fn refuse_method<T>(method: Method, analysis: &str, fitting: &str) -> Result<T> {
     Err(Error::Inapplicable(format!("the method {} gives no {analysis}; use {fitting}", method.name())))
-}
-
-/// How `approach` tries for a tape, if it does.
-fn tape_attempt(approach: Approach, budget: &Budget) -> Option<(Goal, Budget)> {
-    match approach {
-        Approach::Either => Some((Goal::Parts, budget.quick())),
-        Approach::Tape => Some((Goal::Whole, budget.clone())),
-        Approach::Independent | Approach::Other => None,
-    }
 }

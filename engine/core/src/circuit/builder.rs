@@ -6,7 +6,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use super::{Circuit, Literal, Node, vertex_failed};
-use crate::graph::Graph;
+use crate::model::graph::Graph;
 
 pub(crate) struct CircuitBuilder {
     circuit: Circuit,

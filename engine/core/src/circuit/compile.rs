@@ -2,8 +2,8 @@
 
 use super::demand::Lowering;
 use super::{Circuit, CircuitBuilder, Literal};
+use crate::base::{Cancel, Result};
 use crate::model::{Definition, ElementId, Gate, Logic, Model};
-use crate::{Cancel, Result};
 
 impl Circuit {
     /// The circuit whose output `i`, and variable `i`, is element `i` of the model. House events stay inputs, so that switching

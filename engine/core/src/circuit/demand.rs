@@ -7,13 +7,13 @@
 use std::collections::BTreeMap;
 
 use super::{CircuitBuilder, Literal};
-use crate::levels::{Levels, are_one};
+use crate::base::text::quote;
+use crate::base::{Cancel, Error, Result};
+use crate::circuit::{Levels, are_one};
 use crate::model::{ElementId, Flow, Model, Profile};
-use crate::text::quote;
-use crate::{Cancel, Error, Result};
 
 /// The most thresholds and levels that one demand may go through.
-const MOST_TERMS: usize = 1 << 22;
+const MAX_TERMS: usize = 1 << 22;
 
 #[derive(Default)]
 struct Part {
@@ -70,12 +70,12 @@ impl Lowering<'_> {
         demand: &Profile,
         arguments: &[ElementId],
     ) -> Result<Literal> {
-        let mut left = MOST_TERMS;
+        let mut left = MAX_TERMS;
         let mut spend = |terms: usize| {
             self.cancel.check()?;
             left = left.checked_sub(terms).ok_or_else(|| {
                 Error::OverBudget(format!(
-                    "the capacity under {} has too many levels for two-state logic, which takes {MOST_TERMS} terms at most; \
+                    "the capacity under {} has too many levels for two-state logic, which takes {MAX_TERMS} terms at most; \
                      round the capacities to fewer digits, or use `ninefold capacity`",
                     quote(self.model.name_of(block))
                 ))

@@ -6,18 +6,26 @@
 mod builder;
 mod compile;
 mod demand;
+mod generating_function;
+mod modules;
+mod preorder;
 mod propagate;
+mod simplify;
 mod specialise;
-mod twins;
+mod symmetric_literals;
 
 use std::ops::{BitXor, Not};
 
 use bytemuck::{Pod, Zeroable};
 
 pub(crate) use builder::CircuitBuilder;
+pub(crate) use generating_function::{Levels, are_one};
+pub(crate) use modules::{Cutter, find as find_modules};
+pub(crate) use preorder::preorder;
 pub(crate) use propagate::{Parents, State};
+pub(crate) use simplify::simplify;
 
-use crate::graph::Graph;
+use crate::model::graph::Graph;
 
 /// A node or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]

@@ -1,7 +1,7 @@
 //! One state of a coherent circuit, kept up to date as components fail or are repaired one at a time.
 
 use super::{Circuit, Literal, Node, vertex_failed};
-use crate::graph::Graph;
+use crate::model::graph::Graph;
 
 /// Where each node is used.
 pub(crate) struct Parents {

@@ -1,7 +1,7 @@
 //! Cuts a circuit down to one question.
 
 use super::{Circuit, CircuitBuilder, Literal, Node};
-use crate::{Cancel, Result};
+use crate::base::{Cancel, Result};
 
 impl Circuit {
     /// The circuit of `roots` alone, with the inputs that `fixed` knows folded away and nested `or` gates

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::{Store, hash};
-use crate::budget::{Meter, Metered};
+use crate::base::{Meter, Metered};
 use crate::circuit::Literal;
 
 pub(super) type Operands = [Literal; 2];

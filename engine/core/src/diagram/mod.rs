@@ -11,14 +11,13 @@ mod sweep;
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::budget::{Meter, Metered};
+use crate::base::{Meter, Metered, Pages};
 use crate::circuit::Literal;
-use crate::pages::Pages;
 use apply::{Frame, Memo};
 pub(crate) use sweep::Sweep;
 
-const LEAST_NODES: usize = 32;
-const MOST_MEMOS: usize = 1 << 19;
+const MIN_NODES: usize = 32;
+const MAX_MEMOS: usize = 1 << 19;
 /// Below this a store grows fourfold, since moving costs more than the memory is worth.
 const SMALL: usize = 1 << 16;
 
@@ -69,7 +68,7 @@ impl Store {
     /// `is_swept` says that the large operations will be sweeps, which need no memos.
     pub(crate) fn new(is_swept: bool, meter: &mut Meter) -> Metered<Self> {
         let mut store =
-            Self { most_memos: if is_swept { MOST_MEMOS >> 6 } else { MOST_MEMOS }, ..Self::default() };
+            Self { most_memos: if is_swept { MAX_MEMOS >> 6 } else { MAX_MEMOS }, ..Self::default() };
         store.grow(meter)?;
         store.nodes[0] = Decision { level: u32::MAX, low: Literal::FALSE, high: Literal::FALSE };
         store.len = 1;
@@ -149,7 +148,7 @@ impl Store {
 
     #[cold]
     fn grow(&mut self, meter: &mut Meter) -> Metered<()> {
-        let wanted = LEAST_NODES.max(self.len * if self.len < SMALL { 4 } else { 2 });
+        let wanted = MIN_NODES.max(self.len * if self.len < SMALL { 4 } else { 2 });
         self.resize(meter.admit(self.len, wanted)?, meter)
     }
 

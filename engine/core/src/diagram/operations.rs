@@ -2,7 +2,7 @@
 
 use super::Store;
 use super::apply::{Operands, Operation, Split};
-use crate::budget::{Meter, Metered};
+use crate::base::{Meter, Metered};
 use crate::circuit::Literal;
 
 const FALSE: Literal = Literal::FALSE;

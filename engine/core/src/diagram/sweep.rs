@@ -12,9 +12,8 @@ use bytemuck::{Pod, Zeroable};
 use super::apply::{Operands, Operation};
 use super::operations::Or;
 use super::{Decision, Store, hash};
-use crate::budget::{Meter, Metered};
+use crate::base::{List, Meter, Metered, Pages};
 use crate::circuit::Literal;
-use crate::pages::{List, Pages};
 
 const BATCH: usize = 64;
 /// Marks a link to a task. Any other link is a finished edge.

@@ -4,15 +4,15 @@ use std::cmp::Reverse;
 use std::collections::VecDeque;
 
 use super::frontier;
-use crate::budget::{Meter, Metered};
+use crate::base::{Meter, Metered};
 use crate::circuit::{Circuit, Literal, Node, vertex_failed};
 use crate::diagram::{Store, Sweep};
-use crate::graph::Graph;
+use crate::model::graph::Graph;
 
 /// A smaller store fits the cache, dead nodes and all.
-const LEAST_COLLECTED: usize = 1 << 17;
+const MIN_COLLECTED: usize = 1 << 17;
 /// Depth first is the faster on a smaller store.
-const LEAST_SWEPT: usize = 1 << 14;
+const MIN_SWEPT: usize = 1 << 14;
 
 pub(super) struct Build<'a> {
     circuit: &'a Circuit,
@@ -29,18 +29,18 @@ pub(super) struct Build<'a> {
     /// The steps that the last halt threw away.
     pub(super) lost: u64,
     collect_at: usize,
-    most_failures: Option<usize>,
+    max_failures: Option<usize>,
 }
 
 impl<'a> Build<'a> {
     pub(super) fn new(
         circuit: &'a Circuit,
         order: Vec<usize>,
-        most_failures: Option<usize>,
+        max_failures: Option<usize>,
         meter: &mut Meter,
     ) -> Metered<Self> {
         let is_swept = |node| !matches!(circuit.node(node), Node::Xor | Node::Disconnected(_));
-        let mut store = Store::new(most_failures.is_none() && (0..circuit.len()).all(is_swept), meter)?;
+        let mut store = Store::new(max_failures.is_none() && (0..circuit.len()).all(is_swept), meter)?;
         let mut functions = vec![Literal::FALSE; circuit.len()];
         for (level, &node) in order.iter().enumerate() {
             functions[node] = store.branch(level as u32, Literal::FALSE, Literal::TRUE, meter)?;
@@ -55,8 +55,8 @@ impl<'a> Build<'a> {
             spent: 0,
             lost: 0,
             costs: Vec::with_capacity(circuit.len()),
-            collect_at: LEAST_COLLECTED,
-            most_failures,
+            collect_at: MIN_COLLECTED,
+            max_failures,
         })
     }
 
@@ -122,7 +122,7 @@ impl<'a> Build<'a> {
     }
 
     fn or(&mut self, a: Literal, b: Literal, meter: &mut Meter) -> Metered<Literal> {
-        if self.store.len() < LEAST_SWEPT {
+        if self.store.len() < MIN_SWEPT {
             self.store.or(a, b, meter)
         } else {
             self.sweep.or(&mut self.store, [a, b], meter)
@@ -139,7 +139,7 @@ impl<'a> Build<'a> {
     }
 
     fn truncated(&mut self, function: Literal, meter: &mut Meter) -> Metered<Literal> {
-        self.most_failures.map_or(Ok(function), |most| self.store.truncate(function, most, meter))
+        self.max_failures.map_or(Ok(function), |most| self.store.truncate(function, most, meter))
     }
 
     fn at_least(&mut self, k: usize, arguments: &[Literal], meter: &mut Meter) -> Metered<Literal> {

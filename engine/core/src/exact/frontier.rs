@@ -9,9 +9,8 @@ use std::hash::BuildHasher;
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
-use crate::budget::{Halt, Meter, Metered};
-use crate::graph::Graph;
-use crate::pages::List;
+use crate::base::{Halt, List, Meter, Metered};
+use crate::model::graph::Graph;
 
 /// Vertices of the frontier, each by the slot that it has there.
 type Slots = u32;

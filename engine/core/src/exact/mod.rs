@@ -1,22 +1,25 @@
-//! Exact solution: simplify, split into modules, build a BDD for each, and flatten them to a tape.
+//! Exact methods. The usual one splits the logic into modules, builds a BDD for each, and flattens those to a tape.
 
 mod build;
+mod cut_importance;
+pub(crate) mod enumerate;
 mod frontier;
-mod modules;
+pub(crate) mod inclusion_exclusion;
+mod minimal_sets;
 mod order;
 mod race;
-mod simplify;
 mod solver;
 mod tape;
 
-pub(crate) use modules::find as find_modules;
-pub(crate) use order::preorder;
-pub(crate) use simplify::simplify;
 pub(crate) use tape::{Tape, Values};
 
-use crate::budget::{Budget, Halt, Metered};
+use crate::base::{Budget, Halt, Metered};
 use crate::circuit::{Circuit, Literal};
 use solver::Solver;
+
+pub(crate) fn explain(halt: Halt, budget: &Budget) -> crate::base::Error {
+    halt.explain(budget, "the exact solution", "try --method auto, which samples what it cannot solve")
+}
 
 /// How much of a circuit to solve.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,11 +3,10 @@
 
 use std::cmp::Reverse;
 
-use crate::circuit::{Circuit, Literal, Node};
-use crate::graph::Graph;
+use crate::circuit::{Circuit, Node, preorder};
 
 /// Sets of variables for each node take the square of the circuit's size.
-const MOST_NODES_WITH_SUPPORTS: usize = 4096;
+const MAX_NODES_WITH_SUPPORTS: usize = 4096;
 
 /// Gives the node of each level's variable, or nothing if it does not suit the circuit.
 pub(super) type Heuristic = fn(&Circuit) -> Option<Vec<usize>>;
@@ -45,43 +44,11 @@ fn walk<K: Ord>(circuit: &Circuit, key: impl Fn(usize) -> K) -> Vec<usize> {
     order
 }
 
-/// The nodes under the outputs, depth first, with each gate's arguments in the order of their keys.
-pub(crate) fn preorder<K: Ord>(
-    circuit: &Circuit,
-    key: impl Fn(usize) -> K,
-    vertices: fn(&Graph) -> Vec<u32>,
-) -> Vec<usize> {
-    let ranked = |literals: &[Literal]| {
-        let mut nodes: Vec<usize> = literals.iter().map(|it| it.node()).collect();
-        nodes.sort_by_key(|&node| key(node));
-        nodes
-    };
-    let (mut order, mut is_seen) = (Vec::new(), vec![false; circuit.len()]);
-    let mut waiting: Vec<usize> = ranked(&circuit.outputs).into_iter().rev().collect();
-    while let Some(node) = waiting.pop() {
-        if std::mem::replace(&mut is_seen[node], true) {
-            continue;
-        }
-        order.push(node);
-        let arguments = circuit.arguments(node);
-        match circuit.node(node) {
-            Node::Disconnected(graph) => {
-                let vertices = vertices(circuit.graph(graph)).into_iter().rev();
-                waiting.extend(
-                    vertices.filter_map(|it| Some(arguments[it.checked_sub(Graph::FIRST)? as usize].node())),
-                );
-            }
-            _ => waiting.extend(ranked(arguments).into_iter().rev()),
-        }
-    }
-    order
-}
-
 /// The argument with the least share of its variables still to place, and then the smallest.
 fn least_new(circuit: &Circuit) -> Option<Vec<usize>> {
     let is_unfit =
         |node| circuit.arguments(node).len() > 256 || matches!(circuit.node(node), Node::Disconnected(_));
-    if circuit.len() > MOST_NODES_WITH_SUPPORTS
+    if circuit.len() > MAX_NODES_WITH_SUPPORTS
         || circuit.outputs.len() > 256
         || (0..circuit.len()).any(is_unfit)
     {

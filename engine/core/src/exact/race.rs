@@ -5,7 +5,7 @@
 
 use super::build::Build;
 use super::order::HEURISTICS;
-use crate::budget::{Halt, Meter, Metered};
+use crate::base::{Halt, Meter, Metered};
 use crate::circuit::{Circuit, Literal};
 
 /// Most modules are done within this, under the first order.
@@ -17,7 +17,7 @@ const LEAD: u64 = 16;
 /// The build that ended first, and the functions of the outputs.
 pub(super) fn race<'a>(
     circuit: &'a Circuit,
-    most_failures: Option<usize>,
+    max_failures: Option<usize>,
     meter: &mut Meter,
 ) -> Metered<(Build<'a>, Vec<Literal>)> {
     let first_steps = FIRST_STEPS + STEPS_PER_ARGUMENT * circuit.size() as u64;
@@ -27,7 +27,7 @@ pub(super) fn race<'a>(
     loop {
         if turn == builds.len() {
             if let Some(order) = orders.find(|order| builds.iter().all(|build| build.order != *order)) {
-                builds.push(Build::new(circuit, order, most_failures, meter)?);
+                builds.push(Build::new(circuit, order, max_failures, meter)?);
             } else {
                 (turn, allowance) = (0, allowance + allowance / 4);
                 leader = (0..builds.len())

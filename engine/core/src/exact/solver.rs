@@ -1,15 +1,13 @@
 //! Solves a circuit's modules from the bottom up, and works around those that are too hard.
 
-use super::modules::{self, Cutter};
 use super::race::race;
-use super::simplify::simplify;
 use super::{Goal, Rest, Tape};
-use crate::budget::{Halt, Meter, Metered};
-use crate::circuit::{Circuit, Literal, Node};
+use crate::base::{Halt, Meter, Metered};
+use crate::circuit::{Circuit, Cutter, Literal, Node, find_modules, simplify};
 
 /// Every module may take this many steps for each of its arguments, so that easy ones are solved even after
 /// a hard one has spent the budget.
-const LEAST_STEPS_PER_ARGUMENT: u64 = 64;
+const MIN_STEPS_PER_ARGUMENT: u64 = 64;
 
 pub(super) struct Solver {
     pub(super) tape: Tape,
@@ -56,7 +54,7 @@ impl<'a> Progress<'a> {
         };
         Self {
             circuit,
-            is_module: modules::find(circuit),
+            is_module: find_modules(circuit),
             places: (0..circuit.len()).map(place).collect(),
             unsolved: vec![Unsolved::None; circuit.len()],
             outputs: vec![None; circuit.outputs.len()],
@@ -149,9 +147,9 @@ impl Solver {
         {
             return Ok(Some(places));
         }
-        self.meter.allow(LEAST_STEPS_PER_ARGUMENT * part.size() as u64);
-        let most_failures = if let Goal::FewFailures(most) = self.goal { Some(most) } else { None };
-        match race(part, most_failures, &mut self.meter) {
+        self.meter.allow(MIN_STEPS_PER_ARGUMENT * part.size() as u64);
+        let max_failures = if let Goal::FewFailures(most) = self.goal { Some(most) } else { None };
+        match race(part, max_failures, &mut self.meter) {
             Ok((build, roots)) => {
                 let (store, order) = build.finish();
                 let conditions: Vec<Literal> = order.into_iter().filter_map(slot).collect();

@@ -8,12 +8,9 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
-use crate::budget::Metered;
+use crate::base::{Estimate, List, MIN_EXACT, Metered, Method, Pages, Probability};
 use crate::circuit::Literal;
 use crate::diagram::Store;
-use crate::pages::{List, Pages};
-use crate::underflow::MIN_EXACT;
-use crate::{Estimate, Probability};
 
 #[derive(Debug)]
 pub(crate) struct Tape {
@@ -148,7 +145,7 @@ impl Tape {
                     return Estimate::exact(Probability::certain(possible[root.index()]));
                 }
             }
-            Estimate::uncertain("exact", found)
+            Estimate::uncertain(Method::Exact, found)
         };
         roots.iter().map(estimate).collect()
     }

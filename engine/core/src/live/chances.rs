@@ -7,8 +7,9 @@ use foldhash::HashMap;
 use super::conditioning::Conditioning;
 use super::conditions::Overrides;
 use super::{Conditions, Monitor};
+use crate::base::Probability;
 use crate::model::{ElementId, Kind};
-use crate::{CompiledModel, Probability};
+use crate::plan::CompiledModel;
 
 /// Of independent events. None if one has no probability.
 fn any(mut events: impl Iterator<Item = Option<Probability>>) -> Option<f64> {

@@ -14,12 +14,12 @@ use parking_lot::Mutex;
 use super::Monitor;
 use super::conditions::{Overrides, Probabilities};
 use super::explanations::{Explanations, Member};
+use crate::base::text::quote;
+use crate::base::{Cancel, Error, Probability, Result};
 use crate::circuit::{CircuitBuilder, Literal, Node};
-use crate::compiled::Structure;
 use crate::exact::Solution;
 use crate::model::ElementId;
-use crate::text::quote;
-use crate::{Cancel, CompiledModel, Error, Probability, Result};
+use crate::plan::{CompiledModel, Structure};
 
 /// For all groups together.
 const MAX_STEPS: usize = 100_000;

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::base::text::quote;
+use crate::base::{Probability, Result};
 use crate::model::{Definition, ElementId, Flow, Gate, Kind, Logic};
-use crate::text::quote;
-use crate::{CompiledModel, Probability, Result};
+use crate::plan::CompiledModel;
 
 /// Times are in hours, on any clock.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use foldhash::HashMap;
 
 use super::conditions::Probabilities;
-use crate::Probability;
+use crate::base::Probability;
 use crate::circuit::{CircuitBuilder, Literal};
 use crate::model::ElementId;
 

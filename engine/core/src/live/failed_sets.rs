@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::conditioning::Conditioning;
 use super::conditions::Overrides;
 use super::{Approach, Bench, Case, Conditions, Monitor};
+use crate::base::Result;
 use crate::model::ElementId;
-use crate::{CompiledModel, Result};
+use crate::plan::CompiledModel;
 
 const KEPT_CONDITIONINGS: usize = 4;
 

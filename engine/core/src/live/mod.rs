@@ -27,10 +27,11 @@ pub use priorities::{Priorities, Priority};
 pub use status::Status;
 pub use taped::Scratch;
 
-use crate::compiled::Structure;
-use crate::exact::{Goal, Solution};
+use crate::base::{Budget, Cancel, Estimate, Method, Nodes, Probability, Result};
+use crate::exact::Solution;
 use crate::model::ElementId;
-use crate::{Budget, Cancel, CompiledModel, Estimate, Nodes, Pool, Probability, Result};
+use crate::plan::{CompiledModel, Plan, Structure};
+use crate::run::Pool;
 use conditioning::Conditioning;
 use conditions::{Overrides, Probabilities};
 use owners::Owners;
@@ -103,8 +104,7 @@ impl Bench<'_> {
     }
 
     fn solve(&self, structure: &Structure, budget: &Budget) -> Result<Option<Arc<Solution>>> {
-        let solution = structure.solve(Goal::Parts, budget).ok().filter(|it| it.rest.is_none());
-        self.cancel.check().map(|()| solution)
+        Ok(Plan::lasting(structure, Method::Auto, budget)?.solution().cloned())
     }
 }
 
@@ -154,7 +154,7 @@ impl Monitor {
             return Some(0);
         };
         let solution = if conditioning.dependent.is_empty() { usual } else { conditioning.solution.get()? };
-        let ranked = taped::most_ranked(solution).min(self.outputs.len());
+        let ranked = taped::max_ranked(solution).min(self.outputs.len());
         let passes = solution.tape.slots() * (2 + 4 * ranked)
             + taped::variant_work(solution, &conditioning).unwrap_or(0);
         Some(passes + conditioning.work() + self.wiring.work() + 500 * self.outputs.len())

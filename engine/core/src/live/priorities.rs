@@ -2,8 +2,9 @@
 
 use super::conditions::Overrides;
 use super::{Case, Monitor, Reading};
+use crate::base::Probability;
 use crate::model::ElementId;
-use crate::{CompiledModel, Probability};
+use crate::plan::CompiledModel;
 
 /// The length of each list of priorities.
 pub(super) const LISTED: usize = 10;

@@ -7,16 +7,17 @@ use super::conditions::Overrides;
 use super::priorities::{LISTED, most_pressing};
 use super::{Bench, Case, Monitor, Priorities, Priority, Reading, SEED};
 use crate::analysis::sample_importance;
+use crate::base::{Error, Estimate, Method, Probability, Result};
 use crate::model::ElementId;
-use crate::run::Start;
-use crate::{Error, Estimate, Method, Probability, Problem, Result, Settings, Stopping, Update};
+use crate::plan::Problem;
+use crate::run::{Settings, Stopping, Update};
 
 /// The time limit of a reading, and of each estimate behind its priorities.
 pub(super) const PATIENCE: Duration = Duration::from_secs(10);
 const BRIEF: Duration = Duration::from_millis(500);
 const PRECISION: f64 = 0.01;
 const PACE: Duration = Duration::from_millis(200);
-const MOST_RANKED: usize = 3;
+const MAX_RANKED: usize = 3;
 
 pub(super) struct Sampler<'a> {
     pub(super) monitor: &'a Monitor,
@@ -51,7 +52,7 @@ impl Sampler<'_> {
     ) -> Result<Vec<(Estimate, u64)>> {
         let (problem, (sender, updates)) =
             (self.problem(&self.monitor.outputs, self.case.overrides)?, mpsc::channel());
-        let (settings, Bench { pool, cancel, .. }) = (self.settings(Method::sample(), patience)?, self.bench);
+        let (settings, Bench { pool, cancel, .. }) = (self.settings(Method::Sample, patience)?, self.bench);
         std::thread::scope(|scope| {
             // A method that takes long to prepare has updates meanwhile.
             scope.spawn(move || {
@@ -76,7 +77,7 @@ impl Sampler<'_> {
     }
 
     pub(super) fn rank(&self, readings: &mut [Reading]) -> Result<()> {
-        for index in most_pressing(readings, MOST_RANKED) {
+        for index in most_pressing(readings, MAX_RANKED) {
             let output = self.monitor.outputs[index];
             let priorities = Priorities {
                 restore: self.restore(output)?,
@@ -89,7 +90,7 @@ impl Sampler<'_> {
 
     fn briefly(&self, output: ElementId, overrides: &Overrides) -> Result<Estimate> {
         let (problem, settings) =
-            (self.problem(&[output], overrides)?, self.settings(Method::sample(), BRIEF)?);
+            (self.problem(&[output], overrides)?, self.settings(Method::Sample, BRIEF)?);
         Ok(self.bench.pool.estimate_once(&problem, settings, self.bench.cancel)?.estimates[0])
     }
 
@@ -117,9 +118,9 @@ impl Sampler<'_> {
         }
         let components =
             problem.structure.components.iter().copied().zip(problem.probabilities.iter().copied());
-        let settings = self.settings(Method::direct(), BRIEF)?;
-        let start = Start::new(self.bench.pool, &problem, settings, self.bench.cancel, Arc::new(drop));
-        sample_importance(start, components.collect(), move |ranking| drop(sender.send(ranking)))?;
+        let settings = self.settings(Method::Direct, BRIEF)?;
+        let start = problem.start(self.bench.pool, settings, self.bench.cancel, Arc::new(drop));
+        sample_importance(start, &problem, components.collect(), move |ranking| drop(sender.send(ranking)))?;
         let last = rankings.into_iter().find(|it| !it.as_ref().is_ok_and(|it| it.update.stop.is_none()));
         let (ranking, total) = (last.ok_or(Error::Cancelled)??, reading.estimate.probability.failed);
         // Each with the least ratio that its interval allows, and its unavailability.

@@ -4,11 +4,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::Probability;
+use crate::base::Probability;
 use crate::circuit::{Circuit, Literal, Node};
 
 /// About half a second. A chain of gates makes the work grow as the square of its depth.
-const MOST_STEPS: usize = 100_000_000;
+const MAX_STEPS: usize = 100_000_000;
 
 /// By node: the gates that use it, negated where they use its negation, and the outputs that it is.
 pub(super) struct Wiring {
@@ -84,7 +84,7 @@ impl Wiring {
         probabilities: &[Probability],
     ) -> Option<Vec<Vec<usize>>> {
         let search = || self.search(circuit, |variable| probabilities[variable].working == 0.0);
-        (self.steps <= MOST_STEPS).then(search).filter(|it| it.1 <= MOST_STEPS).map(|it| it.0)
+        (self.steps <= MAX_STEPS).then(search).filter(|it| it.1 <= MAX_STEPS).map(|it| it.0)
     }
 
     fn search(&self, circuit: &Circuit, has_failed: impl Fn(usize) -> bool) -> (Vec<Vec<usize>>, usize) {
@@ -113,7 +113,7 @@ impl Wiring {
                 }
             }
             flipped.drain(..).for_each(|node| trial.flip(node, &self.parents[node]));
-            if trial.steps > MOST_STEPS {
+            if trial.steps > MAX_STEPS {
                 break;
             }
         }

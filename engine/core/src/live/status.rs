@@ -1,8 +1,8 @@
 //! A reading against its thresholds.
 
 use super::Reading;
+use crate::base::{Estimate, EstimateKind};
 use crate::model::Thresholds;
-use crate::{Estimate, Standing};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
@@ -14,7 +14,7 @@ pub enum Status {
 }
 
 fn has_value(estimate: &Estimate) -> bool {
-    matches!(estimate.standing, Standing::Exact | Standing::Estimated)
+    matches!(estimate.kind, EstimateKind::Exact | EstimateKind::Estimated)
 }
 
 pub(super) fn ratio(estimate: &Estimate, nominal: &Estimate) -> Option<f64> {
@@ -25,7 +25,7 @@ pub(super) fn ratio(estimate: &Estimate, nominal: &Estimate) -> Option<f64> {
 impl Reading {
     /// The best status and the worst that the intervals allow.
     pub fn statuses(&self, nominal: &Estimate, thresholds: &Thresholds) -> [Status; 2] {
-        if self.estimate.standing == Standing::Exact && self.estimate.probability.working == 0.0 {
+        if self.estimate.kind == EstimateKind::Exact && self.estimate.probability.working == 0.0 {
             return [Status::Failed; 2];
         }
         let (now, usual) = (self.estimate.unavailability, nominal.unavailability);

@@ -6,17 +6,15 @@ use super::conditioning::Conditioning;
 use super::conditions::Overrides;
 use super::priorities::{LISTED, most_pressing};
 use super::{Bench, Case, Monitor, Priorities, Priority, Reading};
-use crate::budget::Halt;
+use crate::base::{Estimate, Halt, Pages, Probability, Result};
 use crate::circuit::Literal;
-use crate::compiled::Structure;
 use crate::exact::{Solution, Values};
 use crate::model::ElementId;
-use crate::pages::Pages;
-use crate::{Estimate, Probability, Result};
+use crate::plan::Structure;
 
 /// Only so many outputs get priorities, and only so many as take this many slots in all.
-const MOST_RANKED: usize = 32;
-const MOST_RANKED_SLOTS: usize = 1 << 22;
+const MAX_RANKED: usize = 32;
+const MAX_RANKED_SLOTS: usize = 1 << 22;
 /// A result below this share of the present one has lost digits in the subtraction, and is evaluated on its own.
 const CANCELLATION: f64 = 1e-5;
 /// About the nanoseconds that the variants of a state may take. Past that it gets no priorities.
@@ -24,8 +22,8 @@ const MAX_VARIANT_WORK: usize = 500_000_000;
 /// Two evaluations that differ by less than this share differ by rounding.
 const ROUNDING: f64 = 1e-12;
 
-pub(super) fn most_ranked(solution: &Solution) -> usize {
-    (MOST_RANKED_SLOTS / solution.tape.slots()).clamp(1, MOST_RANKED)
+pub(super) fn max_ranked(solution: &Solution) -> usize {
+    (MAX_RANKED_SLOTS / solution.tape.slots()).clamp(1, MAX_RANKED)
 }
 
 /// The loss or return of what takes part in the evidence changes the other causes too, so no slope gives it. Each such
@@ -145,7 +143,7 @@ impl<'a> Pass<'a> {
         for id in monitor.suspects(case) {
             losses.push(self.variant(id, &case.overrides.with(id, Probability::FAILED))?);
         }
-        for output in most_pressing(readings, most_ranked(&self.kept.solution)) {
+        for output in most_pressing(readings, max_ranked(&self.kept.solution)) {
             self.bench.cancel.check()?;
             self.kept.evaluate(&self.probabilities);
             let total = readings[output].estimate.probability;

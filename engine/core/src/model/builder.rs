@@ -12,11 +12,11 @@ use super::{
     CommonCause, Definition, Element, ElementId, Gate, Law, MAX_ELEMENTS, MAX_NAME_BYTES, Model, Position,
     Term, Terms, Thresholds, Vertex, law,
 };
-use crate::text::quote;
-use crate::{Cancel, Diagnostic, Error, Result};
+use crate::base::text::quote;
+use crate::base::{Cancel, Diagnostic, Error, Result};
 
 /// More errors than this bury the first, which usually explains the rest.
-pub(super) const MOST_DIAGNOSTICS: usize = 20;
+pub(super) const MAX_DIAGNOSTICS: usize = 20;
 
 pub(super) struct Slot {
     pub(super) label: Box<str>,
@@ -72,15 +72,15 @@ impl ModelBuilder {
     }
 
     pub fn warn(&mut self, at: Position, message: impl Into<String>) {
-        if self.warnings.len() < MOST_DIAGNOSTICS {
+        if self.warnings.len() < MAX_DIAGNOSTICS {
             self.warnings.push(at.diagnostic(&self.files, message.into()));
-        } else if self.warnings.len() == MOST_DIAGNOSTICS {
+        } else if self.warnings.len() == MAX_DIAGNOSTICS {
             self.warnings.push(Diagnostic::new("further warnings are not shown"));
         }
     }
 
     pub(super) fn has_enough_errors(&self) -> bool {
-        self.errors.len() >= MOST_DIAGNOSTICS
+        self.errors.len() >= MAX_DIAGNOSTICS
     }
 
     /// Readers ask this between definitions, and give up when it fails.

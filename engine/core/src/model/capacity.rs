@@ -7,13 +7,13 @@ use foldhash::HashMap;
 
 use super::law::{not_negative, positive, probability};
 use super::{Definition, ElementId, Gate, Kind, Law, Logic, MAX_NAME_BYTES, ModelBuilder, Position};
-use crate::Probability;
+use crate::base::Probability;
 
 /// How far from 1 the probabilities of levels may add up, as they are written to a few digits.
 const SUM_TOLERANCE: f64 = 1e-6;
-const MOST_LEVELS: usize = 10_000;
+const MAX_LEVELS: usize = 10_000;
 /// Far enough from overflow that no model's sum reaches it.
-const MOST_PERFORMANCE: f64 = 1e200;
+const MAX_PERFORMANCE: f64 = 1e200;
 
 /// How a capacity follows from its arguments.
 #[derive(Clone, Debug, PartialEq)]
@@ -84,8 +84,8 @@ impl Profile {
 
     /// Each item is a level and its probability.
     pub fn new(mut levels: Vec<(f64, f64)>) -> Result<Self, String> {
-        if !(1..=MOST_LEVELS).contains(&levels.len()) {
-            return Err(format!("there must be from 1 to {MOST_LEVELS} levels, not {}", levels.len()));
+        if !(1..=MAX_LEVELS).contains(&levels.len()) {
+            return Err(format!("there must be from 1 to {MAX_LEVELS} levels, not {}", levels.len()));
         }
         levels
             .iter()
@@ -124,11 +124,7 @@ impl Profile {
 
 fn performance(level: f64) -> Result<(), String> {
     not_negative("level", level)?;
-    if level > MOST_PERFORMANCE {
-        Err(format!("a level may be at most 1e200, not {level:e}"))
-    } else {
-        Ok(())
-    }
+    if level > MAX_PERFORMANCE { Err(format!("a level may be at most 1e200, not {level:e}")) } else { Ok(()) }
 }
 
 fn flow(flow: Flow, arguments: impl Into<Box<[ElementId]>>) -> Definition {

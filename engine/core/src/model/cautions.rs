@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{Definition, ElementId, Law, Model, ModelBuilder, Position};
-use crate::Diagnostic;
-use crate::text::{list, quote};
+use crate::base::Diagnostic;
+use crate::base::text::{list, quote};
 
 /// Above this, dividing the probability and dividing the rate differ by over 5%.
 const LARGE: f64 = 0.1;
@@ -109,6 +109,6 @@ impl Model {
     pub fn warnings_up_to(&self, hours: Option<f64>) -> Vec<Diagnostic> {
         let new = self.probability_splits.iter().filter(|it| it.large_value(self.mission_time).is_none());
         let later = new.filter_map(|it| Some(it.at.diagnostic(&self.files, it.warning(Some(hours?))?)));
-        self.warnings.iter().cloned().chain(later.take(super::builder::MOST_DIAGNOSTICS)).collect()
+        self.warnings.iter().cloned().chain(later.take(super::builder::MAX_DIAGNOSTICS)).collect()
     }
 }

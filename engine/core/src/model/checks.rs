@@ -1,9 +1,9 @@
 //! The checks that each definition must pass on its own.
 
 use super::{Definition, ElementId, Gate, Logic, ModelBuilder};
-use crate::Result;
-use crate::graph::Graph;
-use crate::text::{list, quote, suggest};
+use crate::base::Result;
+use crate::base::text::{list, quote, suggest};
+use crate::model::graph::Graph;
 
 impl ModelBuilder {
     pub(super) fn check_definitions(&mut self) -> Result<()> {

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use super::cautions::ProbabilitySplit;
 use super::law::probability;
 use super::{Definition, ElementId, Gate, Law, Logic, MAX_NAME_BYTES, ModelBuilder, Position, rate_split};
-use crate::Probability;
-use crate::text::quote;
+use crate::base::Probability;
+use crate::base::text::quote;
 
 /// The most sets in one group. Every set of 16 members is within it.
-const MOST_SETS: f64 = 65_536.0;
-const MOST_SIZE: f64 = 10_000_000.0;
+const MAX_SETS: f64 = 65_536.0;
+const MAX_SIZE: f64 = 10_000_000.0;
 /// How far from 1 the sum of phi factors may be, as they are written to a few digits.
 const PHI_TOLERANCE: f64 = 1e-4;
 
@@ -89,9 +89,9 @@ impl Factors {
         };
         shares.retain(|&(_, share)| share > 0.0);
         // Those of one member are no more than the model already has.
-        if shares.iter().filter(|it| it.0 > 1).map(|&(k, _)| choose(n, k)).sum::<f64>() > MOST_SETS {
+        if shares.iter().filter(|it| it.0 > 1).map(|&(k, _)| choose(n, k)).sum::<f64>() > MAX_SETS {
             return Err(format!(
-                "it has more than {MOST_SETS} sets that can fail together; use fewer factors"
+                "it has more than {MAX_SETS} sets that can fail together; use fewer factors"
             ));
         }
         Ok(shares)
@@ -143,8 +143,8 @@ impl ModelBuilder {
             shares.insert(0, (1, 0.0));
         }
         let terms = if let Law::Expression(expression) = total.point() { expression.terms.len() } else { 1 };
-        if shares.iter().map(|&(size, _)| choose(n, size) * (size + terms) as f64).sum::<f64>() > MOST_SIZE {
-            return Err(format!("its sets have more than {MOST_SIZE} members and terms of its law in all"));
+        if shares.iter().map(|&(size, _)| choose(n, size) * (size + terms) as f64).sum::<f64>() > MAX_SIZE {
+            return Err(format!("its sets have more than {MAX_SIZE} members and terms of its law in all"));
         }
         let mut causes = vec![Vec::new(); n];
         for (size, share) in shares {
@@ -210,7 +210,7 @@ impl ModelBuilder {
             .unwrap_or_else(|| format!("{}[all]", group.name))
     }
 
-    pub(super) fn expand_groups(&mut self) -> crate::Result<()> {
+    pub(super) fn expand_groups(&mut self) -> crate::base::Result<()> {
         // Counted beforehand, since a short file can ask for millions of sets.
         let sets = |group: &CommonCause| {
             let n = group.members.len();

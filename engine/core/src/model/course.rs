@@ -2,7 +2,7 @@
 
 use super::enclosure::Enclosure;
 use super::{Expression, Law};
-use crate::{Cancel, Probability};
+use crate::base::{Cancel, Probability};
 
 /// A Weibull shape above this, or a lognormal's σ below its inverse, is nearly a step.
 const STEEP: f64 = 5.0;

@@ -4,8 +4,8 @@ use rand::{Rng, RngExt};
 use rand_distr::{Distribution, Gamma, StandardNormal};
 
 use super::{History, Number, Operator};
-use crate::Probability;
-use crate::stats::Confidence;
+use crate::base::Probability;
+use crate::base::stats::Confidence;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Deviate {

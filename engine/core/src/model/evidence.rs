@@ -7,11 +7,11 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::law::{not_negative, positive};
 use super::{Definition, ElementId, Law, ModelBuilder, Position};
-use crate::Probability;
-use crate::text::{list, quote, suggest};
+use crate::base::Probability;
+use crate::base::text::{list, quote, suggest};
 
 /// Counts above this are no longer whole in a double.
-const MOST_COUNT: f64 = 9e15;
+const MAX_COUNT: f64 = 9e15;
 
 /// What tests have shown. As a prior, it holds the distribution's two parameters.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,7 +44,7 @@ impl History {
     /// For one record of tests.
     pub fn check(self) -> Result<Self, String> {
         let count = |what: &str, value: f64| match value {
-            0.0..=MOST_COUNT if value.fract() == 0.0 => Ok(()),
+            0.0..=MAX_COUNT if value.fract() == 0.0 => Ok(()),
             ..0.0 => Err(format!("the number of {what} cannot be negative, and is {value}")),
             _ => Err(format!("the number of {what} must be a whole number up to 9e15, not {value}")),
         };

@@ -6,10 +6,10 @@ use foldhash::HashMap;
 
 use super::enclosure::Enclosure;
 use super::{Law, Number, Operator, Position};
-use crate::Probability;
+use crate::base::Probability;
 
 /// The most terms that a model's expressions may have, with a shared one counted for each law that uses it.
-const MOST_TERMS: usize = 10_000_000;
+const MAX_TERMS: usize = 10_000_000;
 
 /// Where an expression is wrong, and why.
 pub type Flaw = (Position, Arc<str>);
@@ -67,8 +67,8 @@ impl Terms {
     }
 
     fn check_size(&self, at: Position) -> Result<(), Flaw> {
-        if self.terms.len() + self.copied > MOST_TERMS {
-            return Err((at, format!("the expressions have more than {MOST_TERMS} terms").into()));
+        if self.terms.len() + self.copied > MAX_TERMS {
+            return Err((at, format!("the expressions have more than {MAX_TERMS} terms").into()));
         }
         Ok(())
     }

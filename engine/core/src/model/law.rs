@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Evidence, Expression, History, Lognormal, PeriodicTest, TermId};
-use crate::Probability;
+use crate::base::Probability;
 
 /// A time, also as an offset from an earlier one. A law that starts there with an infinite slope needs digits of the
 /// offset that the sum has lost.

@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use foldhash::HashMap;
 
 use super::{ElementId, Flow, Profile};
-use crate::graph::Graph;
+use crate::model::graph::Graph;
 
 /// The rule of a gate over its arguments.
 #[derive(Clone, Debug, PartialEq)]

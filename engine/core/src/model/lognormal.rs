@@ -5,7 +5,7 @@
 use std::f64::consts::{PI, SQRT_2};
 
 use super::law::positive;
-use crate::Probability;
+use crate::base::Probability;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lognormal {

@@ -11,6 +11,7 @@ mod enclosure;
 mod evidence;
 mod expression;
 mod fingerprint;
+pub(crate) mod graph;
 mod law;
 mod logic;
 mod lognormal;
@@ -22,6 +23,7 @@ mod periodic_test;
 mod rate_split;
 mod test_schedule;
 mod thresholds;
+mod underflow;
 
 use std::collections::BTreeMap;
 
@@ -42,8 +44,8 @@ pub use operator::{Number, Operator};
 pub use periodic_test::PeriodicTest;
 pub use thresholds::Thresholds;
 
-use crate::text::{quote, suggest};
-use crate::{Diagnostic, Error, Result};
+use crate::base::text::{quote, suggest};
+use crate::base::{Diagnostic, Error, Result};
 use names::Names;
 
 /// The most elements, named or not, that one model may have.

@@ -4,8 +4,8 @@ use foldhash::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::{Definition, ElementId, Gate, Logic, ModelBuilder, Position};
-use crate::graph::Graph;
-use crate::text::{list, quote, suggest};
+use crate::base::text::{list, quote, suggest};
+use crate::model::graph::Graph;
 
 /// The nodes that must be connected. Each must work, and be reached from the first.
 #[derive(Clone, Debug, PartialEq)]

@@ -2,7 +2,7 @@
 
 use super::law::{not_negative, positive};
 use super::{Law, PeriodicTest};
-use crate::Probability;
+use crate::base::Probability;
 
 /// A value with one minus it, so that `1 − exp(−x)` and `1 − 0.999999` keep their digits.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,7 +1,7 @@
 //! Finds the outputs, puts every element after its arguments, and reports cycles.
 
 use super::{Definition, ElementId, Kind, ModelBuilder, Position};
-use crate::text::{list, quote};
+use crate::base::text::{list, quote};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Visit {

@@ -2,7 +2,7 @@
 //! repair. Every step multiplies and adds non-negative numbers, so a tiny probability keeps its digits.
 
 use super::law::{not_negative, positive, probability};
-use crate::Probability;
+use crate::base::Probability;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct PeriodicTest {

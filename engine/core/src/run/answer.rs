@@ -1,7 +1,6 @@
 //! Where a run gets each output's result from.
 
-use crate::underflow::{MIN_EXACT, UNDERFLOW_BOUND};
-use crate::{Estimate, Interval, Probability, Standing};
+use crate::base::{Estimate, EstimateKind, Interval, MIN_EXACT, Method, Probability, UNDERFLOW_BOUND};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Answer {
@@ -53,18 +52,18 @@ fn uncondition([working, failed]: [Probability; 2], module: &Estimate) -> Estima
     let always_underflows =
         working.failed.max(failed.failed).min(working.working.max(failed.working)) < MIN_EXACT;
     // What a module has lost to underflow may be far below the result's last digit.
-    let is_settled = module.standing == Standing::Exact
+    let is_settled = module.kind == EstimateKind::Exact
         || (module.underflows() && probability.smaller() * f64::EPSILON > UNDERFLOW_BOUND);
     if always_underflows || is_settled {
-        return Estimate::uncertain("exact", probability);
+        return Estimate::uncertain(Method::Exact, probability);
     }
     Estimate {
         method: module.method,
-        standing: match module.standing {
-            Standing::Unreliable | Standing::Exact | Standing::Bounded => module.standing,
-            _ if probability.failed == 0.0 => Standing::UpperBound,
-            _ if probability.working == 0.0 => Standing::LowerBound,
-            _ => Standing::Estimated,
+        kind: match module.kind {
+            EstimateKind::Unreliable | EstimateKind::Exact | EstimateKind::Bounded => module.kind,
+            _ if probability.failed == 0.0 => EstimateKind::UpperBound,
+            _ if probability.working == 0.0 => EstimateKind::LowerBound,
+            _ => EstimateKind::Estimated,
         },
         probability,
         variance: slope * slope * module.variance,

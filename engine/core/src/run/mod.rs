@@ -1,31 +1,33 @@
 //! Runs a method on a problem and reports as it goes.
 
-mod aloud;
 mod answer;
-mod courtesy;
-mod ledger;
+mod early_updates;
+mod estimator;
+mod ordered_merge;
 mod placement;
 mod pool;
 mod sampling;
-pub mod shards;
+pub(crate) mod shards;
 mod stopping;
+mod update;
+mod yielding;
 
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub(crate) use answer::Answer;
+pub(crate) use estimator::{Estimator, Spent};
 pub use pool::Pool;
 pub use stopping::Stopping;
+pub(crate) use update::UNDERFLOW_NOTE;
+pub use update::{Effort, StopReason, Update};
 
+use crate::base::{Budget, Cancel, Estimate, Method, Nodes, Probability, Result};
 use crate::circuit::Circuit;
-use crate::device::Executor;
-use crate::estimators::Estimator;
-use crate::{
-    Budget, Cancel, Error, Estimate, Method, Nodes, Polynomial, Probability, Problem, Result, StopReason,
-    Update,
-};
-use ledger::Ledger;
+use crate::executor::Executor;
+use crate::sets::Polynomial;
+use ordered_merge::OrderedMerge;
 use sampling::Sampling;
 
 #[derive(Clone, Copy, Debug)]
@@ -55,38 +57,12 @@ impl Pool {
     pub fn check_executor(&self, executor: Executor, method: Method) -> Result<()> {
         placement::check(executor, self.accelerator.as_ref(), method.has_kernel())
     }
-
-    /// Plans and does any exact work on the calling thread, starts the run and returns. `observer` is called in
-    /// order, and must not block. Its last call brings an error or an update with a reason for stopping.
-    pub fn estimate(
-        &self,
-        problem: &Problem,
-        settings: Settings,
-        cancel: &Cancel,
-        observer: impl Fn(Result<Update>) + Send + Sync + 'static,
-    ) -> Result<()> {
-        self.check_executor(settings.executor, settings.method)?;
-        let start = Start::new(self, problem, settings, cancel, Arc::new(observer));
-        match start.known() {
-            Some(estimates) => start.finish(estimates, Vec::new()),
-            None => (settings.method.start)(start),
-        }
-    }
-
-    /// Waits for the last update of [`estimate`](Self::estimate).
-    pub fn estimate_once(&self, problem: &Problem, settings: Settings, cancel: &Cancel) -> Result<Update> {
-        let (sender, updates) = std::sync::mpsc::channel();
-        self.estimate(problem, settings, cancel, move |update| drop(sender.send(update)))?;
-        let is_last = |update: &Result<Update>| !update.as_ref().is_ok_and(|it| it.stop.is_none());
-        updates.into_iter().find(is_last).unwrap_or(Err(Error::Cancelled))
-    }
 }
 
 /// What a method is given: enough to build its estimator, and the way to run it.
 #[derive(Clone)]
 pub(crate) struct Start<'a> {
-    pub(crate) problem: &'a Problem,
-    /// What to sample. It is the problem's own, unless a method has solved a part of that.
+    /// What to sample. It is the whole question, unless a part of that is solved.
     pub(crate) circuit: Arc<Circuit>,
     pub(crate) probabilities: &'a [Probability],
     pub(crate) answers: Vec<Answer>,
@@ -107,22 +83,21 @@ pub(crate) struct Start<'a> {
 impl<'a> Start<'a> {
     pub(crate) fn new(
         pool: &'a Pool,
-        problem: &'a Problem,
+        circuit: Arc<Circuit>,
+        probabilities: &'a [Probability],
         settings: Settings,
         cancel: &Cancel,
         observer: Observer,
     ) -> Self {
-        let circuit = problem.structure.circuit.clone();
         let answers = circuit.outputs.iter().enumerate().map(|(index, output)| match output.as_constant() {
             Some(failed) => Answer::Known(Estimate::exact(Probability::certain(failed))),
             None => Answer::Sampled(index),
         });
         Self {
-            problem,
             answers: answers.collect(),
             deciding: circuit.outputs.len(),
             circuit,
-            probabilities: &problem.probabilities,
+            probabilities,
             note: String::new(),
             inexact_note: String::new(),
             direct_work: None,
@@ -194,10 +169,10 @@ impl<'a> Start<'a> {
             *capture.lock() = Some(Box::new(shards::Prepared::new(estimator, self)));
             return Ok(());
         }
-        let ledger = Ledger::new(&estimator, &self);
+        let merge = OrderedMerge::new(&estimator, &self);
         Sampling::start(
             Arc::new(estimator),
-            ledger,
+            merge,
             self.pool,
             self.settings,
             self.started,

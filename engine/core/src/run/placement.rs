@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use crate::device::{Accelerator, Executor, Offload, Resident};
-use crate::{Cancel, Error, Result, catch_panic};
+use crate::base::{Cancel, Error, Result, catch_panic};
+use crate::executor::{Accelerator, Executor, Offload, Resident};
 
 /// About a third of a second of one core.
 const HEAD_WORK: f64 = 3e8;

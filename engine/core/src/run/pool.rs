@@ -7,9 +7,8 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use crate::budget::Seats;
-use crate::device::Accelerator;
-use crate::{Budget, Cancel, Error, Nodes, Result, VectorPath};
+use crate::base::{Budget, Cancel, Error, Nodes, Result, Seats};
+use crate::executor::{Accelerator, VectorPath};
 
 /// Work that comes in short turns, which may run side by side.
 pub(super) trait Job: Send + Sync {

@@ -1,4 +1,4 @@
-//! A sampling run as a job: each turn claims some blocks, runs them, and enters them in the ledger.
+//! A sampling run as a job: each turn claims some blocks, runs them, and enters them in the merge.
 
 use std::num::NonZeroUsize;
 use std::ops::Range;
@@ -8,12 +8,12 @@ use std::time::{Duration, Instant};
 
 use parking_lot::{Mutex, MutexGuard};
 
-use super::ledger::Ledger;
+use super::ordered_merge::OrderedMerge;
 use super::placement::Placement;
 use super::pool::Job;
 use super::{Observer, Pool, Settings};
-use crate::estimators::Estimator;
-use crate::{Cancel, Result, StopReason, Update, catch_panic};
+use crate::base::{Cancel, Result, catch_panic};
+use crate::run::{Estimator, StopReason, Update};
 
 /// Between two looks at a kernel that is being loaded.
 const PAUSE: Duration = Duration::from_millis(1);
@@ -22,7 +22,7 @@ const REPORTING_SHARE: u32 = 50;
 /// A run among many has little to add in each period. It reports once it has computed for one part in this many of
 /// a period, or is this late.
 const NEWS_SHARE: u32 = 10;
-const MOST_LATENESS: Duration = Duration::from_secs(1);
+const MAX_LATENESS: Duration = Duration::from_secs(1);
 
 pub(super) struct Sampling<E: Estimator> {
     estimator: Arc<E>,
@@ -38,7 +38,7 @@ pub(super) struct Sampling<E: Estimator> {
 }
 
 struct State<E: Estimator> {
-    ledger: Ledger<E>,
+    merge: OrderedMerge<E>,
     /// Taken by the last update, which ends the run.
     observer: Option<Observer>,
     idle: Vec<E::Workspace>,
@@ -52,7 +52,7 @@ struct State<E: Estimator> {
 impl<E: Estimator> Sampling<E> {
     pub(super) fn start(
         estimator: Arc<E>,
-        ledger: Ledger<E>,
+        merge: OrderedMerge<E>,
         pool: &Pool,
         settings: Settings,
         started: Instant,
@@ -61,9 +61,9 @@ impl<E: Estimator> Sampling<E> {
     ) -> Result<()> {
         let work = estimator.offload().map(|it| it.block_work());
         let placement = Placement::new(settings.executor, pool.accelerator.as_ref(), work)?;
-        let (outputs, claimed, observer) = (ledger.totals.len(), ledger.merged, Some(observer));
+        let (outputs, claimed, observer) = (merge.totals.len(), merge.merged, Some(observer));
         let state = Mutex::new(State {
-            ledger,
+            merge,
             observer,
             idle: Vec::new(),
             claimed,
@@ -89,14 +89,14 @@ impl<E: Estimator> Sampling<E> {
     fn turn(&self) -> Result<bool> {
         self.cancel.check()?;
         let (seed, offload, mut state) = (self.settings.seed, self.estimator.offload(), self.state.lock());
-        if state.claimed == state.ledger.most_blocks {
+        if state.claimed == state.merge.max_blocks {
             return Ok(false);
         }
         let Some(count) = self.placement.blocks(state.claimed, state.blocks_per_turn, offload)? else {
             MutexGuard::unlocked(&mut state, || std::thread::sleep(PAUSE));
             return Ok(self.go_on(&mut state, None));
         };
-        let blocks = state.claimed..state.ledger.most_blocks.min(state.claimed + count);
+        let blocks = state.claimed..state.merge.max_blocks.min(state.claimed + count);
         state.claimed = blocks.end;
         drop(state);
 
@@ -111,7 +111,7 @@ impl<E: Estimator> Sampling<E> {
         state.unreported = state.unreported.saturating_add(began.elapsed());
         state.blocks_per_turn = fitting.clamp(1, 2 * count);
         let stop =
-            state.observer.is_some().then(|| state.ledger.enter(&self.estimator, blocks.start, tallies));
+            state.observer.is_some().then(|| state.merge.enter(&self.estimator, blocks.start, tallies));
         Ok(self.go_on(&mut state, stop.flatten()))
     }
 
@@ -122,7 +122,7 @@ impl<E: Estimator> Sampling<E> {
         for (block, tallies) in blocks.zip(tallies.chunks_exact_mut(self.outputs)) {
             self.estimator.run_block(&mut workspace, self.settings.seed, block, tallies, &self.cancel)?;
             if self.yields {
-                super::courtesy::offer_core();
+                super::yielding::offer_core();
             }
         }
         self.state.lock().idle.push(workspace);
@@ -134,7 +134,7 @@ impl<E: Estimator> Sampling<E> {
         let stop = stop.or(self.is_out_of_time(state).then_some(StopReason::Time));
         let has_news = state.unreported >= self.settings.pace / NEWS_SHARE;
         let lateness = self.started.elapsed().checked_sub(state.next_update);
-        let is_due = state.ledger.merged > 0 && lateness.is_some_and(|it| has_news || it >= MOST_LATENESS);
+        let is_due = state.merge.merged > 0 && lateness.is_some_and(|it| has_news || it >= MAX_LATENESS);
         if state.observer.is_some() && (stop.is_some() || is_due) {
             self.report(state, stop);
         }
@@ -143,17 +143,17 @@ impl<E: Estimator> Sampling<E> {
 
     /// Never before the first block, so that there is always something to report.
     fn is_out_of_time(&self, state: &State<E>) -> bool {
-        state.ledger.merged > 0
+        state.merge.merged > 0
             && self.settings.stopping.time_limit.is_some_and(|it| self.started.elapsed() >= it)
     }
 
     fn report(&self, state: &mut State<E>, stop: Option<StopReason>) {
         let elapsed = self.started.elapsed();
-        let executor = self.placement.report(state.ledger.merged);
+        let executor = self.placement.report(state.merge.merged);
         match &state.observer {
-            Some(observer) if !state.ledger.is_recording() => {
-                let update = Update { executor, ..state.ledger.update(&self.estimator, elapsed, stop) };
-                self.estimator.publish(&state.ledger.totals, update, observer);
+            Some(observer) if !state.merge.is_recording() => {
+                let update = Update { executor, ..state.merge.update(&self.estimator, elapsed, stop) };
+                self.estimator.publish(&state.merge.totals, update, observer);
             }
             Some(observer) if stop.is_some() => observer(Ok(Update { executor, ..Update::default() })),
             _ => {}

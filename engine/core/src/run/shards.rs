@@ -7,22 +7,14 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use super::ledger::Ledger;
+use super::ordered_merge::OrderedMerge;
 use super::sampling::Sampling;
 use super::{Observer, Settings, Start};
-use crate::analysis::{Assessment, AssessmentQuestion};
-use crate::estimators::Estimator;
-use crate::model::ElementId;
-use crate::{Cancel, CompiledModel, Error, Pool, Problem, Result, StopReason, Update};
+use crate::base::{Cancel, Error, Result};
+use crate::run::{Estimator, Pool, StopReason, Update};
 
 /// Where a run that is being planned puts its estimator, in place of starting it.
 pub(super) type Capture = Arc<Mutex<Option<Box<dyn Blocks>>>>;
-
-#[derive(Clone, Debug)]
-pub enum Report {
-    Estimate(Update),
-    Assessment(Assessment),
-}
 
 /// The tallies of some blocks in a row, or the total of all the blocks before some point.
 #[derive(Clone, Debug, Default)]
@@ -32,13 +24,14 @@ pub struct Shard {
     pub executor: String,
 }
 
-pub enum Planned {
+/// `Report` is what the run publishes.
+pub enum Sharded<Report> {
     /// Nothing needs sampling.
     Known(Box<Report>),
-    Sampled(Plan),
+    Sampled(ShardedRun<Report>),
 }
 
-pub struct Plan {
+pub struct ShardedRun<Report> {
     blocks: Box<dyn Blocks>,
     /// What the estimator publishes. It is held through a merge.
     reports: Mutex<mpsc::Receiver<Result<Report>>>,
@@ -65,7 +58,7 @@ pub(super) trait Blocks: Send + Sync {
 
 pub(super) struct Prepared<E: Estimator> {
     estimator: Arc<E>,
-    blank: Ledger<E>,
+    blank: OrderedMerge<E>,
     settings: Settings,
     observer: Observer,
 }
@@ -73,7 +66,7 @@ pub(super) struct Prepared<E: Estimator> {
 impl<E: Estimator> Prepared<E> {
     pub(super) fn new(estimator: E, start: Start<'_>) -> Self {
         Self {
-            blank: Ledger::new(&estimator, &start),
+            blank: OrderedMerge::new(&estimator, &start),
             estimator: Arc::new(estimator),
             settings: start.settings,
             observer: start.observer,
@@ -102,7 +95,7 @@ pub(super) fn encode<T: serde::Serialize>(tallies: &[T], bytes: Vec<u8>) -> Vec<
 
 impl<E: Estimator> Blocks for Prepared<E> {
     fn extent(&self) -> [u64; 2] {
-        [self.blank.most_blocks, self.estimator.trials_per_block()]
+        [self.blank.max_blocks, self.estimator.trials_per_block()]
     }
 
     fn sample(&self, cancel: &Cancel) -> Result<Vec<u8>> {
@@ -128,7 +121,7 @@ impl<E: Estimator> Blocks for Prepared<E> {
             Arc::new(Mutex::new(Shard { blocks: blocks.start..blocks.start, ..Shard::default() })),
             Mutex::new(Some(done)),
         );
-        let ledger = self.blank.recording(blocks, recording.clone());
+        let merge = self.blank.recording(blocks, recording.clone());
         let observer = Arc::new(move |update: Result<Update>| {
             let shard = update
                 .map(|it| Shard { executor: it.executor.0.into(), ..std::mem::take(&mut recording.lock()) });
@@ -136,7 +129,7 @@ impl<E: Estimator> Blocks for Prepared<E> {
         });
         Sampling::start(
             self.estimator.clone(),
-            ledger,
+            merge,
             pool,
             self.settings,
             std::time::Instant::now(),
@@ -146,13 +139,13 @@ impl<E: Estimator> Blocks for Prepared<E> {
     }
 
     fn merge(&self, total: &Shard, shards: &[Shard], elapsed: Duration, is_last: bool) -> Result<Shard> {
-        let (mut ledger, mut stop, mut executor) = (self.blank.clone(), None, total.executor.as_str());
+        let (mut merge, mut stop, mut executor) = (self.blank.clone(), None, total.executor.as_str());
         if total.blocks.end > 0 {
-            (ledger.totals, ledger.merged) = (self.decode(&total.tallies, 1)?, total.blocks.end);
+            (merge.totals, merge.merged) = (self.decode(&total.tallies, 1)?, total.blocks.end);
         }
         for shard in shards {
             if stop.is_none() {
-                stop = ledger.enter(
+                stop = merge.enter(
                     &self.estimator,
                     shard.blocks.start,
                     self.decode(&shard.tallies, shard.blocks.end - shard.blocks.start)?,
@@ -165,28 +158,28 @@ impl<E: Estimator> Blocks for Prepared<E> {
             }
         }
         let executor = ["cpu", "cuda"].into_iter().find(|it| *it == executor).unwrap_or("cpu+cuda");
-        let update = ledger.update(&self.estimator, elapsed, stop.or(is_last.then_some(StopReason::Time)));
+        let update = merge.update(&self.estimator, elapsed, stop.or(is_last.then_some(StopReason::Time)));
         self.estimator.publish(
-            &ledger.totals,
+            &merge.totals,
             Update { executor: (executor, String::new()), ..update },
             &self.observer,
         );
         Ok(Shard {
-            blocks: 0..ledger.merged,
-            tallies: encode(&ledger.totals, Vec::new()),
+            blocks: 0..merge.merged,
+            tallies: encode(&merge.totals, Vec::new()),
             executor: executor.into(),
         })
     }
 }
 
-impl Plan {
+impl<Report> ShardedRun<Report> {
     /// Of what it does, so that two builds which sample otherwise are told apart even under one version number.
     pub fn fingerprint(&self, cancel: &Cancel) -> Result<String> {
         Ok(format!("{:?} {}", self.blocks.extent(), blake3::hash(&self.blocks.sample(cancel)?)))
     }
 
     /// The run ends at this block, if nothing ends it sooner.
-    pub fn most_blocks(&self) -> u64 {
+    pub fn max_blocks(&self) -> u64 {
         self.blocks.extent()[0]
     }
 
@@ -202,10 +195,10 @@ impl Plan {
         cancel: &Cancel,
         done: impl FnOnce(Result<Shard>) + Send + 'static,
     ) -> Result<()> {
-        if blocks.is_empty() || blocks.end > self.most_blocks() {
+        if blocks.is_empty() || blocks.end > self.max_blocks() {
             return Err(Error::InvalidRequest(format!(
                 "ask for one block or more, of the plan's {}",
-                self.most_blocks()
+                self.max_blocks()
             )));
         }
         self.blocks.run(pool, blocks, cancel, Box::new(done))
@@ -229,7 +222,7 @@ impl Plan {
                 }
             }
         });
-        if !(1..=self.most_blocks()).contains(&end.map_err(Error::InvalidRequest)?) {
+        if !(1..=self.max_blocks()).contains(&end.map_err(Error::InvalidRequest)?) {
             return Err(Error::InvalidRequest(
                 "there are no blocks to merge, or more than the plan has".into(),
             ));
@@ -241,40 +234,19 @@ impl Plan {
 }
 
 impl Pool {
-    pub fn plan_estimate(&self, problem: &Problem, settings: Settings, cancel: &Cancel) -> Result<Planned> {
-        self.plan(settings, |pool, settings, reports| {
-            pool.estimate(problem, settings, cancel, move |it| drop(reports.send(it.map(Report::Estimate))))
-        })
-    }
-
-    pub fn plan_assessment(
-        &self,
-        compiled: &CompiledModel,
-        output: ElementId,
-        question: &AssessmentQuestion,
-        settings: Settings,
-        cancel: &Cancel,
-    ) -> Result<Planned> {
-        self.plan(settings, |pool, settings, reports| {
-            pool.assess(compiled, output, question, settings, cancel, move |it| {
-                drop(reports.send(it.map(Report::Assessment)))
-            })
-        })
-    }
-
     /// The clock has no part in a plan.
-    fn plan(
+    pub(crate) fn shard<Report>(
         &self,
         settings: Settings,
         start: impl FnOnce(&Self, Settings, mpsc::Sender<Result<Report>>) -> Result<()>,
-    ) -> Result<Planned> {
+    ) -> Result<Sharded<Report>> {
         let (capture, (sender, reports)) = (Capture::default(), mpsc::channel());
         let mut planner = self.clone();
         planner.capture = Some(capture.clone());
         start(&planner, Settings { stopping: settings.stopping.untimed(), ..settings }, sender)?;
         Ok(match capture.lock().take() {
-            Some(blocks) => Planned::Sampled(Plan { blocks, reports: Mutex::new(reports) }),
-            None => Planned::Known(Box::new(reports.try_iter().last().unwrap_or(Err(Error::Cancelled))?)),
+            Some(blocks) => Sharded::Sampled(ShardedRun { blocks, reports: Mutex::new(reports) }),
+            None => Sharded::Known(Box::new(reports.try_iter().last().unwrap_or(Err(Error::Cancelled))?)),
         })
     }
 }

@@ -2,13 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use crate::{Budget, Error, Estimate, Result};
+use crate::base::{Budget, Error, Estimate, Result};
 
 const DEFAULT_CONFIDENCE: f64 = 0.95;
 const DEFAULT_RELATIVE_ERROR: f64 = 0.01;
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(60);
 /// Counts stay far inside 64 bits.
-pub(super) const MOST_TRIALS: u64 = 1 << 62;
+pub(super) const MAX_TRIALS: u64 = 1 << 62;
 
 /// A run stops at the first of these that it meets.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,7 +30,7 @@ impl Stopping {
         confidence: Option<f64>,
     ) -> Result<Self> {
         let refuse = |cause: String| Err(Error::InvalidRequest(cause));
-        if let Some(trials) = trials.filter(|trials| !(1..=MOST_TRIALS).contains(trials)) {
+        if let Some(trials) = trials.filter(|trials| !(1..=MAX_TRIALS).contains(trials)) {
             return refuse(format!("the number of trials must be from 1 to 2^62, not {trials}"));
         }
         if let Some(error) = relative_error.filter(|error| !(*error > 0.0 && *error <= 1.0)) {

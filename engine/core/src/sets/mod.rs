@@ -1,11 +1,9 @@
 //! Families of minimal sets: cuts, paths and prime implicants. They are counted, summed and walked without
 //! being listed.
 
-mod derive;
 mod envelope;
 mod polynomial;
-mod through;
-mod urn;
+mod set_sampler;
 mod walk;
 
 use bytemuck::{Pod, Zeroable};
@@ -13,13 +11,11 @@ use bytemuck::{Pod, Zeroable};
 pub(crate) use envelope::Envelope;
 pub(crate) use polynomial::Expansion;
 pub use polynomial::Polynomial;
-pub(crate) use urn::{Hand, Urn};
+pub(crate) use set_sampler::{DrawnSet, SetSampler};
 pub(crate) use walk::{Limits, Walk};
 
-use crate::Probability;
-use crate::budget::{Meter, Metered};
+use crate::base::{List, Meter, Metered, Pages, Probability};
 use crate::circuit::Literal;
-use crate::pages::{List, Pages};
 
 /// What to derive from a function.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,21 +51,21 @@ impl Member {
 /// of a module's sets, which is what keeps a family of billions small.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Term {
-    factor: u32,
-    high: u32,
-    low: u32,
+pub(crate) struct Term {
+    pub(crate) factor: u32,
+    pub(crate) high: u32,
+    pub(crate) low: u32,
 }
 
 const NO_SET: u32 = Literal::FALSE.index() as u32;
-const EMPTY_SET: u32 = Literal::TRUE.index() as u32;
+pub(crate) const EMPTY_SET: u32 = Literal::TRUE.index() as u32;
 const FIRST_MEMBER: u32 = 2;
 
 /// Parts are numbered: no set, the empty set, each member alone, and then the terms, each after its own parts.
 pub(crate) struct Family {
-    first_term: u32,
-    terms: List<Term>,
-    root: u32,
+    pub(crate) first_term: u32,
+    pub(crate) terms: List<Term>,
+    pub(crate) root: u32,
 }
 
 impl Family {

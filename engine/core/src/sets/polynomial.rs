@@ -6,12 +6,11 @@ use std::sync::Arc;
 use twofloat::TwoFloat;
 
 use super::{Family, Limits, Member, Walk};
-use crate::budget::{Halt, Meter};
+use crate::base::{Error, Halt, Meter, Probability, Result};
 use crate::model::{ElementId, Model};
-use crate::{Error, Probability, Result};
 
-const MOST_SETS: usize = 2_000;
-const MOST_TERMS: usize = 100_000;
+const MAX_SETS: usize = 2_000;
+const MAX_TERMS: usize = 100_000;
 /// Of one operation on pairs of doubles.
 const ROUNDING: f64 = 1e-31;
 
@@ -42,10 +41,10 @@ impl Expansion {
             ))
         };
         let mut walk = Walk::new(family, probabilities, limits, false).map_err(explain)?;
-        let sets = walk.rest(family, MOST_SETS, meter).map_err(explain)?;
+        let sets = walk.rest(family, MAX_SETS, meter).map_err(explain)?;
         let mut terms: BTreeMap<Vec<Member>, i64> = BTreeMap::new();
         // Pr{A or s} = Pr{A} + Pr{s} − Pr{A and s}.
-        for set in sets.ok_or_else(|| refuse(MOST_SETS, "minimal sets"))? {
+        for set in sets.ok_or_else(|| refuse(MAX_SETS, "minimal sets"))? {
             let mut added = vec![(set.clone(), 1)];
             for (members, coefficient) in &terms {
                 meter.spend(members.len() + set.len()).map_err(explain)?;
@@ -57,8 +56,8 @@ impl Expansion {
                     .ok_or_else(|| refuse(53, "bits for a coefficient"))?;
             }
             terms.retain(|_, coefficient| *coefficient != 0);
-            if terms.len() > MOST_TERMS {
-                return Err(refuse(MOST_TERMS, "terms"));
+            if terms.len() > MAX_TERMS {
+                return Err(refuse(MAX_TERMS, "terms"));
             }
         }
         Ok(Self(terms))

@@ -6,9 +6,7 @@ use std::collections::BinaryHeap;
 use bytemuck::{Pod, Zeroable};
 
 use super::{EMPTY_SET, FIRST_MEMBER, Family, Member, NO_SET};
-use crate::Probability;
-use crate::budget::{Meter, Metered};
-use crate::pages::{List, Pages};
+use crate::base::{List, Meter, Metered, Pages, Probability};
 
 /// Products that differ by less are taken as equal, so that 0.01³ meets a cut-off of 1e-6.
 const ROUNDING: f64 = 1.0 - 1e-12;

@@ -2,7 +2,7 @@
 
 use ninefold_core::analysis::{Bounded, Capacity};
 use ninefold_core::model::{Degradation, ElementId, Profile};
-use ninefold_core::{Probability, Settings, Standing};
+use ninefold_core::{EstimateKind as CoreKind, Probability, Settings};
 
 use crate::proto::degradation::Pace;
 use crate::proto::{self, CapacityResponse, EstimateKind, Interval, Level};
@@ -33,8 +33,7 @@ pub(crate) fn reply(
 ) -> CapacityResponse {
     let (model, unmet, is_solved) = (loaded.compiled.model(), capacity.unmet, capacity.trials == 0);
     let interval = |Bounded { ends: [low, high], .. }| Interval { low, high };
-    let standing =
-        unmet.map_or(if is_solved { Standing::Exact } else { Standing::Estimated }, |it| it.standing);
+    let kind = unmet.map_or(if is_solved { CoreKind::Exact } else { CoreKind::Estimated }, |it| it.kind);
     CapacityResponse {
         output: model.name_of(output).into(),
         label: super::label(model, output),
@@ -42,7 +41,7 @@ pub(crate) fn reply(
         demand: capacity.demand.map(|it| proto::Profile { levels: levels(it.levels()) }),
         availability: unmet.map(|it| it.probability.working),
         unavailability: unmet.map(|it| it.probability.failed),
-        kind: EstimateKind::from(standing).into(),
+        kind: EstimateKind::from(kind).into(),
         variance: unmet.map(|it| it.variance),
         interval: unmet.map(|it| it.unavailability.into()),
         availability_interval: unmet.map(|it| it.availability.into()),
@@ -52,7 +51,7 @@ pub(crate) fn reply(
         expected_shortfall_interval: capacity.shortfall.map(interval),
         distribution: levels(&capacity.distribution),
         binned: capacity.is_binned,
-        exact: standing == Standing::Exact,
+        exact: kind == CoreKind::Exact,
         method: if is_solved { "ugf" } else { "direct" }.into(),
         executor: "cpu".into(),
         trials: capacity.trials,

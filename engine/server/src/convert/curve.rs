@@ -2,7 +2,7 @@
 
 use ninefold_core::analysis::{CurveQuestion, Point, Summary};
 use ninefold_core::model::ElementId;
-use ninefold_core::{Result, Settings, Standing};
+use ninefold_core::{EstimateKind as CoreKind, Result, Settings};
 
 use crate::failure::invalid;
 use crate::proto::curve_request::When;
@@ -33,16 +33,16 @@ pub(crate) fn reply(
     let point = |&Point { hours, estimate, trials, executor, frequency }: &Point| CurvePoint {
         output: model.name_of(output).into(),
         time_hours: hours,
-        kind: EstimateKind::from(estimate.standing).into(),
+        kind: EstimateKind::from(estimate.kind).into(),
         unavailability: estimate.probability.failed,
         availability: estimate.probability.working,
         variance: estimate.variance,
         interval: Some(estimate.unavailability.into()),
         availability_interval: Some(estimate.availability.into()),
-        method: estimate.method.into(),
+        method: estimate.method.name().into(),
         trials,
         executor: executor.into(),
-        exact: estimate.standing == Standing::Exact,
+        exact: estimate.kind == CoreKind::Exact,
         failure_frequency: frequency,
         sequence: model.is_sequence(output),
     };
@@ -50,7 +50,7 @@ pub(crate) fn reply(
     let summary = summary.map(|it| {
         let (mean, is_sequence) = (it.mean.map(|mean| mean.estimate), model.is_sequence(output));
         let value = mean
-            .filter(|it| matches!(it.standing, Standing::Exact | Standing::Estimated))
+            .filter(|it| matches!(it.kind, CoreKind::Exact | CoreKind::Estimated))
             .map(|it| it.probability);
         let hours = Some(it.period[1] - it.period[0]).filter(|_| !is_sequence);
         CurveSummary {
@@ -60,12 +60,12 @@ pub(crate) fn reply(
             to_hours: it.period[1],
             mean_unavailability: value.map(|mean| mean.failed),
             mean_availability: value.map(|mean| mean.working),
-            mean_exact: mean.is_some_and(|it| it.standing == Standing::Exact),
-            mean_kind: mean.map(|it| EstimateKind::from(it.standing)).unwrap_or_default().into(),
+            mean_exact: mean.is_some_and(|it| it.kind == CoreKind::Exact),
+            mean_kind: mean.map(|it| EstimateKind::from(it.kind)).unwrap_or_default().into(),
             mean_interval: mean.map(|it| it.unavailability.into()),
             mean_availability_interval: mean.map(|it| it.availability.into()),
             mean_variance: mean.map_or(0.0, |it| it.variance),
-            mean_method: mean.map_or("", |it| it.method).into(),
+            mean_method: mean.map_or("", |it| it.method.name()).into(),
             mean_times: it.mean.map_or(0, |it| it.times),
             mean_trials: it.mean.map_or(0, |it| it.trials),
             downtime_hours: value.zip(hours).map(|(mean, hours)| mean.failed * hours),

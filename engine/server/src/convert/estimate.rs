@@ -4,9 +4,11 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::Duration;
 
-use ninefold_core::device::Executor;
+use ninefold_core::executor::Executor;
 use ninefold_core::model::ElementId;
-use ninefold_core::{Error, Interval, Method, Nodes, Settings, Standing, StopReason, Stopping, Update};
+use ninefold_core::{
+    Error, EstimateKind as CoreKind, Interval, Method, Nodes, Settings, StopReason, Stopping, Update,
+};
 
 use crate::failure::invalid;
 use crate::proto::{self, Estimate, EstimateKind, EstimateResponse};
@@ -115,22 +117,22 @@ impl Reporter {
             let notes =
                 update.notes(index).map(String::from).into_iter().chain(own_note).filter(|it| !it.is_empty());
             Estimate {
-                kind: EstimateKind::from(estimate.standing).into(),
+                kind: EstimateKind::from(estimate.kind).into(),
                 unavailability: estimate.probability.failed,
                 availability: estimate.probability.working,
                 variance: estimate.variance,
                 interval: Some(estimate.unavailability.into()),
                 availability_interval: Some(estimate.availability.into()),
                 relative_error: estimate.relative_error(),
-                method: estimate.method.into(),
-                executor: if estimate.method == "exact" { "cpu" } else { update.executor.0 }.into(),
+                method: estimate.method.name().into(),
+                executor: if estimate.method == Method::Exact { "cpu" } else { update.executor.0 }.into(),
                 executor_note: super::shortened(&update.executor.1, ALL_NOTE_BYTES / self.blanks.len()),
                 trials,
                 variance_reduction: effort.and_then(|it| it.variance_reduction),
                 gain: effort.and_then(|it| it.gain),
                 trials_per_second: if seconds > 0.0 { trials as f64 / seconds } else { 0.0 },
                 elapsed_seconds: seconds,
-                exact: estimate.standing == Standing::Exact,
+                exact: estimate.kind == CoreKind::Exact,
                 r#final: update.stop.is_some(),
                 stop_reason: update.stop.map(proto::StopReason::from).unwrap_or_default().into(),
                 precision_reached,
@@ -153,15 +155,15 @@ impl From<Interval> for proto::Interval {
     }
 }
 
-impl From<Standing> for EstimateKind {
-    fn from(standing: Standing) -> Self {
-        match standing {
-            Standing::Exact => Self::Exact,
-            Standing::Estimated => Self::Estimated,
-            Standing::UpperBound => Self::UpperBound,
-            Standing::LowerBound => Self::LowerBound,
-            Standing::Unreliable => Self::Unreliable,
-            Standing::Bounded => Self::Bounded,
+impl From<CoreKind> for EstimateKind {
+    fn from(kind: CoreKind) -> Self {
+        match kind {
+            CoreKind::Exact => Self::Exact,
+            CoreKind::Estimated => Self::Estimated,
+            CoreKind::UpperBound => Self::UpperBound,
+            CoreKind::LowerBound => Self::LowerBound,
+            CoreKind::Unreliable => Self::Unreliable,
+            CoreKind::Bounded => Self::Bounded,
         }
     }
 }

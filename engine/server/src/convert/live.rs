@@ -3,7 +3,7 @@
 use ninefold_core::live::{self, Condition, Forecast, Monitor, Outage, Reading, Status};
 use ninefold_core::model::{ElementId, Model, Thresholds};
 use ninefold_core::text::quote;
-use ninefold_core::{CompiledModel, Estimate, Result, Standing};
+use ninefold_core::{CompiledModel, Estimate, EstimateKind as CoreKind, Result};
 
 use crate::failure::invalid;
 use crate::proto::{self, EstimateKind, HistoryValue, Interval, LiveOutput, RiskStatus};
@@ -38,7 +38,7 @@ pub(super) fn thresholds(it: &proto::Thresholds) -> Thresholds {
 }
 
 fn value(estimate: &Estimate) -> Option<f64> {
-    matches!(estimate.standing, Standing::Exact | Standing::Estimated).then_some(estimate.probability.failed)
+    matches!(estimate.kind, CoreKind::Exact | CoreKind::Estimated).then_some(estimate.probability.failed)
 }
 
 /// The outputs while they have no values.
@@ -86,16 +86,16 @@ pub(crate) fn outputs(
         detailed += usize::from(!single.is_empty());
         let named = single.iter().take(if detailed <= MOST_DETAILED { MOST_SINGLE_POINTS } else { 0 });
         LiveOutput {
-            kind: EstimateKind::from(estimate.standing).into(),
+            kind: EstimateKind::from(estimate.kind).into(),
             unavailability: estimate.probability.failed,
             availability: estimate.probability.working,
             variance: estimate.variance,
             interval: Some(estimate.unavailability.into()),
             availability_interval: Some(estimate.availability.into()),
-            method: estimate.method.into(),
+            method: estimate.method.name().into(),
             trials: reading.trials,
             elapsed_seconds: seconds,
-            exact: estimate.standing == Standing::Exact,
+            exact: estimate.kind == CoreKind::Exact,
             r#final: is_final,
             risk_ratio: reading.ratio,
             status: RiskStatus::from(worst).into(),
@@ -128,7 +128,7 @@ pub(crate) fn forecast(
 ) -> proto::OutputForecast {
     let point = |(hours, estimates): &(f64, Vec<Estimate>)| proto::ForecastPoint {
         hours: *hours,
-        kind: EstimateKind::from(estimates[index].standing).into(),
+        kind: EstimateKind::from(estimates[index].kind).into(),
         unavailability: estimates[index].probability.failed,
         availability: estimates[index].probability.working,
         interval: Some(estimates[index].unavailability.into()),
@@ -139,8 +139,8 @@ pub(crate) fn forecast(
         expected_downtime_hours: mean.probability.failed * hours,
         expected_downtime_interval: Some(super::scaled(mean.unavailability, hours)),
         nominal_downtime_hours: value(&monitor.nominal[index]).map(|it| it * hours),
-        exact: mean.standing == Standing::Exact,
-        kind: EstimateKind::from(mean.standing).into(),
+        exact: mean.kind == CoreKind::Exact,
+        kind: EstimateKind::from(mean.kind).into(),
         mean_unavailability: mean.probability.failed,
         mean_interval: Some(mean.unavailability.into()),
         sequence: model.is_sequence(monitor.outputs[index]),

@@ -156,6 +156,7 @@ pub(super) async fn curve(call: Call, request: CurveRequest) -> Result<Replies<C
             let started = call.compute(move |engine, cancel| {
                 Ok(Curve::new(
                     &loaded.compiled,
+                    &engine.pool,
                     output,
                     &question,
                     settings,

@@ -14,7 +14,7 @@ pub(super) async fn start(call: Call, request: CapacityRequest) -> Result<Replie
     let settings = call.settings(&request, 0)?;
     let demand = request.demand.as_ref().map(convert::capacity::profile).transpose();
     let demand = demand.map_err(|cause| invalid(format!("the demand: {cause}")))?;
-    let most_terms = match usize::try_from(request.max_terms) {
+    let max_terms = match usize::try_from(request.max_terms) {
         Ok(0) => MAX_TERMS,
         Ok(terms @ ..=MAX_TERMS) => terms,
         _ => {
@@ -39,7 +39,7 @@ pub(super) async fn start(call: Call, request: CapacityRequest) -> Result<Replie
     let (questions, model, mut warnings) = prepared.await?;
     Ok(call.stream_all(move |call, replies| async move {
         for mut question in questions {
-            question.most_terms = most_terms;
+            question.max_terms = max_terms;
             let times: Vec<_> = match &curve {
                 Some(curve) => {
                     let (model, question, curve) = (model.clone(), question.clone(), curve.clone());

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
-use ninefold_core::device::Executor;
+use ninefold_core::executor::Executor;
 use ninefold_core::text::quote;
 use ninefold_core::{Budget, Error, Nodes, Pool, VectorPath};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use ninefold_core::shards::{self, Planned, Report};
+use ninefold_core::analysis::shards::{self, Report, Sharded};
 use ninefold_core::{Cancel, Error, Question, Settings};
 use parking_lot::Mutex;
 use tokio::sync::oneshot;
@@ -27,7 +27,7 @@ pub(super) struct Plans(Mutex<VecDeque<(blake3::Hash, Arc<Prepared>)>>);
 
 struct Prepared {
     id: String,
-    planned: Planned,
+    planned: Sharded<Report>,
     model: Arc<Loaded>,
     reporter: Reporter,
     warnings: Vec<Diagnostic>,
@@ -68,18 +68,18 @@ fn prepare(engine: &Shared, mut asked: Asked, settings: Settings, cancel: &Cance
         Asked::Estimate(it) => {
             let problem =
                 compiled.pose(&Question { outputs: it.outputs.clone(), hours: it.time_hours }, cancel)?;
-            (pool.plan_estimate(&problem, settings, cancel)?, problem.outputs, problem.hours)
+            (pool.shard_estimate(&problem, settings, cancel)?, problem.outputs, problem.hours)
         }
         Asked::Assess(it) => {
             let [output] = compiled.outputs(&it.outputs)?[..] else {
                 return Err(invalid("a sharded assessment is of one output; name it").into());
             };
             let question = convert::assess::question(it).map_err(invalid)?;
-            (pool.plan_assessment(compiled, output, &question, settings, cancel)?, vec![output], None)
+            (pool.shard_assessment(compiled, output, &question, settings, cancel)?, vec![output], None)
         }
     };
     let extent =
-        if let Planned::Sampled(plan) = &planned { plan.fingerprint(cancel)? } else { String::new() };
+        if let Sharded::Sampled(plan) = &planned { plan.fingerprint(cancel)? } else { String::new() };
     let id = blake3::hash(
         format!("{} {} {} {extent}", env!("CARGO_PKG_VERSION"), model.id, hash(&asked)).as_bytes(),
     )
@@ -124,8 +124,8 @@ impl Prepared {
         RunResult { result: Some(result), r#final: update.stop.is_some() }
     }
 
-    fn plan(&self) -> Result<&shards::Plan> {
-        if let Planned::Sampled(plan) = &self.planned {
+    fn plan(&self) -> Result<&shards::ShardedRun<Report>> {
+        if let Sharded::Sampled(plan) = &self.planned {
             Ok(plan)
         } else {
             Err(invalid("this question has nothing to sample").into())
@@ -197,11 +197,11 @@ pub(super) async fn plan(call: Call, request: PlanRunRequest) -> Result<PlanRunR
         }
         let prepared = prepare(engine, asked.clone(), settings, cancel)?;
         let outcome = match &prepared.planned {
-            Planned::Known(report) => plan_run_response::Outcome::Result(prepared.result(report)),
-            Planned::Sampled(plan) => plan_run_response::Outcome::Plan(Plan {
+            Sharded::Known(report) => plan_run_response::Outcome::Result(prepared.result(report)),
+            Sharded::Sampled(plan) => plan_run_response::Outcome::Plan(Plan {
                 id: prepared.id.clone(),
                 question: Some(RunQuestion { question: Some(asked) }),
-                block_count: plan.most_blocks(),
+                block_count: plan.max_blocks(),
                 trials_per_block: plan.trials_per_block(),
                 max_seconds: settings.stopping.time_limit().map(|it| it.as_secs_f64()),
             }),

@@ -3,9 +3,10 @@
 use foldhash::HashMap;
 use rand::Rng;
 
+use crate::base::text::quote;
+use crate::base::{Probability, Result};
 use crate::model::{Deviate, ElementId, Law, Model, Number, Operator, Prior, Term, TermId};
-use crate::text::quote;
-use crate::{CompiledModel, Probability, Result};
+use crate::plan::CompiledModel;
 
 pub(super) const LANES: usize = 8;
 pub(super) type Lanes = [Number; LANES];

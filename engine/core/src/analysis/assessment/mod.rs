@@ -10,28 +10,24 @@ use std::sync::Arc;
 
 pub use report::{Assessment, Bar, Contributor, Limit, TargetMet};
 
-use crate::budget::Halt;
-use crate::estimate::UNDERFLOW_NOTE;
-use crate::estimators::Estimator;
-use crate::estimators::scored::PILOT_BLOCK;
-use crate::exact::Goal;
+use crate::base::stats::Confidence;
+use crate::base::text::quote;
+use crate::base::{Budget, Cancel, Error, Estimate, Halt, MIN_EXACT, Probability, Result};
 use crate::model::{ElementId, Law, Prior};
-use crate::run::{Answer, Observer, Start};
-use crate::stats::Confidence;
-use crate::text::quote;
-use crate::underflow::MIN_EXACT;
-use crate::{Budget, Cancel, CompiledModel, Error, Estimate, Pool, Probability, Result, Settings, Update};
+use crate::plan::{CompiledModel, Plan};
+use crate::run::{Answer, Estimator, Observer, Pool, Settings, UNDERFLOW_NOTE, Update};
+use crate::sampling::scored::PILOT_BLOCK;
 use draws::Draws;
 use sketch::Grid;
 use trials::{Tally, Trials, Workspace};
 
 const USUAL_LEVELS: [f64; 9] = [0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99];
-const MOST_LEVELS: usize = 100;
+const MAX_LEVELS: usize = 100;
 const PILOT_TRIALS: usize = 64;
 /// Precision stops no run before it has done this much work, or the first or the second number of trials. The
 /// histogram and the ranking need them.
-const LEAST_WORK: usize = 100_000_000;
-const LEAST_TRIALS: [usize; 2] = [2048, 1 << 19];
+const MIN_WORK: usize = 100_000_000;
+const MIN_TRIALS: [usize; 2] = [2048, 1 << 19];
 
 #[derive(Clone, Copy, Debug)]
 pub enum Target {
@@ -85,9 +81,9 @@ impl Pool {
     ) -> Result<()> {
         let mut levels =
             if question.levels.is_empty() { USUAL_LEVELS.into() } else { question.levels.clone() };
-        if levels.len() > MOST_LEVELS || !levels.iter().all(|level| *level > 0.0 && *level < 1.0) {
+        if levels.len() > MAX_LEVELS || !levels.iter().all(|level| *level > 0.0 && *level < 1.0) {
             let cause = format!(
-                "give up to {MOST_LEVELS} confidence levels, each above 0 and below 1, as 0.95 is 95%"
+                "give up to {MAX_LEVELS} confidence levels, each above 0 and below 1, as 0.95 is 95%"
             );
             return Err(Error::InvalidRequest(cause));
         }
@@ -119,7 +115,7 @@ impl Pool {
         let failures = observer.clone();
         let on_error =
             move |update: Result<Update>| update.err().into_iter().for_each(|error| failures(Err(error)));
-        let mut start = Start::new(self, &problem, settings, cancel, Arc::new(on_error));
+        let mut start = problem.start(self, settings, cancel, Arc::new(on_error));
         let (budget, means) = (start.budget(), problem.probabilities.clone());
         let draws = Draws::new(compiled, &components, &means, hours.unwrap_or(0.0), question.prior)?;
         let notes = [
@@ -139,7 +135,7 @@ impl Pool {
         start.answers = vec![Answer::Sampled(0)];
 
         let prepare = || {
-            let solution = problem.structure.solve(Goal::Whole, &budget)?;
+            let solution = Plan::exact(&problem.structure, &budget)?;
             let trials = Trials { root: solution.roots()?[0], solution, means, draws, path: self.path() };
             let (mut space, mut pilot) = (trials.workspace()?, Vec::new());
             let (tape, means) = (&trials.solution.tape, &trials.means);
@@ -189,8 +185,8 @@ impl Estimator for Assessor {
         self.trials.per_block() as u64
     }
 
-    fn least_trials(&self) -> (u64, u64) {
-        (0, (LEAST_WORK / self.trials.work()).clamp(LEAST_TRIALS[0], LEAST_TRIALS[1]) as u64)
+    fn min_trials(&self) -> (u64, u64) {
+        (0, (MIN_WORK / self.trials.work()).clamp(MIN_TRIALS[0], MIN_TRIALS[1]) as u64)
     }
 
     /// It is made in the first block, where running out of memory can be reported.
@@ -220,8 +216,8 @@ impl Estimator for Assessor {
     }
 
     /// The limits must have the precision too. They take a while to work out, so only some blocks may end the run.
-    fn least_relative_error(&self, _: usize, tally: &Tally, confidence: Confidence) -> f64 {
-        let is_due = tally.results.trials >= self.least_trials().1
+    fn min_relative_error(&self, _: usize, tally: &Tally, confidence: Confidence) -> f64 {
+        let is_due = tally.results.trials >= self.min_trials().1
             && (tally.results.trials / self.trials_per_block()).is_multiple_of(8);
         if is_due { report::worst_error(&self.limits(tally, confidence)) } else { f64::INFINITY }
     }

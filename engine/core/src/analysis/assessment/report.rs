@@ -5,9 +5,10 @@ use foldhash::HashMap;
 use super::Assessor;
 use super::sketch::{self, Sketch};
 use super::trials::Tally;
+use crate::base::stats::{Confidence, Scores, clopper_pearson};
+use crate::base::{Estimate, EstimateKind, Interval, Method, Probability};
 use crate::model::ElementId;
-use crate::stats::{Confidence, Scores, clopper_pearson};
-use crate::{Estimate, Interval, Probability, Standing, Update};
+use crate::run::Update;
 
 const BARS: usize = 50;
 
@@ -77,8 +78,8 @@ pub(super) fn mean(results: &Scores, confidence: Confidence) -> Estimate {
     let reach = confidence.z * variance.sqrt();
     let around = |mean: f64| Interval { low: (mean - reach).max(0.0), high: (mean + reach).min(1.0) };
     Estimate {
-        method: "assess",
-        standing: if failed.min(working) == 0.0 { Standing::Exact } else { Standing::Estimated },
+        method: Method::Assess,
+        kind: if failed.min(working) == 0.0 { EstimateKind::Exact } else { EstimateKind::Estimated },
         probability: Probability { failed, working },
         variance,
         unavailability: around(failed),

@@ -3,7 +3,7 @@
 //! A result's place is ln(−ln R), which keeps the digits of a tiny Q and of a tiny R alike. A pilot centres the
 //! bins, which are finest there and widen outward by a hyperbolic sine.
 
-use crate::Probability;
+use crate::base::Probability;
 
 const BINS: usize = 8192;
 /// In the hyperbolic sine's argument, to each side. That is some 11,000 times the pilot's spread.

@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use super::draws::{Draws, LANES, Lanes};
 use super::sketch::{self, Grid};
-use crate::budget::Metered;
+use crate::base::stats::Scores;
+use crate::base::{Cancel, Metered, Probability};
 use crate::circuit::Literal;
-use crate::estimators::scored::generator;
 use crate::exact::{Solution, Values};
-use crate::stats::Scores;
-use crate::{Cancel, Probability, VectorPath};
+use crate::executor::VectorPath;
+use crate::sampling::scored::generator;
 
 /// A larger tape is evaluated one trial at a time, since lanes would take eight times the memory.
-const MOST_SLOTS_IN_LANES: usize = 1 << 20;
+const MAX_SLOTS_IN_LANES: usize = 1 << 20;
 /// One pair of groups of trials in this many also says where the uncertainty comes from.
 const ROUND: usize = 16;
 const BLOCK_WORK: usize = 400_000;
@@ -88,7 +88,7 @@ impl Trials {
 
     pub(super) fn workspace(&self) -> Metered<Workspace> {
         let slots = match self.solution.tape.slots() {
-            ..=MOST_SLOTS_IN_LANES => Slots::Wide(self.values()?),
+            ..=MAX_SLOTS_IN_LANES => Slots::Wide(self.values()?),
             _ => Slots::Narrow(self.values()?),
         };
         let drawn = [(); 2].map(|()| vec![[Probability::WORKING; LANES]; self.draws.targets.len()]);
@@ -152,7 +152,7 @@ impl Trials {
         mut take: impl FnMut(&mut Tally, Probability),
     ) -> Metered<()> {
         let (mut rng, groups) = (generator(seed, block, 0), self.per_block() / LANES);
-        let heed = || if cancel.is_cancelled() { Err(crate::budget::Halt::Cancelled) } else { Ok(()) };
+        let heed = || if cancel.is_cancelled() { Err(crate::base::Halt::Cancelled) } else { Ok(()) };
         tally.strays.resize(self.draws.targets.len(), 0);
         tally.variances.resize(self.draws.targets.len(), 0.0);
         for group in 0..groups {

@@ -1,12 +1,12 @@
 //! Bonferroni's bounds: inclusion-exclusion, cut short after each sum.
 
 use super::{Bounder, Direction, Rule};
-use crate::budget::{Meter, Metered};
+use crate::base::{Meter, Metered};
 use crate::sets::{Family, Limits, Member};
 
 /// With no order asked for, it goes up to this as far as the second number of intersections allows.
 const USUAL_BONFERRONI: (usize, f64) = (4, 2e7);
-const MOST_INTERSECTIONS: f64 = 2e8;
+const MAX_INTERSECTIONS: f64 = 2e8;
 
 impl Bounder<'_> {
     pub(super) fn bonferroni(
@@ -18,7 +18,7 @@ impl Bounder<'_> {
         let (count, mut sums) = (cuts.sum(|_| 1.0)?, vec![cuts.sum(|member| self.weight(member))?]);
         self.found.cuts = Some(count);
         self.add(Rule::RareEvent, Direction::Upper, sums[0]);
-        let (wanted, most) = asked.map_or(USUAL_BONFERRONI, |order| (order, MOST_INTERSECTIONS));
+        let (wanted, most) = asked.map_or(USUAL_BONFERRONI, |order| (order, MAX_INTERSECTIONS));
         let (mut order, mut ways, mut all) = (1, count, count);
         while order < wanted && (order as f64) < count {
             ways *= (count - order as f64) / (order + 1) as f64;

@@ -2,7 +2,7 @@
 
 use super::{Bounder, Direction, Rule};
 use crate::analysis::minimal_sets::{SetKind, family};
-use crate::budget::{Meter, Metered};
+use crate::base::{Meter, Metered};
 use crate::sets::{Family, Limits, Member};
 
 impl Bounder<'_> {

@@ -6,16 +6,14 @@ mod truncation;
 
 use super::minimal_sets::{SetKind, Truncation, family};
 use super::optional;
-use crate::budget::{Meter, Metered};
-use crate::exact::Goal;
+use crate::base::{Budget, Error, MIN_EXACT, Meter, Metered, Result, UNDERFLOW_BOUND};
 use crate::model::ElementId;
+use crate::plan::{CompiledModel, Plan, Problem};
 use crate::sets::{Family, Limits, Member, Walk};
-use crate::underflow::{MIN_EXACT, UNDERFLOW_BOUND};
-use crate::{Budget, CompiledModel, Error, Problem, Result};
 
 /// The order of the cuts that are kept when all of them are too many, and the request names none.
 const FALLBACK_ORDER: usize = 3;
-const MOST_BONFERRONI_ORDER: usize = 20;
+const MAX_BONFERRONI_ORDER: usize = 20;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct BoundsQuestion {
@@ -87,10 +85,9 @@ impl Bounds {
         question: BoundsQuestion,
         budget: Budget,
     ) -> Result<Self> {
-        if let Some(order) = question.bonferroni_order.filter(|it| !(1..=MOST_BONFERRONI_ORDER).contains(it))
-        {
+        if let Some(order) = question.bonferroni_order.filter(|it| !(1..=MAX_BONFERRONI_ORDER).contains(it)) {
             return Err(Error::InvalidRequest(format!(
-                "the order of Bonferroni's bounds must be from 1 to {MOST_BONFERRONI_ORDER}, not {order}"
+                "the order of Bonferroni's bounds must be from 1 to {MAX_BONFERRONI_ORDER}, not {order}"
             )));
         }
         let problem =
@@ -147,7 +144,7 @@ impl Bounder<'_> {
         let advice = "truncate with --max-order";
         let exact = self.attempt("the exact solution, which gives all the cuts,", advice, |it, _| {
             // A solution in parts is kept, so the search for short cuts does not fail at the whole again.
-            let solution = structure.solve(Goal::Parts, &it.budget)?;
+            let solution = Plan::exact_in_parts(structure, &it.budget)?;
             let root = solution.roots()?[0];
             it.can_fail = root.as_constant() != Some(false);
             it.add(Rule::Exact, Direction::Exact, solution.tape.evaluate(probabilities)?.get(root, 0).failed);

@@ -1,14 +1,12 @@
 //! Bounds from only the short or the probable cuts.
 
 use super::{Bounder, Direction, Rule};
-use crate::Probability;
-use crate::budget::{Meter, Metered};
+use crate::base::{MIN_EXACT, Meter, Metered, Probability, UNDERFLOW_BOUND};
 use crate::circuit::CircuitBuilder;
 use crate::exact::{Goal, Solution};
 use crate::sets::{Family, Limits};
-use crate::underflow::{MIN_EXACT, UNDERFLOW_BOUND};
 
-const MOST_KEPT: usize = 200_000;
+const MAX_KEPT: usize = 200_000;
 
 impl Bounder<'_> {
     pub(super) fn truncate(&mut self, cuts: &Family, limits: Limits, meter: &mut Meter) -> Metered<()> {
@@ -18,7 +16,7 @@ impl Bounder<'_> {
         let (mut kept, mut count, mut sum) = (Vec::new(), 0, 0.0);
         while let Some((members, probability)) = walk.next(cuts, meter)? {
             (count, sum) = (count + 1, sum + probability);
-            if count <= MOST_KEPT {
+            if count <= MAX_KEPT {
                 kept.push(builder.and(members.iter().map(|it| inputs[it.variable()] ^ it.works()).collect()));
             }
         }
@@ -31,10 +29,10 @@ impl Bounder<'_> {
         };
         (self.found.kept, self.found.truncation_error) = (Some(count as f64), Some(error));
         self.add(Rule::TruncatedRareEvent, Direction::Either, sum);
-        if count > MOST_KEPT {
+        if count > MAX_KEPT {
             self.found
                 .omissions
-                .push(format!("the lower bound from truncation takes at most {MOST_KEPT} cuts; keep fewer"));
+                .push(format!("the lower bound from truncation takes at most {MAX_KEPT} cuts; keep fewer"));
             return Ok(());
         }
         let any = builder.or(kept);

@@ -5,15 +5,16 @@
 
 use std::collections::BTreeMap;
 
-use crate::levels::Levels;
+use crate::base::text::quote;
+use crate::base::{Cancel, Error, Result};
+use crate::circuit::Levels;
 use crate::model::{Definition, ElementId, Flow, Logic};
-use crate::text::quote;
-use crate::{Cancel, CompiledModel, Error, Result};
+use crate::plan::CompiledModel;
 
 /// All the compositions together may take this many times the terms of one.
 const ROUNDS: usize = 32;
 /// Counts of paths are exact below this.
-const MOST_PATHS: f64 = 1e15;
+const MAX_PATHS: f64 = 1e15;
 
 /// One distribution for each state of its conditions. The first condition varies the fastest.
 #[derive(Clone)]
@@ -41,17 +42,17 @@ struct Composer<'a> {
     paths: BTreeMap<ElementId, f64>,
     /// The states of the conditions.
     states: BTreeMap<ElementId, Levels>,
-    most_terms: usize,
+    max_terms: usize,
     left: usize,
     cancel: &'a Cancel,
 }
 
-/// Two-state elements have the levels 0 and 1. Past `most_terms` it fails with [`Error::OverBudget`].
+/// Two-state elements have the levels 0 and 1. Past `max_terms` it fails with [`Error::OverBudget`].
 pub(super) fn distribution(
     compiled: &CompiledModel,
     root: ElementId,
     hours: Option<f64>,
-    most_terms: usize,
+    max_terms: usize,
     cancel: &Cancel,
 ) -> Result<Levels> {
     let model = compiled.model();
@@ -69,14 +70,14 @@ pub(super) fn distribution(
     let mut composer = Composer {
         paths,
         states: BTreeMap::new(),
-        most_terms,
-        left: most_terms.saturating_mul(ROUNDS),
+        max_terms,
+        left: max_terms.saturating_mul(ROUNDS),
         cancel,
     };
     let mut tables: BTreeMap<ElementId, Table> = BTreeMap::new();
     for id in order {
         let (definition, uses) = (&model.element(id).definition, composer.paths[&id]);
-        composer.spend(if uses > MOST_PATHS { usize::MAX } else { 0 })?;
+        composer.spend(if uses > MAX_PATHS { usize::MAX } else { 0 })?;
         let mut take = |it: &ElementId| {
             if composer.paths[it] == 1.0 { tables.remove(it) } else { tables.get(it).cloned() }
         };
@@ -145,9 +146,9 @@ pub(super) fn distribution(
 impl Composer<'_> {
     fn spend(&mut self, terms: usize) -> Result<()> {
         self.cancel.check()?;
-        let left = self.left.checked_sub(terms).filter(|_| terms <= self.most_terms);
+        let left = self.left.checked_sub(terms).filter(|_| terms <= self.max_terms);
         self.left = left.ok_or_else(|| {
-            Error::OverBudget(format!("the distribution passes the budget of {} terms", self.most_terms))
+            Error::OverBudget(format!("the distribution passes the budget of {} terms", self.max_terms))
         })?;
         Ok(())
     }

@@ -8,17 +8,16 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::CurveQuestion;
-use crate::estimate::UNDERFLOW_NOTE;
+use crate::base::text::quote;
+use crate::base::{Cancel, Error, Estimate, Method, Probability, Result};
 use crate::model::{Definition, ElementId, Gate, Kind, Logic, Profile};
-use crate::text::quote;
-use crate::{
-    Cancel, CompiledModel, Error, Estimate, MAX_OUTPUTS, Pool, Probability, Result, Settings, StopReason,
-};
+use crate::plan::{CompiledModel, MAX_OUTPUTS};
+use crate::run::{Pool, Settings, StopReason, UNDERFLOW_NOTE};
 
 /// The most terms in one composition. Each takes up to 32 bytes.
 pub const MAX_TERMS: usize = 1 << 22;
 /// A longer distribution is binned, to fit a message.
-const MOST_SHOWN: usize = 100_000;
+const MAX_SHOWN: usize = 100_000;
 
 /// A capacity, and what is asked of it.
 #[derive(Clone, Debug)]
@@ -27,7 +26,7 @@ pub struct CapacityQuestion {
     pub output: ElementId,
     capacity: ElementId,
     demand: Option<Profile>,
-    pub most_terms: usize,
+    pub max_terms: usize,
 }
 
 /// A mean with its interval.
@@ -80,12 +79,7 @@ impl CompiledModel {
                 definition if definition.kind() == Kind::Capacity => (output, None),
                 _ => return None,
             };
-            Some(CapacityQuestion {
-                output,
-                capacity,
-                demand: demand.or(own).cloned(),
-                most_terms: MAX_TERMS,
-            })
+            Some(CapacityQuestion { output, capacity, demand: demand.or(own).cloned(), max_terms: MAX_TERMS })
         };
         let named = |name: &String| {
             let cause = || format!("{} is neither a capacity nor a block with a demand", quote(name));
@@ -151,7 +145,7 @@ impl Pool {
         let (started, hours) = (Instant::now(), compiled.hours(&[question.capacity], hours)?);
         let blank = Capacity { hours, demand: question.demand.clone(), ..Capacity::default() };
         let mut levels =
-            match compose::distribution(compiled, question.capacity, hours, question.most_terms, cancel) {
+            match compose::distribution(compiled, question.capacity, hours, question.max_terms, cancel) {
                 Err(Error::OverBudget(cause)) => {
                     let blank = Capacity { note: format!("sampled, as {cause}"), ..blank };
                     return sampled::start(
@@ -181,7 +175,7 @@ impl Pool {
             (can_miss, can_meet) = (can_miss || own.failed > 0.0, can_meet || own.working > 0.0);
         }
         let unmet = match can_miss && can_meet {
-            true => Estimate::uncertain("exact", unmet),
+            true => Estimate::uncertain(Method::Exact, unmet),
             false => Estimate::exact(Probability::certain(can_miss)),
         };
         let mut shortfall = exact(shortfall);
@@ -199,8 +193,8 @@ impl Pool {
             unmet: question.demand.is_some().then_some(unmet),
             performance: exact(mean(&levels)),
             shortfall: question.demand.is_some().then_some(shortfall),
-            distribution: levels.chunks(levels.len().div_ceil(MOST_SHOWN).max(1)).map(bin).collect(),
-            is_binned: levels.len() > MOST_SHOWN,
+            distribution: levels.chunks(levels.len().div_ceil(MAX_SHOWN).max(1)).map(bin).collect(),
+            is_binned: levels.len() > MAX_SHOWN,
             elapsed: started.elapsed(),
             is_precise: settings.stopping.relative_error().is_some() && !unmet.underflows(),
             note: if unmet.underflows() { UNDERFLOW_NOTE.into() } else { String::new() },

@@ -4,14 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::{Bounded, Capacity, against};
+use crate::base::stats::{Confidence, Scores};
+use crate::base::{Cancel, Estimate, Method, Result};
 use crate::circuit::{Circuit, Literal};
-use crate::cpu::{BATCH, Batch, Nominal};
-use crate::estimators::Estimator;
-use crate::estimators::scored::{Scale, generator};
+use crate::executor::cpu::{BATCH, Batch, Nominal};
 use crate::model::{ElementId, Flow, Profile};
-use crate::run::{Answer, Observer, Start};
-use crate::stats::{Confidence, Scores};
-use crate::{Cancel, CompiledModel, Estimate, Pool, Result, Settings, Update};
+use crate::plan::CompiledModel;
+use crate::run::{Answer, Estimator, Observer, Pool, Settings, Update};
+use crate::sampling::scored::{Scale, generator};
 
 const BINS: usize = 100;
 
@@ -82,7 +82,7 @@ pub(super) fn start(
     let failures = observer.clone();
     let on_error =
         move |update: Result<Update>| update.err().into_iter().for_each(|error| failures(Err(error)));
-    let mut start = Start::new(pool, &problem, settings, cancel, Arc::new(on_error));
+    let mut start = problem.start(pool, settings, cancel, Arc::new(on_error));
     // The run has one result, whatever the steps.
     start.circuit = Arc::new(start.circuit.extended(|_| vec![Literal::FALSE]));
     (start.answers, start.deciding, start.note) = (vec![Answer::Sampled(0)], 1, blank.note.clone());
@@ -167,14 +167,14 @@ impl Estimator for Sampler {
         total.bins.iter_mut().zip(&next.bins).for_each(|(own, more)| *own = (own.0 + more.0, own.1 + more.1));
     }
 
-    fn least_relative_error(&self, _: usize, _: &Tally, _: Confidence) -> f64 {
+    fn min_relative_error(&self, _: usize, _: &Tally, _: Confidence) -> f64 {
         0.0
     }
 
     /// With no demand, the precision is that of the mean performance.
     fn estimate(&self, _: usize, tally: &Tally, confidence: Confidence) -> Estimate {
         let scores = if self.blank.demand.is_some() { &tally.unmet } else { &tally.performance };
-        Scale::up_to(1.0).estimate("direct", scores, confidence)
+        Scale::up_to(1.0).estimate(Method::Direct, scores, confidence)
     }
 
     fn publish(&self, totals: &[Tally], update: Update, _: &Observer) {

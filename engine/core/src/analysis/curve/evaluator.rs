@@ -2,14 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::budget::Metered;
+use crate::base::{Budget, Estimate, MIN_EXACT, Probability, Result};
 use crate::circuit::Literal;
-use crate::compiled::Structure;
-use crate::estimators::exact::explain;
-use crate::exact::{Goal, Solution, Values};
+use crate::exact::{Solution, Values, explain};
 use crate::model::Time;
-use crate::underflow::MIN_EXACT;
-use crate::{Budget, CompiledModel, Estimate, Probability, Result};
+use crate::plan::{CompiledModel, Plan, Structure};
 
 /// Times that one pass over the tape evaluates.
 pub(super) const LANES: usize = 4;
@@ -24,14 +21,13 @@ pub(super) struct Evaluator {
 }
 
 impl Evaluator {
-    pub(super) fn new(structure: &Arc<Structure>, goal: Goal, budget: &Budget) -> Metered<Self> {
-        let solution = structure.solve(goal, budget)?;
-        Ok(Self {
-            structure: structure.clone(),
-            root: solution.roots()?[0],
-            values: solution.tape.values()?,
-            solution,
-        })
+    /// None if the plan samples.
+    pub(super) fn new(structure: &Arc<Structure>, plan: &Plan) -> Result<Option<Self>> {
+        let Some(solution) = plan.solution().cloned() else { return Ok(None) };
+        let refusal = |halt| explain(halt, &plan.budget);
+        let (root, values) =
+            (solution.roots().map_err(refusal)?[0], solution.tape.values().map_err(refusal)?);
+        Ok(Some(Self { structure: structure.clone(), solution, root, values }))
     }
 
     /// Of one time, in slots of a tape.

@@ -12,14 +12,11 @@ pub use summary::Summary;
 pub use times::CurveQuestion;
 pub(super) use times::times;
 
-use super::{refuse_method, tape_attempt};
-use crate::budget::Halt;
-use crate::compiled::Structure;
-use crate::estimators::Approach;
-use crate::estimators::exact::explain;
-use crate::exact::Goal;
+use super::refuse_method;
+use crate::base::{Budget, Estimate, Method, Result};
 use crate::model::{ElementId, Time};
-use crate::{Budget, CompiledModel, Estimate, Method, Pool, Result, Settings};
+use crate::plan::{CompiledModel, Plan, Structure};
+use crate::run::{Pool, Settings};
 use evaluator::{Evaluator, LANES};
 
 /// Slots evaluated for one batch of points, which is a few milliseconds.
@@ -43,8 +40,8 @@ pub struct Curve {
     /// At time 0, which matters only where a capacity degrades.
     structure: Arc<Structure>,
     times: Vec<f64>,
-    /// How to get exact values for the mean, if they may be had.
-    exact_attempt: Option<(Goal, Budget)>,
+    /// What the plans for the mean are asked for.
+    mean_method: Method,
     /// Where one solution serves for all times.
     evaluator: Option<Evaluator>,
     /// Why that gives no failure frequency, if it gives none.
@@ -58,6 +55,7 @@ pub struct Curve {
 impl Curve {
     pub fn new(
         compiled: &CompiledModel,
+        pool: &Pool,
         output: ElementId,
         question: &CurveQuestion,
         mut settings: Settings,
@@ -74,30 +72,29 @@ impl Curve {
         };
         let laws = || components.iter().map(|&id| compiled.law(id));
         let times = times::times(question, compiled.model().mission_time, laws, &budget.cancel)?;
-        if settings.method.name() == "inclusion-exclusion" {
+        if settings.method == Method::InclusionExclusion {
             return refuse_method(settings.method, "curve", "exact, or a sampling method");
         }
-        let (approach, limited) =
-            (settings.method.approach, settings.stopping.limit(budget.clone(), started));
-        let (mut exact_attempt, mut evaluator) = (tape_attempt(approach, &limited), None);
-        if let Some((goal, budget)) = exact_attempt.as_ref().filter(|_| !is_degrading) {
-            match Evaluator::new(&structure, *goal, budget) {
-                Ok(solved) => evaluator = Some(solved),
-                Err(Halt::Nodes | Halt::Steps) if approach == Approach::Either => exact_attempt = None,
-                Err(Halt::Time) if approach == Approach::Either => {
-                    (settings.method, exact_attempt) = (Method::sample(), None);
-                }
-                Err(halt) => return Err(explain(halt, budget)),
+        let limited = settings.stopping.limit(budget.clone(), started);
+        // Enumeration gives single points, and is as exact as the tape that gives their mean.
+        let mut mean_method =
+            if settings.method == Method::Enumerate { Method::Auto } else { settings.method };
+        let mut evaluator = None;
+        if !is_degrading {
+            let last = compiled.problem(&[output], times.last().copied(), structure.clone())?;
+            let plan = Plan::new(pool, &last, &settings, times.len() as f64, &limited)?;
+            evaluator = Evaluator::new(&structure, &plan)?;
+            if settings.method == Method::Auto && evaluator.is_none() {
+                mean_method = Method::Sample;
+                settings.method = if limited.meter().heed().is_err() { Method::Sample } else { Method::Auto };
             }
-        } else if settings.method.name() == "enumerate" {
-            exact_attempt = tape_attempt(Approach::Either, &budget);
         }
         let no_frequency = summary::no_frequency(compiled, &structure);
         Ok(Self {
             output,
             structure,
             times,
-            exact_attempt,
+            mean_method,
             evaluator,
             no_frequency,
             done: 0,
@@ -148,8 +145,8 @@ impl Curve {
             problem = compiled.pose_at(&[self.output], Some(hours), cancel)?;
         } else if problem.probabilities.iter().any(|it| it.as_certain().is_some()) {
             problem = compiled.pose_at(&[self.output], Some(hours), cancel)?;
-            if settings.method.approach == Approach::Either {
-                settings.method = Method::sample();
+            if settings.method == Method::Auto {
+                settings.method = Method::Sample;
             }
         }
         let update = pool.estimate_once(&problem, settings, cancel)?;
@@ -164,7 +161,11 @@ impl Curve {
 
     fn mean_settings(&self) -> Settings {
         let points = self.times.len().min(MAX_POINTS_OF_TRIALS) as u64;
-        Settings { stopping: self.settings.stopping.after(points, self.started.elapsed()), ..self.settings }
+        Settings {
+            method: self.mean_method,
+            stopping: self.settings.stopping.after(points, self.started.elapsed()),
+            ..self.settings
+        }
     }
 
     /// Call it after the last point.

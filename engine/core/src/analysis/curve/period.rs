@@ -5,9 +5,9 @@
 use std::sync::Arc;
 
 use crate::analysis::time::{self, Timeline, interior};
-use crate::compiled::Structure;
+use crate::base::{Cancel, Probability, Result};
 use crate::model::ElementId;
-use crate::{Cancel, CompiledModel, Probability, Result};
+use crate::plan::{CompiledModel, Structure};
 
 /// The gates and arguments that the search for the stages may compile, and what each compilation counts besides.
 const MAX_SIZE: usize = 10_000_000;
@@ -40,7 +40,7 @@ impl<'a> Period<'a> {
         range @ [from, to]: [f64; 2],
         cancel: &'a Cancel,
     ) -> Result<Self> {
-        let at = |hours| Ok::<_, crate::Error>((hours, structure_at(compiled, output, hours, cancel)?));
+        let at = |hours| Ok::<_, crate::base::Error>((hours, structure_at(compiled, output, hours, cancel)?));
         let (mut known, mut later, mut size) = (at(from)?, vec![at(to)?], 0);
         let mut stages = vec![known.clone()];
         // Performance only falls, so logic that is the same at two times is the same between them.

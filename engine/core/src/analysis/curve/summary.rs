@@ -4,12 +4,11 @@ use super::evaluator::Evaluator;
 use super::period::Period;
 use super::{Curve, Point};
 use crate::analysis::time::{self, MAX_INSTANTS, Mean, Timeline, integrate, sample_mean};
-use crate::compiled::Structure;
-use crate::estimators::exact::explain;
+use crate::base::text::quote;
+use crate::base::{Budget, Error, Estimate, EstimateKind, MIN_EXACT, Method, Probability, Result};
 use crate::model::{ElementId, Law, Time};
-use crate::text::quote;
-use crate::underflow::MIN_EXACT;
-use crate::{Budget, CompiledModel, Error, Estimate, Pool, Probability, Result, Standing};
+use crate::plan::{CompiledModel, Plan, Structure};
+use crate::run::Pool;
 
 /// Slots that one integral may evaluate, for each node of the budget.
 const SLOTS_PER_NODE: usize = 64;
@@ -138,7 +137,7 @@ impl Summary {
 
     fn add_mean(&mut self, curve: &Curve, compiled: &CompiledModel) -> Result<()> {
         let mut period = Period::new(compiled, curve.output, self.period, &curve.budget.cancel)?;
-        if curve.exact_attempt.is_some() {
+        if matches!(curve.mean_method, Method::Auto | Method::Exact) {
             let exact = self.exact_mean(curve, compiled, &period);
             self.mean = self.attempt("exact mean", exact)?.map(Mean::exact);
         }
@@ -152,17 +151,18 @@ impl Summary {
     }
 
     fn exact_mean(&mut self, curve: &Curve, compiled: &CompiledModel, period: &Period) -> Result<Estimate> {
-        let Some((goal, budget)) = curve.exact_attempt.as_ref().filter(|_| !period.stages.is_empty()) else {
+        if period.stages.is_empty() {
             return Err(Error::OverBudget("degradation changes the logic too often".into()));
-        };
+        }
+        let budget = &curve.budget;
         let (ends, instants) = (period.stages(), period.instants(MAX_INSTANTS)?);
         let (mut allowance, length) =
             (Allowance::new(compiled, &curve.budget), self.period[1] - self.period[0]);
         let has_frequency = curve.evaluator.is_some() && curve.no_frequency.is_none();
         let (mut mean, mut is_certain) = (Probability { failed: 0.0, working: 0.0 }, true);
         for ((_, structure), range) in period.stages.iter().zip(ends.windows(2)) {
-            let mut evaluator =
-                Evaluator::new(structure, *goal, budget).map_err(|halt| explain(halt, budget))?;
+            let plan = Plan::lasting(structure, curve.mean_method, budget)?;
+            let mut evaluator = Evaluator::new(structure, &plan)?.ok_or(Error::OverBudget(plan.reason))?;
             let edges = time::edges(
                 instants.iter().filter(|&&it| range[0] < it && it < range[1]).chain(range).copied(),
             );
@@ -183,13 +183,13 @@ impl Summary {
                     Probability::WORKING,
                     budget,
                 )?;
-                is_certain &= middle.standing == Standing::Exact && middle.probability.as_certain().is_some();
+                is_certain &= middle.kind == EstimateKind::Exact && middle.probability.as_certain().is_some();
             }
         }
         let mean = Probability { failed: mean.failed.min(1.0), working: mean.working.min(1.0) };
         Ok(match mean.as_certain().filter(|_| is_certain) {
             Some(failed) => Estimate::exact(Probability::certain(failed)),
-            None => Estimate::uncertain("exact", mean),
+            None => Estimate::uncertain(Method::Exact, mean),
         })
     }
 }

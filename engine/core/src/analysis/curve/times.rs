@@ -1,13 +1,13 @@
 //! The times at which a curve is evaluated.
 
 use crate::analysis::time::{edges, instants};
+use crate::base::{Cancel, Error, Result};
 use crate::model::Law;
-use crate::{Cancel, Error, Result};
 
 const USUAL_POINTS: usize = 101;
-const MOST_POINTS: usize = 100_000;
+const MAX_POINTS: usize = 100_000;
 /// With more tests than this in the period, the usual points do not show each.
-const MOST_SHOWN_INSTANTS: usize = 500;
+const MAX_SHOWN_INSTANTS: usize = 500;
 
 #[derive(Clone, Debug, Default)]
 pub struct CurveQuestion {
@@ -35,8 +35,8 @@ pub(crate) fn times<'a, L: Iterator<Item = &'a Law>>(
 ) -> Result<Vec<f64>> {
     let refuse = |cause: String| Err(Error::InvalidRequest(cause));
     let count = question.points.unwrap_or(USUAL_POINTS);
-    if !(2..=MOST_POINTS).contains(&count) || question.times.len() > MOST_POINTS {
-        return refuse(format!("a curve has from 2 to {MOST_POINTS} points"));
+    if !(2..=MAX_POINTS).contains(&count) || question.times.len() > MAX_POINTS {
+        return refuse(format!("a curve has from 2 to {MAX_POINTS} points"));
     }
     let mut times = question.times.clone();
     if let Some(hours) =
@@ -68,7 +68,7 @@ pub(crate) fn times<'a, L: Iterator<Item = &'a Law>>(
         let shown = question
             .points
             .is_none()
-            .then(|| instants(laws().map(|law| (law, 0.0)), [from, to], MOST_SHOWN_INSTANTS, cancel));
+            .then(|| instants(laws().map(|law| (law, 0.0)), [from, to], MAX_SHOWN_INSTANTS, cancel));
         let has_expression = laws().any(|law| law.terms() > 1);
         let moment = 10f64.powf((to - from).log10().floor() - 5.0);
         times.extend(

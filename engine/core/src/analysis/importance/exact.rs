@@ -2,10 +2,9 @@
 
 use super::measures::Influence;
 use crate::analysis::minimal_sets::{SetKind, family};
-use crate::budget::Metered;
-use crate::exact::Goal;
+use crate::base::{Budget, Estimate, Metered, Probability, Result};
 use crate::model::ElementId;
-use crate::{Budget, CompiledModel, Estimate, Probability, Problem, Result};
+use crate::plan::{CompiledModel, Plan, Problem};
 
 /// Q1 or Q0 below this share of Q has lost digits in the subtraction, and is evaluated on its own.
 const CANCELLATION: f64 = 1e-5;
@@ -13,8 +12,8 @@ const CANCELLATION: f64 = 1e-5;
 const NODES_WITH_CERTAIN: usize = 1 << 19;
 
 /// A problem's probability, the influence of each variable, and the work that its solution took, in nodes.
-fn influences(problem: &Problem, goal: Goal, budget: &Budget) -> Metered<(Estimate, Vec<Influence>, usize)> {
-    let solution = problem.structure.solve(goal, budget)?;
+fn influences(problem: &Problem, budget: &Budget) -> Metered<(Estimate, Vec<Influence>, usize)> {
+    let solution = Plan::exact(&problem.structure, budget)?;
     let (tape, root) = (&solution.tape, solution.roots()?[0]);
     let mut values = tape.evaluate(&problem.probabilities)?;
     let (probability, slopes) = (values.get(root, 0), tape.backward(&values, root)?);
@@ -52,7 +51,6 @@ pub(super) struct Ranker<'a> {
     /// With every certain component fixed.
     pub(super) problem: &'a Problem,
     pub(super) components: &'a [(ElementId, Probability)],
-    pub(super) goal: Goal,
     pub(super) budget: &'a Budget,
 }
 
@@ -89,7 +87,7 @@ impl Ranker<'_> {
             (0..self.components.len()).filter(|&it| self.components[it].1.as_certain().is_some()).collect();
         if !certain.is_empty() {
             let (whole, budget) = (self.freed(|_| true)?, self.budget.at_most(NODES_WITH_CERTAIN));
-            if let Ok((estimate, found, _)) = influences(&whole, Goal::Whole, &budget) {
+            if let Ok((estimate, found, _)) = influences(&whole, &budget) {
                 return Ok(Ok((
                     estimate,
                     self.spread(&whole, &found, estimate.probability.failed),
@@ -97,7 +95,7 @@ impl Ranker<'_> {
                 )));
             }
         }
-        let (estimate, found, _) = match influences(self.problem, self.goal, self.budget) {
+        let (estimate, found, _) = match influences(self.problem, self.budget) {
             Ok(solved) => solved,
             Err(halt) => return Ok(Err(halt)),
         };
@@ -109,7 +107,7 @@ impl Ranker<'_> {
             if spent < self.budget.nodes {
                 let id = self.components[index].0;
                 let alone = self.freed(|other| other == id)?;
-                let Ok((_, found, work)) = influences(&alone, Goal::Whole, self.budget) else {
+                let Ok((_, found, work)) = influences(&alone, self.budget) else {
                     spent = self.budget.nodes;
                     continue;
                 };
@@ -139,7 +137,7 @@ impl Ranker<'_> {
     /// For each variable of `problem`, the probability that a minimal cut with it has occurred.
     pub(super) fn through_cuts(&self, problem: &Problem) -> Metered<Vec<f64>> {
         let Problem { structure, probabilities, .. } = problem;
-        let solution = structure.solve(Goal::Whole, self.budget)?;
+        let solution = Plan::exact(structure, self.budget)?;
         let (order, cuts) =
             (solution.tape.order(solution.roots()?[0]), family(structure, SetKind::Cuts, None, self.budget)?);
         cuts.through_each(&order, probabilities, &mut self.budget.meter())

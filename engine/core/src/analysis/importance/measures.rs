@@ -3,8 +3,9 @@
 
 use std::sync::Arc;
 
+use crate::base::Interval;
 use crate::model::ElementId;
-use crate::{Interval, Update};
+use crate::run::Update;
 
 /// NaN where it is undefined.
 #[derive(Clone, Copy, Debug)]

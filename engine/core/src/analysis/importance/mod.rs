@@ -9,15 +9,17 @@ use std::sync::Arc;
 pub use measures::{Importance, Measure, Ranking};
 pub(crate) use sampled::start as sample_importance;
 
-use super::{refuse_method, tape_attempt};
-use crate::budget::Halt;
-use crate::estimators::Approach;
+use super::refuse_method;
+use crate::base::{Cancel, Error, Method, Result};
 use crate::model::ElementId;
-use crate::run::Start;
-use crate::{Cancel, CompiledModel, Error, Pool, Result, Settings, Update};
+use crate::plan::{CompiledModel, Plan};
+use crate::run::{Pool, Settings, Update};
 use exact::Ranker;
 
 const FOLDED: &str = "the logic negates unless components with a probability of 1 are fixed, so the cuts are those of --fold-certain";
+
+/// A sampled ranking takes about as many trials as this many estimates.
+const USES: f64 = 30.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ImportanceQuestion {
@@ -37,8 +39,7 @@ impl Pool {
         cancel: &Cancel,
         observer: impl Fn(Result<Ranking>) + Send + Sync + 'static,
     ) -> Result<()> {
-        let approach = settings.method.approach;
-        if approach == Approach::Other {
+        if !matches!(settings.method, Method::Auto | Method::Exact | Method::Sample | Method::Direct) {
             return refuse_method(settings.method, "importance", "auto, exact or direct");
         }
         let problem = compiled.pose_at(&[output], compiled.hours(&[output], question.hours)?, cancel)?;
@@ -47,29 +48,25 @@ impl Pool {
             .map(|id| Ok((id, compiled.probability(id, problem.hours)?)));
         let components = components.collect::<Result<Vec<_>>>()?;
         if question.by_cuts
-            && (approach == Approach::Independent || !problem.structure.circuit.coherent_outputs()[0])
+            && (matches!(settings.method, Method::Sample | Method::Direct)
+                || !problem.structure.circuit.coherent_outputs()[0])
         {
             return Err(Error::Inapplicable(
                 "the measure by cut sets needs an exact solution, and logic that does not negate".into(),
             ));
         }
-        let approach = if question.by_cuts { Approach::Tape } else { approach };
-        let mut start = Start::new(self, &problem, settings, cancel, Arc::new(drop));
-        let Some((goal, budget)) = tape_attempt(approach, &start.budget()) else {
-            return sampled::start(start, components, observer);
-        };
-        let ranker = Ranker { compiled, problem: &problem, components: &components, goal, budget: &budget };
-        let (estimate, influences, mut note) = match ranker.exact()? {
-            Ok(found) => found,
-            Err(Halt::Nodes | Halt::Steps | Halt::Time) if approach == Approach::Either => {
-                start.inexact_note = format!(
-                    "sampled, as the exact solution needs more than {} nodes or more time",
-                    budget.nodes
-                );
-                return sampled::start(start, components, observer);
-            }
-            Err(halt) => return Err(crate::estimators::exact::explain(halt, &budget)),
-        };
+        let settings =
+            Settings { method: if question.by_cuts { Method::Exact } else { settings.method }, ..settings };
+        let mut start = problem.start(self, settings, cancel, Arc::new(drop));
+        let plan = Plan::new(self, &problem, &settings, USES, &start.budget())?;
+        if plan.solution().is_none() {
+            start.inexact_note = plan.reason;
+            return sampled::start(start, &problem, components, observer);
+        }
+        let budget = plan.budget;
+        let ranker = Ranker { compiled, problem: &problem, components: &components, budget: &budget };
+        let (estimate, influences, mut note) =
+            ranker.exact()?.map_err(|halt| crate::exact::explain(halt, &budget))?;
         // Nothing can be measured against a Q that has underflowed.
         let is_lost = estimate.underflows() && estimate.probability.failed < 0.5;
         let total = if is_lost { f64::NAN } else { estimate.probability.failed };

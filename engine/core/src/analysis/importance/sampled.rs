@@ -8,18 +8,21 @@
 use std::sync::Arc;
 
 use super::measures::{Importance, Influence, Measure, Ranking};
+use crate::base::stats::{Confidence, clopper_pearson};
+use crate::base::{Interval, Probability, Result};
 use crate::circuit::Literal;
 use crate::model::ElementId;
-use crate::run::{Answer, Start};
-use crate::stats::{Confidence, clopper_pearson};
-use crate::{Interval, Method, Probability, Result, Update};
+use crate::plan::Problem;
+use crate::run::{Answer, Start, Update};
+use crate::sampling::direct;
 
 pub(crate) fn start(
     mut start: Start<'_>,
+    problem: &Problem,
     components: Vec<(ElementId, Probability)>,
     observer: impl Fn(Result<Ranking>) + Send + Sync + 'static,
 ) -> Result<()> {
-    let (structure, hours) = (start.problem.structure.clone(), start.problem.hours);
+    let (structure, hours) = (problem.structure.clone(), problem.hours);
     let (top, inputs): (Literal, Vec<_>) = (start.circuit.outputs[0], start.circuit.inputs().collect());
     start.circuit = Arc::new(start.circuit.extended(|builder| {
         let joint = inputs.iter().map(|&(node, _)| builder.and(vec![top, Literal::of(node)]));
@@ -50,7 +53,7 @@ pub(crate) fn start(
     });
     match start.known() {
         Some(estimates) => start.finish(estimates, Vec::new()),
-        None => (Method::direct().start)(start),
+        None => direct::start(start),
     }
 }
 

@@ -10,8 +10,8 @@ pub(crate) use quadrature::integrate;
 pub use sampled::Mean;
 pub(crate) use sampled::{Timeline, sample_mean};
 
+use crate::base::{Cancel, Error, Result};
 use crate::model::{InstantSearch, Law};
-use crate::{Cancel, Error, Result};
 
 /// The most instants in one integral.
 pub(crate) const MAX_INSTANTS: usize = 200_000;

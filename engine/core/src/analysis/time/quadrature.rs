@@ -7,7 +7,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::interior;
-use crate::Result;
+use crate::base::Result;
 use crate::model::Time;
 
 const TOLERANCE: f64 = 1e-10;

@@ -13,12 +13,12 @@ use std::time::Instant;
 use rand::RngExt;
 
 use super::{edges, interior};
-use crate::compiled::Structure;
-use crate::cpu::BATCH;
-use crate::estimators::BatchEstimator;
-use crate::estimators::scored::{Scale, generator};
-use crate::stats::{Confidence, Scores};
-use crate::{Budget, Error, Estimate, Probability, Result, Settings};
+use crate::base::stats::{Confidence, Scores};
+use crate::base::{Budget, Error, Estimate, Method, Probability, Result};
+use crate::executor::cpu::BATCH;
+use crate::plan::{BatchEstimator, Structure};
+use crate::run::Settings;
+use crate::sampling::scored::{Scale, generator};
 
 /// Even cells, besides those between the instants.
 const EVEN_CELLS: usize = 256;
@@ -164,7 +164,7 @@ pub(crate) fn sample_mean(
     let average = cells.iter().map(|it| it.ceiling * length(it)).sum::<f64>() / period;
     if average < f64::MIN_POSITIVE {
         let is_impossible = estimators.iter().all(|it| it.0.circuit.outputs[0].as_constant().is_some());
-        let estimate = Estimate::uncertain("envelope", Probability::WORKING);
+        let estimate = Estimate::uncertain(Method::Envelope, Probability::WORKING);
         return Ok(Mean::exact(if is_impossible { Estimate::exact(Probability::WORKING) } else { estimate }));
     }
     // A batch of direct trials may score 1 wherever it is drawn, so half of the draws are then spread evenly.
@@ -183,7 +183,7 @@ pub(crate) fn sample_mean(
 
     let (confidence, mut rng) = (Confidence::new(stopping.confidence()), generator(settings.seed, 0, STREAM));
     let (key, mut scores, mut work, mut trials) = (rng.random(), Scores::default(), 0.0, 0);
-    let mut method = "exact";
+    let mut method = Method::Exact;
     loop {
         budget.cancel.check()?;
         let place = scrambled(scores.trials, key) * reach;
@@ -210,15 +210,15 @@ pub(crate) fn sample_mean(
             }
         }
         work += 2e3 + batch.work + LAW_WORK * probabilities.len() as f64;
-        if batch.method != "exact" {
+        if batch.method != Method::Exact {
             trials += BATCH as u64;
-            method = if method == "envelope" { method } else { batch.method };
+            method = if method == Method::Envelope { method } else { batch.method };
         }
         let is_late = stopping.time_limit().is_some_and(|limit| started.elapsed() >= limit);
         if is_late || (scores.trials >= MIN_DRAWS && scores.trials % ROUND == 0) {
             // Only the time was drawn, but the result is no more exact for that.
             let estimate =
-                scale.estimate(if trials == 0 { "random-times" } else { method }, &scores, confidence);
+                scale.estimate(if trials == 0 { Method::RandomTimes } else { method }, &scores, confidence);
             let is_spent = |limit: u64| scores.trials * BATCH as u64 >= limit || work >= DRAWING_WORK;
             if is_late || stopping.trials().is_some_and(is_spent) || stopping.is_met_by(&estimate) {
                 return Ok(Mean { estimate, times: scores.trials, trials });

@@ -5,10 +5,11 @@ use std::time::Duration;
 
 use super::Schedule;
 use crate::analysis::time::{self, MAX_INSTANTS, Timeline, edges, integrate, interior, sample_mean};
-use crate::compiled::Structure;
+use crate::base::{Error, Estimate, EstimateKind, Interval, Method, Probability, Result};
 use crate::live::{Approach, Case, SEED, sampled};
 use crate::model::ElementId;
-use crate::{Error, Estimate, Interval, Method, Probability, Result, Settings, Standing, Stopping};
+use crate::plan::Structure;
+use crate::run::{Settings, Stopping};
 
 /// About the nanoseconds that the exact integrals may take.
 const MAX_WORK: usize = 5_000_000_000;
@@ -17,7 +18,7 @@ const PRECISION: f64 = 0.01;
 type Points = [(f64, Vec<Estimate>)];
 
 fn is_solved(estimate: &Estimate) -> bool {
-    estimate.standing == Standing::Exact || estimate.underflows()
+    estimate.kind == EstimateKind::Exact || estimate.underflows()
 }
 
 impl Schedule<'_> {
@@ -53,20 +54,20 @@ impl Schedule<'_> {
                 low: sum(&|it| of(it).low),
                 high: sum(&|it| of(it).high),
             };
-            let weakest = parts().map(|it| it.1).find(|it| it.standing != Standing::Exact).unwrap_or(at(0.0));
-            let is_alike = parts().all(|it| it.1.standing == weakest.standing);
+            let weakest = parts().map(|it| it.1).find(|it| it.kind != EstimateKind::Exact).unwrap_or(at(0.0));
+            let is_alike = parts().all(|it| it.1.kind == weakest.kind);
             let has_values = parts().all(|it| it.1.relative_error().is_some());
             Estimate {
                 method: weakest.method,
-                standing: match weakest.standing {
-                    standing if is_alike => standing,
+                kind: match weakest.kind {
+                    kind if is_alike => kind,
                     _ if parts().all(|it| is_solved(it.1))
                         && sum(&|it| it.probability.smaller()) > 1e-270 =>
                     {
-                        Standing::Exact
+                        EstimateKind::Exact
                     }
-                    _ if has_values => Standing::Estimated,
-                    _ => Standing::Unreliable,
+                    _ if has_values => EstimateKind::Estimated,
+                    _ => EstimateKind::Unreliable,
                 },
                 probability: Probability {
                     failed: sum(&|it| it.probability.failed),
@@ -86,11 +87,8 @@ impl Schedule<'_> {
             None | Some(Err(Error::OverBudget(_))) => vec![None; outputs.len()],
             Some(means) => means?,
         };
-        let method = if matches!(self.monitor.approach, Approach::Sampled) {
-            Method::sample()
-        } else {
-            Method::default()
-        };
+        let method =
+            if matches!(self.monitor.approach, Approach::Sampled) { Method::Sample } else { Method::Auto };
         let seconds = sampled::PATIENCE.as_secs_f64() / 2.0;
         let stopping = Stopping::new(None, Some(PRECISION), Some(seconds), None)?;
         let stopping = stopping.shared_by(exact.iter().filter(|it| it.is_none()).count().max(1));
@@ -145,7 +143,7 @@ impl Schedule<'_> {
                 (mean, false) if mean.smaller() == 0.0 => {
                     Estimate::exact(Probability::certain(working == 0.0))
                 }
-                (mean, _) => Estimate::uncertain("exact", mean),
+                (mean, _) => Estimate::uncertain(Method::Exact, mean),
             })
         };
         Ok(sums.chunks(2).zip(underflows).map(mean).collect())

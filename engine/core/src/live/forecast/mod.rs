@@ -5,8 +5,8 @@ mod downtime;
 use super::conditions::Overrides;
 use super::{Bench, Condition, Conditions, Monitor, Scratch, sampled};
 use crate::analysis::time::edges;
+use crate::base::{Estimate, Result};
 use crate::model::{ElementId, Law};
-use crate::{Estimate, Result};
 
 /// In hours from now. The component is down from the first up to the second, and nominal after that.
 #[derive(Clone, Copy, Debug)]

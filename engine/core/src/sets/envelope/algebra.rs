@@ -1,17 +1,16 @@
 //! Unions and products that may err, but only outward: no state that belongs to the result is left out.
 //!
-//! Each operation takes a grain, and cuts corners on whatever is lighter than that.
+//! Each operation takes a cutoff, and cuts truncations on whatever is lighter than that.
 
-use crate::budget::{Meter, Metered};
+use crate::base::{Meter, Metered, Pages};
 use crate::circuit::Literal;
 use crate::diagram::Store;
-use crate::pages::Pages;
 
 pub(super) const NO_SET: Literal = Literal::FALSE;
 pub(super) const EMPTY_SET: Literal = Literal::TRUE;
-/// A set's members past this many count as lighter than any grain, which bounds the recursion.
-const MOST_DEPTH: u32 = 400;
-/// A result serves again for a grain that is finer by up to this factor.
+/// A set's members past this many count as lighter than any cutoff, which bounds the recursion.
+const MAX_DEPTH: u32 = 400;
+/// A result serves again for a cutoff that is finer by up to this factor.
 const LEEWAY: f64 = 4.0;
 
 /// How an event is held. A single member and the two constants are the same in both.
@@ -49,7 +48,7 @@ impl Operation {
 #[repr(C)]
 struct Memo {
     /// Zero if no corner was cut.
-    grain: f64,
+    cutoff: f64,
     key: [u32; 3],
     result: Literal,
 }
@@ -59,8 +58,8 @@ pub(super) struct Algebra<'a> {
     pub(super) meter: &'a mut Meter,
     /// By level: the probability of its member.
     pub(super) weights: Vec<f64>,
-    /// How many corners were cut.
-    pub(super) corners: u64,
+    /// How many truncations were cut.
+    pub(super) truncations: u64,
     /// Whether a pass has outlived its steps.
     pub(super) is_spent: bool,
     /// By literal and form.
@@ -76,7 +75,7 @@ impl<'a> Algebra<'a> {
             store: Store::new(true, meter)?,
             meter,
             weights: vec![0.0; levels],
-            corners: 0,
+            truncations: 0,
             is_spent: false,
             masses: vec![[0.0; 2], [1.0; 2]],
             memos: Pages::zeroed((steps as usize / 4).clamp(1 << 10, 1 << 20).next_power_of_two())?,
@@ -107,18 +106,18 @@ impl<'a> Algebra<'a> {
         [node.low, node.high] == [NO_SET, EMPTY_SET]
     }
 
-    pub(super) fn union(&mut self, form: Form, a: Literal, b: Literal, grain: f64) -> Metered<Literal> {
-        self.begin(Operation::Union(form), [a, b], grain)
+    pub(super) fn union(&mut self, form: Form, a: Literal, b: Literal, cutoff: f64) -> Metered<Literal> {
+        self.begin(Operation::Union(form), [a, b], cutoff)
     }
 
-    pub(super) fn product(&mut self, form: Form, a: Literal, b: Literal, grain: f64) -> Metered<Literal> {
-        self.begin(Operation::Product(form), [a, b], grain)
+    pub(super) fn product(&mut self, form: Form, a: Literal, b: Literal, cutoff: f64) -> Metered<Literal> {
+        self.begin(Operation::Product(form), [a, b], cutoff)
     }
 
     /// Deepest first, so that each goes on top of those before it.
-    pub(super) fn union_of(&mut self, form: Form, events: &mut [Literal], grain: f64) -> Metered<Literal> {
+    pub(super) fn union_of(&mut self, form: Form, events: &mut [Literal], cutoff: f64) -> Metered<Literal> {
         events.sort_by_key(|&event| std::cmp::Reverse(self.level(event)));
-        events.iter().try_fold(NO_SET, |all, &event| self.union(form, all, event, grain))
+        events.iter().try_fold(NO_SET, |all, &event| self.union(form, all, event, cutoff))
     }
 
     pub(super) fn sets(
@@ -126,18 +125,18 @@ impl<'a> Algebra<'a> {
         form: Form,
         event: Literal,
         is_minimal: bool,
-        grain: f64,
+        cutoff: f64,
     ) -> Metered<Literal> {
         if form == Form::Sets {
             Ok(event)
         } else {
-            self.begin(Operation::Spell { is_minimal }, [event, NO_SET], grain)
+            self.begin(Operation::Spell { is_minimal }, [event, NO_SET], cutoff)
         }
     }
 
-    fn begin(&mut self, operation: Operation, operands: [Literal; 2], grain: f64) -> Metered<Literal> {
+    fn begin(&mut self, operation: Operation, operands: [Literal; 2], cutoff: f64) -> Metered<Literal> {
         self.chain.clear();
-        self.apply(operation, operands, grain, 0)
+        self.apply(operation, operands, cutoff, 0)
     }
 
     fn make(&mut self, form: Form, level: u32, low: Literal, high: Literal) -> Metered<Literal> {
@@ -184,7 +183,7 @@ impl<'a> Algebra<'a> {
     }
 
     /// The result, if it takes no recursion.
-    fn settle(&mut self, operation: Operation, operands: &mut [Literal; 2], grain: f64) -> Option<Literal> {
+    fn settle(&mut self, operation: Operation, operands: &mut [Literal; 2], cutoff: f64) -> Option<Literal> {
         match operation {
             Operation::Without => {
                 let level = self.level(operands[0]);
@@ -208,20 +207,20 @@ impl<'a> Algebra<'a> {
             // A function's edge is negated exactly when the empty set makes it true.
             Operation::Spell { .. } if a.is_negated() => return Some(EMPTY_SET),
             Operation::Spell { .. } if a == NO_SET => return Some(a),
-            Operation::Spell { .. } => grain.is_infinite().then_some(EMPTY_SET),
-            Operation::Union(_) => (grain > 1.0).then_some(EMPTY_SET),
+            Operation::Spell { .. } => cutoff.is_infinite().then_some(EMPTY_SET),
+            Operation::Union(_) => (cutoff > 1.0).then_some(EMPTY_SET),
             Operation::Product(_) => {
-                Some(if mass(a) <= mass(b) { a } else { b }).filter(|&it| mass(it) < grain)
+                Some(if mass(a) <= mass(b) { a } else { b }).filter(|&it| mass(it) < cutoff)
             }
-            Operation::Without => (mass(a) < grain / LEEWAY).then_some(a),
+            Operation::Without => (mass(a) < cutoff / LEEWAY).then_some(a),
         };
         let (place, key) = self.place(operation, *operands);
         let memo = self.memos[place];
-        if memo.key == key && memo.grain <= LEEWAY * grain {
-            self.corners += u64::from(memo.grain > 0.0);
+        if memo.key == key && memo.cutoff <= LEEWAY * cutoff {
+            self.truncations += u64::from(memo.cutoff > 0.0);
             return Some(memo.result);
         }
-        self.corners += u64::from(corner.is_some());
+        self.truncations += u64::from(corner.is_some());
         corner
     }
 
@@ -230,13 +229,13 @@ impl<'a> Algebra<'a> {
         &mut self,
         operation: Operation,
         mut operands: [Literal; 2],
-        grain: f64,
+        cutoff: f64,
         depth: u32,
     ) -> Metered<Literal> {
-        let (base, corners, form) = (self.chain.len(), self.corners, operation.operands());
-        let grain = if depth < MOST_DEPTH { grain } else { f64::INFINITY };
+        let (base, truncations, form) = (self.chain.len(), self.truncations, operation.operands());
+        let cutoff = if depth < MAX_DEPTH { cutoff } else { f64::INFINITY };
         let mut low = loop {
-            if let Some(result) = self.settle(operation, &mut operands, grain) {
+            if let Some(result) = self.settle(operation, &mut operands, cutoff) {
                 break result;
             }
             self.meter.step()?;
@@ -247,7 +246,7 @@ impl<'a> Algebra<'a> {
         while let Some([a, b]) = (self.chain.len() > base).then(|| self.chain.pop()).flatten() {
             let level = self.level(a).min(self.level(b));
             let ([a_low, a_high], [b_low, b_high]) = (self.split(form, a, level), self.split(form, b, level));
-            let coarser = grain / self.weights[level as usize].max(f64::MIN_POSITIVE);
+            let coarser = cutoff / self.weights[level as usize].max(f64::MIN_POSITIVE);
             let mut go = |operation, a, b| self.apply(operation, [a, b], coarser, depth + 1);
             let high = match operation {
                 Operation::Union(Form::Function) | Operation::Product(Form::Function) => {
@@ -283,8 +282,8 @@ impl<'a> Algebra<'a> {
                 high,
             )?;
             let (place, key) = self.place(operation, [a, b]);
-            let grain = if self.corners == corners { 0.0 } else { grain.max(f64::MIN_POSITIVE) };
-            self.memos[place] = Memo { grain, key, result: low };
+            let cutoff = if self.truncations == truncations { 0.0 } else { cutoff.max(f64::MIN_POSITIVE) };
+            self.memos[place] = Memo { cutoff, key, result: low };
         }
         Ok(low)
     }

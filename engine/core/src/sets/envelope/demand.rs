@@ -1,9 +1,8 @@
 //! Which families an envelope needs, and in which state each input and module is a member of its sets.
 
-use crate::Probability;
-use crate::circuit::{Circuit, Literal, Node};
-use crate::exact::{find_modules, preorder};
-use crate::graph::Graph;
+use crate::base::Probability;
+use crate::circuit::{Circuit, Literal, Node, find_modules, preorder};
+use crate::model::graph::Graph;
 
 pub(super) struct Demand {
     /// By literal.

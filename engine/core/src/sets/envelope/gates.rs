@@ -1,29 +1,29 @@
-//! One pass over a module's gates, at one grain.
+//! One pass over a module's gates, at one cutoff.
 
 use std::cmp::Reverse;
 
 use super::algebra::{EMPTY_SET, Form, NO_SET};
 use super::demand::threshold;
 use super::{Builder, network};
-use crate::budget::Metered;
+use crate::base::Metered;
 use crate::circuit::{Literal, Node};
 
 const SMALL_GRAPH: usize = 64;
 
 impl Builder<'_> {
     /// Gives sets, whichever form it works in.
-    pub(super) fn pass(&mut self, form: Form, root: Literal, grain: f64) -> Metered<Literal> {
+    pub(super) fn pass(&mut self, form: Form, root: Literal, cutoff: f64) -> Metered<Literal> {
         for gate in self.demand.gates(root.node()) {
             for literal in [Literal::of(gate), !Literal::of(gate)] {
                 if self.demand.needs(literal) {
-                    self.events[literal.index()] = self.gate(form, literal, grain)?;
+                    self.events[literal.index()] = self.gate(form, literal, cutoff)?;
                 }
             }
         }
-        self.algebra.sets(form, self.events[root.index()], true, grain)
+        self.algebra.sets(form, self.events[root.index()], true, cutoff)
     }
 
-    fn gate(&mut self, form: Form, literal: Literal, grain: f64) -> Metered<Literal> {
+    fn gate(&mut self, form: Form, literal: Literal, cutoff: f64) -> Metered<Literal> {
         let arguments = self.circuit.arguments(literal.node()).iter();
         // Sets cannot say that a member is absent, so they say nothing.
         let held = |event: Literal| if form == Form::Sets && event.is_negated() { EMPTY_SET } else { event };
@@ -32,7 +32,7 @@ impl Builder<'_> {
         let algebra = &mut self.algebra;
         algebra.meter.spend(events.len())?;
         let event = match (threshold(self.circuit, literal), self.circuit.node(literal.node())) {
-            (Some(1), _) => algebra.union_of(form, &mut events, grain)?,
+            (Some(1), _) => algebra.union_of(form, &mut events, cutoff)?,
             (Some(k), _) if k == events.len() => {
                 // Single members first, from the deepest, cost a step each. Then the lightest prune the most.
                 events.sort_by_cached_key(|&event| {
@@ -44,7 +44,7 @@ impl Builder<'_> {
                 });
                 events
                     .into_iter()
-                    .try_fold(EMPTY_SET, |all, event| algebra.product(form, all, event, grain))?
+                    .try_fold(EMPTY_SET, |all, event| algebra.product(form, all, event, cutoff))?
             }
             (Some(k), _) => {
                 events.sort_by_key(|&event| Reverse(algebra.level(event)));
@@ -54,8 +54,8 @@ impl Builder<'_> {
                     let fewest = (k + index + 1).saturating_sub(events.len()).max(1);
                     for count in (fewest..=k.min(index + 1)).rev() {
                         algebra.meter.step()?;
-                        let with = algebra.product(form, event, at_least[count - 1], grain)?;
-                        at_least[count] = algebra.union(form, at_least[count], with, grain)?;
+                        let with = algebra.product(form, event, at_least[count - 1], cutoff)?;
+                        at_least[count] = algebra.union(form, at_least[count], with, cutoff)?;
                     }
                 }
                 at_least[k]
@@ -66,12 +66,12 @@ impl Builder<'_> {
                     self.circuit.graph(graph),
                     literal.is_negated(),
                     &events,
-                    grain,
+                    cutoff,
                 )?
             }
             (None, Node::Disconnected(graph)) => {
                 let of_graph = if literal.is_negated() { network::connected } else { network::disconnected };
-                of_graph(algebra, form, self.circuit.graph(graph), &events, grain)?
+                of_graph(algebra, form, self.circuit.graph(graph), &events, cutoff)?
             }
             (None, _) => EMPTY_SET,
         };

@@ -11,10 +11,8 @@ mod network;
 mod tests;
 
 use super::{FIRST_MEMBER, Family, Term};
-use crate::Probability;
-use crate::budget::{Halt, Meter, Metered};
+use crate::base::{Halt, List, Meter, Metered, Probability};
 use crate::circuit::{Circuit, Literal, Node};
-use crate::pages::List;
 use algebra::{Algebra, EMPTY_SET, Form, NO_SET};
 use demand::Demand;
 
@@ -22,7 +20,7 @@ use demand::Demand;
 const NEARLY_CERTAIN: f64 = 0.9999;
 /// Steps for each argument within which an easy module is done whole.
 const EASY_STEPS: u64 = 24;
-/// The least factor between one grain and the next.
+/// The least factor between one cutoff and the next.
 const STRIDE: f64 = 16.0;
 
 pub(crate) struct Envelope {
@@ -109,8 +107,8 @@ impl Builder<'_> {
     /// A module's sets, and whether more steps would make them little better.
     fn module(&mut self, root: Literal, steps: Option<u64>) -> Metered<(Literal, bool)> {
         let Some(steps) = steps else {
-            let corners = self.algebra.corners;
-            return Ok((self.pass(Form::Sets, root, 0.0)?, self.algebra.corners == corners));
+            let truncations = self.algebra.truncations;
+            return Ok((self.pass(Form::Sets, root, 0.0)?, self.algebra.truncations == truncations));
         };
         let (size, share) = self.demand.size(root.node());
         let steps = [EASY_STEPS * size, (share * steps as f64) as u64];
@@ -125,33 +123,33 @@ impl Builder<'_> {
         Ok((if is_lighter { by_sets } else { by_function }, is_settled))
     }
 
-    /// Tries for the whole in a few steps, and then by ever finer grains while the steps last.
+    /// Tries for the whole in a few steps, and then by ever finer cutoffs while the steps last.
     fn refine(&mut self, form: Form, root: Literal, [few, more]: [u64; 2]) -> Metered<(Literal, bool)> {
         self.algebra.allow(few);
         if let (Some(sets), false) = (self.attempt(form, root, 0.0)?, self.algebra.is_spent) {
             return Ok((sets, true));
         }
         self.algebra.allow(few + more);
-        let (mut best, mut grain, mut stride, mut last_steps) = (EMPTY_SET, 0.5, STRIDE, 0);
+        let (mut best, mut cutoff, mut stride, mut last_steps) = (EMPTY_SET, 0.5, STRIDE, 0);
         loop {
-            let (before, corners) = (self.algebra.meter.steps, self.algebra.corners);
-            let Some(sets) = self.attempt(form, root, grain)? else { return Ok((best, false)) };
+            let (before, truncations) = (self.algebra.meter.steps, self.algebra.truncations);
+            let Some(sets) = self.attempt(form, root, cutoff)? else { return Ok((best, false)) };
             let [mass, old_mass] = [sets, best].map(|it| self.algebra.mass(Form::Sets, it));
             best = if mass <= old_mass { sets } else { best };
-            let doubt = (self.algebra.corners - corners) as f64 * grain;
+            let doubt = (self.algebra.truncations - truncations) as f64 * cutoff;
             if self.algebra.is_spent || doubt == 0.0 || (doubt < mass / 4.0 && mass > 0.9 * old_mass) {
                 return Ok((best, !self.algebra.is_spent));
             }
             let spent = self.algebra.meter.steps - before;
             stride = if 2 * spent < 3 * last_steps { (stride * stride).min(1e30) } else { STRIDE };
-            (grain, last_steps) = (grain.min(mass) / stride, spent);
+            (cutoff, last_steps) = (cutoff.min(mass) / stride, spent);
         }
     }
 
     /// Nothing if the steps or the nodes run out.
-    fn attempt(&mut self, form: Form, root: Literal, grain: f64) -> Metered<Option<Literal>> {
+    fn attempt(&mut self, form: Form, root: Literal, cutoff: f64) -> Metered<Option<Literal>> {
         self.algebra.is_spent = false;
-        match self.pass(form, root, grain) {
+        match self.pass(form, root, cutoff) {
             Err(Halt::Steps | Halt::Nodes) => Ok(None),
             outcome => outcome.map(Some),
         }

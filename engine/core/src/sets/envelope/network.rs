@@ -10,16 +10,16 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Dxsm;
 
 use super::algebra::{Algebra, EMPTY_SET, Form, NO_SET};
-use crate::budget::{Halt, Metered};
+use crate::base::{Halt, Metered};
 use crate::circuit::Literal;
-use crate::graph::Graph;
+use crate::model::graph::Graph;
 
 /// Sets in a row that must bring no gain before a terminal is left.
 const PATIENCE: u32 = 8;
 /// A path that leaves more than this share of the mass is no gain.
-const LEAST_GAIN: f64 = 0.99;
+const MIN_GAIN: f64 = 0.99;
 /// The fewest vertices on a way that is taken in stages.
-const LEAST_STAGED: usize = 24;
+const MIN_STAGED: usize = 24;
 /// Sets that are drawn to see which vertices a path should avoid.
 const DRAWS: usize = 16;
 /// What a vertex that may fail adds to a path's length. Winding paths tie distant levels together.
@@ -37,12 +37,12 @@ pub(super) fn by_spreading(
     graph: &Graph,
     is_connected: bool,
     events: &[Literal],
-    grain: f64,
+    cutoff: f64,
 ) -> Metered<Literal> {
     // In terms of being reached. Being cut off is the same with the two operations swapped.
     let mut join = |is_either: bool, a, b| {
         let operation = if is_either == is_connected { Algebra::union } else { Algebra::product };
-        operation(algebra, Form::Function, a, b, grain)
+        operation(algebra, Form::Function, a, b, cutoff)
     };
     let (always, backward) = (NO_SET ^ is_connected, graph.reversed());
     let mut reached = vec![!always; graph.vertices()];
@@ -70,7 +70,7 @@ pub(super) fn connected(
     form: Form,
     graph: &Graph,
     working: &[Literal],
-    grain: f64,
+    cutoff: f64,
 ) -> Metered<Literal> {
     let (mut layer, mut is_seen) = (vec![Graph::IN], vec![false; graph.vertices()]);
     let (mut all, mut left) = (EMPTY_SET, graph.terminals().len());
@@ -80,8 +80,8 @@ pub(super) fn connected(
         left -= layer.iter().filter(|it| graph.terminals().binary_search(it).is_ok()).count();
         if !layer.contains(&Graph::OUT) {
             let mut families: Vec<Literal> = layer.iter().map(|&it| of_vertex(working, it)).collect();
-            let some = algebra.union_of(form, &mut families, grain)?;
-            all = algebra.product(form, all, some, grain)?;
+            let some = algebra.union_of(form, &mut families, cutoff)?;
+            all = algebra.product(form, all, some, cutoff)?;
         }
     }
     Ok(all)
@@ -94,7 +94,7 @@ pub(super) fn disconnected(
     form: Form,
     graph: &Graph,
     failed: &[Literal],
-    grain: f64,
+    cutoff: f64,
 ) -> Metered<Literal> {
     let mut search = Search {
         backward: graph.reversed(),
@@ -116,8 +116,8 @@ pub(super) fn disconnected(
     let (mut families, before) = (Vec::new(), algebra.meter.steps);
     for terminal in graph.breadth_first().into_iter().filter(|it| graph.terminals().binary_search(it).is_ok())
     {
-        let mut sets = search.by_stages(algebra, terminal, grain)?;
-        match search.cut_off(algebra, &mut sets, terminal, grain) {
+        let mut sets = search.by_stages(algebra, terminal, cutoff)?;
+        match search.cut_off(algebra, &mut sets, terminal, cutoff) {
             // What the last terminal has come to is worth the few steps that end the pass.
             Err(Halt::Steps) if families.len() + 1 == graph.terminals().len() && !algebra.is_spent => {
                 algebra.is_spent = true;
@@ -125,10 +125,14 @@ pub(super) fn disconnected(
             }
             outcome => outcome?,
         }
-        families.push(if form == Form::Sets { algebra.sets(search.form, sets, false, grain)? } else { sets });
+        families.push(if form == Form::Sets {
+            algebra.sets(search.form, sets, false, cutoff)?
+        } else {
+            sets
+        });
         search.is_source[terminal as usize] = true;
     }
-    algebra.union_of(form, &mut families, grain)
+    algebra.union_of(form, &mut families, cutoff)
 }
 
 struct Search<'a> {
@@ -148,9 +152,9 @@ struct Search<'a> {
 impl Search<'_> {
     /// On a long way with few lanes, paths that run all of it say little. If the terminal is cut off, then some
     /// vertex on the way is cut off from those before it, and that is a local matter.
-    fn by_stages(&mut self, algebra: &mut Algebra, terminal: u32, grain: f64) -> Metered<Literal> {
+    fn by_stages(&mut self, algebra: &mut Algebra, terminal: u32, cutoff: f64) -> Metered<Literal> {
         let lanes = self.backward.successors(terminal).len();
-        let is_long = |way: &Vec<u32>| way.len() >= LEAST_STAGED && lanes <= way.len().ilog2() as usize;
+        let is_long = |way: &Vec<u32>| way.len() >= MIN_STAGED && lanes <= way.len().ilog2() as usize;
         let Some(way) = self.path(algebra, terminal)?.filter(is_long) else { return Ok(EMPTY_SET) };
         // Links and other vertices with no side turning are passed over.
         let is_stage = |&&vertex: &&u32| vertex == terminal || self.backward.successors(vertex).len() > 2;
@@ -158,12 +162,12 @@ impl Search<'_> {
             (way.iter().filter(is_stage).copied().collect(), Vec::new());
         for &stage in &stages {
             let mut sets = EMPTY_SET;
-            self.cut_off(algebra, &mut sets, stage, grain)?;
+            self.cut_off(algebra, &mut sets, stage, cutoff)?;
             events.push(sets);
             self.is_source[stage as usize] = true;
         }
         stages.into_iter().for_each(|stage| self.is_source[stage as usize] = false);
-        algebra.union_of(self.form, &mut events, grain)
+        algebra.union_of(self.form, &mut events, cutoff)
     }
 
     /// Narrows `sets` for as long as that pays. They are an envelope after every step.
@@ -172,12 +176,12 @@ impl Search<'_> {
         algebra: &mut Algebra,
         sets: &mut Literal,
         terminal: u32,
-        grain: f64,
+        cutoff: f64,
     ) -> Metered<()> {
         let (mut idle, mut crowded) = (0, Vec::new());
         while idle < PATIENCE && *sets != NO_SET {
-            if algebra.mass(self.form, *sets) < grain {
-                algebra.corners += 1;
+            if algebra.mass(self.form, *sets) < cutoff {
+                algebra.truncations += 1;
                 break;
             }
             idle += 1;
@@ -191,15 +195,15 @@ impl Search<'_> {
             }
             let Some(path) = path else { continue };
             let mut families: Vec<Literal> = path.iter().map(|&it| of_vertex(self.failed, it)).collect();
-            let broken = algebra.union_of(self.form, &mut families, grain)?;
-            let fewer = algebra.product(self.form, *sets, broken, grain)?;
+            let broken = algebra.union_of(self.form, &mut families, cutoff)?;
+            let fewer = algebra.product(self.form, *sets, broken, cutoff)?;
             for &vertex in &path {
                 let share = algebra.mass(self.form, of_vertex(self.failed, vertex))
                     / algebra.mass(self.form, broken).max(f64::MIN_POSITIVE);
                 self.crowds[vertex as usize] = self.crowds[vertex as usize].max(share);
             }
             crowded.extend(path);
-            idle = if algebra.mass(self.form, fewer) < algebra.mass(self.form, *sets) * LEAST_GAIN {
+            idle = if algebra.mass(self.form, fewer) < algebra.mass(self.form, *sets) * MIN_GAIN {
                 0
             } else {
                 idle

@@ -1,14 +1,13 @@
-//! However many corners are cut, no state of the event is left out.
+//! However many truncations are cut, no state of the event is left out.
 
 use rand::prelude::*;
 use rand_pcg::Pcg64Dxsm;
 
 use super::{Envelope, Form};
-use crate::budget::Seats;
+use crate::base::{Budget, Cancel, Nodes, Probability, Seats};
 use crate::circuit::{Circuit, CircuitBuilder, Literal, Node};
-use crate::graph::Graph;
-use crate::sets::{Hand, Member, Urn};
-use crate::{Budget, Cancel, Nodes, Probability};
+use crate::model::graph::Graph;
+use crate::sets::{DrawnSet, Member, SetSampler};
 
 const VARIABLES: usize = 10;
 
@@ -74,24 +73,24 @@ fn every_state_of_the_event_holds_a_set() {
         let mut draw = |_| Probability::of_failure(10f64.powf(rng.random_range(-3.0..0.0))).unwrap();
         let probabilities: Vec<Probability> = (0..VARIABLES).map(&mut draw).collect();
         let table: Vec<bool> = (0..1 << VARIABLES).map(|state| is_true(&circuit, state)).collect();
-        for (form, grain) in [Form::Sets, Form::Function]
+        for (form, cutoff) in [Form::Sets, Form::Function]
             .into_iter()
-            .flat_map(|it| [0.1, 1e-3, 1e-5, 0.0].map(|grain| (it, grain)))
+            .flat_map(|it| [0.1, 1e-3, 1e-5, 0.0].map(|cutoff| (it, cutoff)))
         {
             let envelope =
                 Envelope::by(&circuit, &probabilities, Some(0), &mut budget.meter(), |builder, root| {
-                    Ok((builder.pass(form, root, grain)?, true))
+                    Ok((builder.pass(form, root, cutoff)?, true))
                 });
-            let (urn, mut counts) = (Urn::new(&envelope.unwrap().family, &probabilities), Vec::new());
+            let (sets, mut counts) = (SetSampler::new(&envelope.unwrap().family, &probabilities), Vec::new());
             for first in (0..table.len()).step_by(64) {
                 let has =
                     |member: Member, state: usize| (state >> member.variable() & 1 == 1) != member.works();
                 let holds = |member| (0..64).map(|lane| u64::from(has(member, first + lane)) << lane).sum();
-                urn.count(&mut Hand::default(), u64::MAX, holds, |count| counts.push(count));
+                sets.count(&mut DrawnSet::default(), u64::MAX, holds, |count| counts.push(count));
             }
             assert!(
                 table.iter().zip(&counts).all(|(&is_in, &count)| count >= 1.0 || !is_in),
-                "{seed} {form:?} {grain}"
+                "{seed} {form:?} {cutoff}"
             );
             excluding += usize::from(counts.contains(&0.0));
         }

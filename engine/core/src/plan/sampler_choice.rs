@@ -1,0 +1,280 @@
+//! Chooses a sampling method for each output: the one whose variance times counted work is the least.
+//!
+//! Methods are prepared and piloted with ever more work, until the best would take less to finish than the next
+//! round would take. Pilots count in no estimate.
+
+use std::sync::Arc;
+
+use crate::base::stats::{Confidence, Scores};
+use crate::base::{Budget, Cancel, Error, Estimate, Method, Probability, Result};
+use crate::executor::Executor;
+use crate::executor::cpu::{Counts, Workspace};
+use crate::run::{Estimator, Start};
+use crate::sampling::direct::{self, Direct};
+use crate::sampling::scored::{Event, MAX_SIZE, PILOT_BLOCK, Portfolio, Prepare, Prepared, Share, generator};
+use crate::sampling::{bound, coverage, destruction, envelope, less_information};
+
+/// Each with the round in which it joins.
+const CANDIDATES: [(Prepare, i32); 5] = [
+    (envelope::prepare, 0),
+    (bound::prepare, 1),
+    (coverage::prepare, 2),
+    (destruction::prepare, 2),
+    (less_information::prepare, 2),
+];
+/// The first round's work, and what it gains for each gate and argument.
+const FIRST_WORK: (f64, f64) = (5e5, 500.0);
+const GROWTH: f64 = 4.0;
+/// No round takes more, for all the outputs together.
+pub(super) const MAX_WORK: f64 = 6e8;
+pub(super) const HASTY_WORK: f64 = 2e7;
+/// The precision to prepare for, when the run aims for none.
+const USUAL_ERROR: f64 = 0.003;
+/// A need that passes this is as good as endless, and gets no larger a share.
+const MAX_NEED: f64 = 1e11;
+/// A pilot with fewer full scores says nothing about Q.
+const MIN_HITS: f64 = 3.0;
+
+pub(super) fn start(start: Start<'_>) -> Result<()> {
+    // Of the candidates, only direct sampling has a kernel.
+    if start.settings.executor == Executor::Cuda {
+        direct::start(start)
+    } else {
+        choose(start, None, MAX_WORK)
+    }
+}
+
+/// For updates in the meantime.
+pub(super) fn hastily(start: Start<'_>) -> Result<()> {
+    choose(start, None, HASTY_WORK)
+}
+
+/// With `only`, the choice is how much work to put into that method. No round's is above `max_work`.
+pub(super) fn choose(mut start: Start<'_>, only: Option<Prepare>, max_work: f64) -> Result<()> {
+    let (budget, direct) = (start.budget(), Direct::new(&start)?);
+    let sampled = start.sampled();
+    let mut chooser = Chooser {
+        pilot: DirectPilot {
+            counts: vec![Counts::default(); start.circuit.outputs.len()],
+            blocks: 0,
+            space: None,
+        },
+        direct: &direct,
+        confidence: Confidence::new(start.settings.stopping.confidence()),
+        error: start.settings.stopping.relative_error().unwrap_or(USUAL_ERROR),
+        max_work: max_work / sampled.len() as f64,
+        budget,
+        only,
+        size: 0,
+    };
+    let mut shares: Vec<Option<Share>> = start.circuit.outputs.iter().map(|_| None).collect();
+    for output in sampled {
+        let share = chooser.share(&start, output)?;
+        match share.prepared.as_ref().and_then(Prepared::certain) {
+            Some(estimate) => start.settle(output, estimate),
+            None => shares[output] = Some(share),
+        }
+    }
+    match start.known() {
+        Some(estimates) => start.finish(estimates, Vec::new()),
+        None => start.run(Portfolio::new(direct, shares)),
+    }
+}
+
+/// One pilot serves every output.
+struct DirectPilot {
+    counts: Vec<Counts>,
+    blocks: u64,
+    space: Option<Workspace>,
+}
+
+struct Chooser<'a> {
+    direct: &'a Direct,
+    pilot: DirectPilot,
+    confidence: Confidence,
+    error: f64,
+    max_work: f64,
+    budget: Budget,
+    only: Option<Prepare>,
+    /// Of the events so far.
+    size: usize,
+}
+
+/// A method after its pilot.
+struct Tried {
+    prepared: Option<Prepared>,
+    scores: Scores,
+    batch: (u64, f64),
+}
+
+impl Tried {
+    fn new(mut prepared: Prepared, work: f64, cancel: &Cancel) -> Result<Self> {
+        let (mut rng, mut scores) = (generator(0, PILOT_BLOCK, 0), Scores::default());
+        let (mut spent, mut batches) = (0.0, 0);
+        // A fork keeps the pilot's scratch memory from being copied to every thread.
+        let mut scorer = prepared.scorer.fork();
+        while prepared.certain().is_none() && (batches == 0 || spent < work) {
+            (spent, batches) = (spent + scorer.score(&mut rng, &mut scores, cancel)?, batches + 1);
+        }
+        prepared.work += spent;
+        Ok(Self {
+            prepared: Some(prepared),
+            scores,
+            batch: (scores.trials / batches.max(1), spent / batches as f64),
+        })
+    }
+
+    fn method(&self) -> Method {
+        self.prepared.as_ref().map_or(Method::Direct, |it| it.method)
+    }
+
+    fn span(&self) -> f64 {
+        self.prepared.as_ref().map_or(1.0, |it| it.scale.span)
+    }
+
+    fn mean(&self) -> Probability {
+        let [failed, working] = self.scores.means();
+        self.prepared.as_ref().map_or(Probability { failed, working }, |it| it.scale.mean(&self.scores))
+    }
+
+    /// How many full scores its estimate rests on.
+    fn hits(&self) -> f64 {
+        self.mean().smaller() / self.span() * self.scores.trials as f64
+    }
+
+    /// The work to a relative `error`, if the smaller probability is `truth`.
+    fn need(&self, truth: f64, error: f64, z: f64) -> f64 {
+        let (range, trials) = (self.span() / truth, self.scores.trials as f64);
+        // One more full score guards against a calm pilot, and no scores vary more than those at the two ends.
+        let variance = (range * range * (self.scores.variance() + 1.0 / trials)).min(range);
+        z * z * (variance / error + range / 2.0) / error * self.batch.1 / self.batch.0 as f64
+    }
+}
+
+impl Chooser<'_> {
+    fn direct(&mut self, output: usize, work: f64, cancel: &Cancel) -> Result<Tried> {
+        let (DirectPilot { counts, blocks, space }, direct) = (&mut self.pilot, self.direct);
+        let batch = (direct.trials_per_block(), direct.trials_per_block() as f64 * direct.work());
+        while *blocks == 0 || (*blocks as f64) * batch.1 < work {
+            let space = space.get_or_insert_with(|| direct.workspace());
+            direct.run_block(space, 0, PILOT_BLOCK - *blocks, counts, cancel)?;
+            *blocks += 1;
+        }
+        let mut scores = Scores::default();
+        scores.add_ends(counts[output].failures, *blocks * batch.0 - counts[output].failures);
+        Ok(Tried { prepared: None, scores, batch })
+    }
+
+    /// Sorts the best first, and gives each one's need, and whether the pilots have seen enough to tell.
+    fn rank(&self, tried: &mut [Tried]) -> (Vec<f64>, bool) {
+        let surest =
+            tried.iter().filter(|it| it.hits() >= MIN_HITS).max_by(|a, b| a.hits().total_cmp(&b.hits()));
+        let unseen = || tried.iter().map(|it| it.span() / it.scores.trials as f64).fold(1.0, f64::min) * 1e-6;
+        let (truth, is_seen) = (surest.map_or_else(unseen, |it| it.mean().smaller()), surest.is_some());
+        let need = |it: &Tried| it.need(truth, self.error, self.confidence.z);
+        let is_barred = |it: &Tried| self.only.is_some() && it.prepared.is_none();
+        tried.sort_by(|a, b| is_barred(a).cmp(&is_barred(b)).then(need(a).total_cmp(&need(b))));
+        (tried.iter().map(need).collect(), is_seen)
+    }
+
+    fn share(&mut self, start: &Start<'_>, output: usize) -> Result<Share> {
+        let mut work = FIRST_WORK.0 + FIRST_WORK.1 * start.circuit.size() as f64;
+        let mut open = self.only.map_or(CANDIDATES.to_vec(), |only| vec![(only, 0)]);
+        let (mut tried, mut event): (Vec<Tried>, Option<Arc<Event>>) = (Vec::new(), None);
+        for round in 0.. {
+            tried.retain(|it| it.prepared.is_some());
+            tried.push(self.direct(output, work / 8.0, &start.cancel)?);
+            let mut index = 0;
+            while let Some(&(prepare, _)) = open.get(index).filter(|it| it.1 <= round) {
+                let must_try = self.only.is_some() && round == 0;
+                if !must_try
+                    && (self.rank(&mut tried).0[0] < 4.0 * work || (event.is_none() && self.size > MAX_SIZE))
+                {
+                    open.clear();
+                    break;
+                }
+                if event.is_none() {
+                    event = Some(Event::new(start, output, &self.budget, &mut self.size)?);
+                }
+                let attempt = event.iter().map(|event| prepare(event, Some(work), &self.budget)).next();
+                let is_over = match attempt {
+                    Some(Ok(prepared))
+                        if prepared.certain().is_none() || prepared.method == Method::Envelope =>
+                    {
+                        let is_settled = prepared.is_settled;
+                        let new = Tried::new(prepared, work / 4.0, &start.cancel)?;
+                        if new.scores.trials == 0 {
+                            return Ok(Share {
+                                prepared: new.prepared,
+                                batch: new.batch,
+                                need: 0.0,
+                                note: String::new(),
+                            });
+                        }
+                        tried.push(new);
+                        is_settled
+                    }
+                    Some(Err(error @ (Error::Cancelled | Error::Internal(_)))) => return Err(error),
+                    Some(Err(error)) if must_try || self.budget.meter().heed().is_err() => return Err(error),
+                    _ => true,
+                };
+                if is_over {
+                    open.remove(index);
+                } else {
+                    index += 1;
+                }
+            }
+            // Only the best of each method's attempts is worth its memory.
+            self.rank(&mut tried);
+            let mut methods = Vec::new();
+            tried.retain(|it| !methods.contains(&it.method()) && (methods.push(it.method()), true).1);
+            work *= GROWTH;
+            if open.is_empty() || work > self.max_work {
+                break;
+            }
+        }
+        let (needs, is_seen) = self.rank(&mut tried);
+        let reason = if self.only.is_some() { String::new() } else { reason(&tried, &needs, is_seen) };
+        let Tried { prepared, batch, .. } = tried.swap_remove(0);
+        let notes = [reason, prepared.as_ref().map(|it| it.note.clone()).unwrap_or_default()];
+        let note = notes.into_iter().filter(|it| !it.is_empty()).collect::<Vec<_>>().join("; ");
+        Ok(Share { prepared, batch, need: needs[0].min(MAX_NEED), note })
+    }
+}
+
+fn reason(ranked: &[Tried], needs: &[f64], is_seen: bool) -> String {
+    let others =
+        ranked.iter().zip(needs).skip(1).map(|(it, need)| format!("{} {:.1e}", it.method(), need / needs[0]));
+    let (best, others) = (ranked[0].method(), others.collect::<Vec<_>>().join(", "));
+    match (others.is_empty(), is_seen) {
+        (true, _) => format!("chose {best}, as it needs less work than preparing another method"),
+        (_, true) => format!("chose {best} by variance × work, which is greater for {others} times"),
+        (_, false) => format!("chose {best}, as no pilot saw enough and its bound will fall the fastest"),
+    }
+}
+
+/// A method that the user has named, and that needs no pilot but to count its work.
+pub(super) fn named(mut start: Start<'_>, prepare: Prepare) -> Result<()> {
+    let (budget, direct) = (start.budget(), Direct::new(&start)?);
+    let mut shares: Vec<Option<Share>> = start.circuit.outputs.iter().map(|_| None).collect();
+    let mut size = 0;
+    for output in start.sampled() {
+        let event = Event::new(&start, output, &budget, &mut size)?;
+        if let Some(failed) = event.circuit.outputs[0].as_constant() {
+            start.settle(output, Estimate::exact(Probability::certain(failed)));
+            continue;
+        }
+        let prepared = prepare(&event, None, &budget)?;
+        if let Some(estimate) = prepared.certain() {
+            start.settle(output, estimate);
+            continue;
+        }
+        let note = prepared.note.clone();
+        let Tried { prepared, batch, .. } = Tried::new(prepared, 0.0, &start.cancel)?;
+        shares[output] = Some(Share { prepared, batch, need: batch.1 / batch.0 as f64, note });
+    }
+    match start.known() {
+        Some(estimates) => start.finish(estimates, Vec::new()),
+        None => start.run(Portfolio::new(direct, shares)),
+    }
+}
