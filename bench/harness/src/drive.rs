@@ -18,7 +18,7 @@ use crate::workload::Workload;
 use crate::{Outcome, rude};
 
 /// In an open loop, a call that is due while this many are unanswered is not sent, and counts as an error.
-const MOST_IN_FLIGHT: usize = 20_000;
+const MAX_IN_FLIGHT: usize = 20_000;
 const WATCH: &str = "change to watcher";
 
 struct Run {
@@ -139,7 +139,7 @@ impl Run {
         let (mut schedule, mut calls) = (self.schedule(rate), JoinSet::new());
         while let Some((number, due)) = schedule.recv().await {
             while calls.try_join_next().is_some() {}
-            if calls.len() < MOST_IN_FLIGHT && Instant::now() < self.end + Duration::from_secs(1) {
+            if calls.len() < MAX_IN_FLIGHT && Instant::now() < self.end + Duration::from_secs(1) {
                 let run = self.clone();
                 calls.spawn(async move { run.call(scenario, number, due).await });
             } else {

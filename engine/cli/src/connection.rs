@@ -15,7 +15,7 @@ use tonic::codegen::BoxStream;
 
 use crate::failure::{Failure, Result, root};
 
-const MOST_THREADS: i64 = 4096;
+const MAX_THREADS: i64 = 4096;
 
 /// Where a command runs, and how it reports.
 #[derive(Args)]
@@ -45,7 +45,7 @@ pub(crate) struct Common {
 #[command(next_help_heading = "Engine and output")]
 pub(crate) struct Hardware {
     /// Compute threads [default: every core]
-    #[arg(long, value_name = "T", value_parser = clap::value_parser!(u32).range(1..=MOST_THREADS))]
+    #[arg(long, value_name = "T", value_parser = clap::value_parser!(u32).range(1..=MAX_THREADS))]
     pub(crate) threads: Option<u32>,
     /// The budget of exact work, in nodes of a decision diagram; each takes up to 50 bytes [default: 16777216]
     #[arg(long, value_name = "N", value_parser = nodes)]

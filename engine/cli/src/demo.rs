@@ -18,7 +18,7 @@ const PANELS: &str = r#"outputs = ["no_cooling", "no_power", "heat_rejection"]"#
 const VICTIMS: [&str; 9] =
     ["pump_c", "diesel", "sensor_1", "tower_2", "pump_a", "tie_valve", "chiller_1", "sensor_2", "grid"];
 const PERIOD: Duration = Duration::from_secs(6);
-const MOST_DOWN: usize = 2;
+const MAX_DOWN: usize = 2;
 
 pub(crate) async fn start(engine: Engine) -> Result<()> {
     let file = |(name, text): (&str, &'static str)| File {
@@ -41,7 +41,7 @@ async fn simulate(engine: Engine) {
     let (mut rng, mut down, mut victims) =
         (StdRng::seed_from_u64(9), VecDeque::new(), VICTIMS.into_iter().cycle());
     loop {
-        let is_repair = down.len() == MOST_DOWN || (!down.is_empty() && rng.random_bool(0.4));
+        let is_repair = down.len() == MAX_DOWN || (!down.is_empty() && rng.random_bool(0.4));
         let next =
             if is_repair { down.pop_front() } else { victims.next().inspect(|it| down.push_back(*it)) };
         let condition = if is_repair { Condition::Nominal } else { Condition::Down };

@@ -7,7 +7,7 @@ use parking_lot::Mutex;
 
 use crate::nvrtc::Nvrtc;
 
-const MOST_FILES: usize = 400;
+const MAX_FILES: usize = 400;
 
 /// A compilation takes much memory, and a second of the same source would be wasted.
 static COMPILING: Mutex<()> = Mutex::new(());
@@ -52,7 +52,7 @@ fn keep(path: &Path, source: &str, sealed: &[u8]) -> std::io::Result<()> {
     let mut files: Vec<_> =
         own.filter_map(|it| Some((it.metadata().ok()?.modified().ok()?, it.path()))).collect();
     files.sort();
-    files.iter().rev().skip(MOST_FILES).for_each(|it| _ = fs::remove_file(&it.1));
+    files.iter().rev().skip(MAX_FILES).for_each(|it| _ = fs::remove_file(&it.1));
     // Another process may be reading them.
     let draft = path.with_extension(std::process::id().to_string());
     let put =

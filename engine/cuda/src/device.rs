@@ -13,9 +13,9 @@ use crate::cache;
 use crate::driver::{Buffer, Context, Fault, Module, Outcome, Properties};
 use crate::source::Source;
 
-const MOST_RESIDENT: usize = 16;
+const MAX_RESIDENT: usize = 16;
 /// Of a launch's buffers, unless an eighth of the free memory is less.
-const MOST_BYTES: usize = 256 << 20;
+const MAX_BYTES: usize = 256 << 20;
 
 /// The known answers of Random123 for Philox4x32-10: the counter, the key and the result.
 const VECTORS: [[u64; 5]; 3] = [
@@ -97,7 +97,7 @@ impl Device {
         let mut modules = self.modules.lock();
         modules.retain(|it| it.0 != key);
         modules.push_front((key, module));
-        modules.truncate(MOST_RESIDENT);
+        modules.truncate(MAX_RESIDENT);
         Ok(model)
     }
 }
@@ -135,7 +135,7 @@ impl Model {
     }
 
     fn max_blocks(&self) -> u64 {
-        let bytes = MOST_BYTES.min(self.device.properties.free_bytes / 8);
+        let bytes = MAX_BYTES.min(self.device.properties.free_bytes / 8);
         (bytes / (8 * (self.partial_words + 2 * self.outputs))).max(1) as u64
     }
 

@@ -12,7 +12,7 @@ const HEADERS: [&str; 4] = [
 ];
 const ENTRIES: &str = include_str!("../../../kernels/entries.cu");
 /// Of 8 bytes, for each thread. The driver sets as much aside for every thread that a device can hold.
-const MOST_LOCAL_WORDS: usize = 4096;
+const MAX_LOCAL_WORDS: usize = 4096;
 const LAW_WORDS: usize = 3;
 /// A chance is scaled up to about this. One thread in so many then looks at the zero bits.
 const SCALED_CHANCE: i32 = -12;
@@ -38,9 +38,9 @@ impl Source {
             table.extend(byte_masses(leaves).map(f64::to_bits));
         }
         let (body, vertices) = body(&kernel.operations, &mut table);
-        if rows + 2 * vertices > MOST_LOCAL_WORDS {
+        if rows + 2 * vertices > MAX_LOCAL_WORDS {
             return Err(format!(
-                "the model keeps {} rows at once, and a thread may have {MOST_LOCAL_WORDS}",
+                "the model keeps {} rows at once, and a thread may have {MAX_LOCAL_WORDS}",
                 rows + 2 * vertices
             ));
         }

@@ -7,7 +7,7 @@ use tonic::codegen::http::header::AUTHORIZATION;
 
 use crate::failure::{Failure, Result};
 
-const LEAST_TOKEN_BYTES: usize = 16;
+const MIN_TOKEN_BYTES: usize = 16;
 
 /// Travels with a request.
 #[derive(Clone, Debug)]
@@ -37,7 +37,7 @@ impl Tokens {
                 "read-only" => false,
                 _ => return wrong("the role is read-only or read-write"),
             };
-            if token.len() < LEAST_TOKEN_BYTES || !token.bytes().all(|it| it.is_ascii_graphic()) {
+            if token.len() < MIN_TOKEN_BYTES || !token.bytes().all(|it| it.is_ascii_graphic()) {
                 return wrong(
                     "a token needs at least 16 ASCII characters; make one with `openssl rand -hex 32`",
                 );

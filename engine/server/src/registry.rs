@@ -10,7 +10,7 @@ use parking_lot::Mutex;
 
 use crate::failure::{Failure, Result, invalid};
 
-const MOST_NAMES: usize = 100;
+const MAX_NAMES: usize = 100;
 
 pub(crate) struct Loaded {
     pub(crate) id: String,
@@ -96,8 +96,8 @@ impl Registry {
         let frees_one =
             previous.and_then(|id| self.by_id.get(id)).is_some_and(|old| old.names.len() == 1 && !old.pinned);
         let cause = match self.by_id.get(id).map(|entry| entry.names.len()) {
-            Some(MOST_NAMES..) if is_named && previous != Some(id) => {
-                format!("a model may have at most {MOST_NAMES} names; delete one")
+            Some(MAX_NAMES..) if is_named && previous != Some(id) => {
+                format!("a model may have at most {MAX_NAMES} names; delete one")
             }
             None if !frees_one && self.by_id.len() >= self.capacity => {
                 format!(

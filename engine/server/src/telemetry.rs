@@ -24,7 +24,7 @@ const LATENCY_BOUNDS: [f64; 16] =
     [1e-4, 2.5e-4, 5e-4, 1e-3, 2.5e-3, 5e-3, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 5.0, 15.0, 60.0];
 const EXPORT_TIMEOUT: Duration = Duration::from_secs(2);
 /// Of each live state, so that a model with thousands does not flood the collector.
-const MOST_OUTPUTS: usize = 100;
+const MAX_OUTPUTS: usize = 100;
 
 pub(crate) struct Telemetry {
     meters: SdkMeterProvider,
@@ -149,7 +149,7 @@ fn observe(meter: &Meter, engine: &Engine) {
         let gauge =
             meter.f64_observable_gauge(name).with_description(description).with_callback(move |gauge| {
                 for (name, update) in engine.live_values() {
-                    for it in update.outputs.iter().take(MOST_OUTPUTS) {
+                    for it in update.outputs.iter().take(MAX_OUTPUTS) {
                         gauge.observe(
                             value(it),
                             &[

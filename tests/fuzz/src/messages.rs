@@ -4,7 +4,7 @@
 use arbitrary::{Result, Unstructured};
 use prost_reflect::{DynamicMessage, FieldDescriptor, Kind, MessageDescriptor, Value};
 
-const MOST_DEPTH: usize = 8;
+const MAX_DEPTH: usize = 8;
 const NAMES: [&str; 11] = ["a", "b", "c", "d", "h", "top", "train", "flow", "IN", "OUT", ""];
 const METHODS: [&str; 12] = [
     "auto",
@@ -29,7 +29,7 @@ pub(crate) fn message(
     depth: usize,
 ) -> Result<DynamicMessage> {
     let mut message = DynamicMessage::new(descriptor.clone());
-    for field in descriptor.fields().filter(|it| depth < MOST_DEPTH && !it.is_map()) {
+    for field in descriptor.fields().filter(|it| depth < MAX_DEPTH && !it.is_map()) {
         let is_needed =
             matches!(field.name(), "model" | "name" | "loaded" | "source" | "component" | "changes");
         let share = if is_needed && field.name() != "source" {

@@ -20,7 +20,7 @@ use tonic::{Code, Status};
 use tower::ServiceExt;
 
 const PLANT: &str = include_str!("../seeds/toml/plant.toml");
-const MOST_CALLS: usize = 4;
+const MAX_CALLS: usize = 4;
 /// Most calls would go on for much longer, and are cancelled.
 const PATIENCE: Duration = Duration::from_millis(10);
 
@@ -33,7 +33,7 @@ pub(crate) fn calls(input: &[u8]) {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build().unwrap();
     runtime.block_on(async {
         let (routes, mut input) = (routes().await, Unstructured::new(input));
-        for _ in 0..MOST_CALLS {
+        for _ in 0..MAX_CALLS {
             let Ok(method) = input.choose(&METHODS) else { break };
             let Ok(request) = crate::messages::message(method.input(), &mut input, 0) else { break };
             let _ = tokio::time::timeout(PATIENCE, call(routes.clone(), method, &request)).await;

@@ -7,7 +7,7 @@ use super::numbers::{Round, count, short, significant};
 use super::table::{card, labelled};
 
 const DIGITS: usize = 7;
-const MOST_NAMES: usize = 10;
+const MAX_NAMES: usize = 10;
 
 fn value(bound: &Bound) -> String {
     let (words, round) = match bound.direction() {
@@ -31,7 +31,7 @@ pub(crate) fn result(reply: &BoundsResponse) -> String {
         .zip(1..)
         .map(|(&sum, order)| format!("S{order} = {}", significant(sum, 4, Round::Nearest)));
     let (points, more) =
-        reply.single_point_failures.split_at(reply.single_point_failures.len().min(MOST_NAMES));
+        reply.single_point_failures.split_at(reply.single_point_failures.len().min(MAX_NAMES));
     let mut facts = vec![
         ("at", time(reply.time_hours)),
         ("minimal cuts", reply.cut_count.map(count).unwrap_or_default()),

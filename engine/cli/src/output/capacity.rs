@@ -7,7 +7,7 @@ use super::numbers::{self, Round, grouped, significant};
 use super::table::{card, heading, labelled, table};
 
 const DIGITS: usize = 6;
-const MOST_ROWS: usize = 40;
+const MAX_ROWS: usize = 40;
 
 fn demand(profile: &Profile) -> String {
     let level = |it: &Level| match it.probability {
@@ -80,7 +80,7 @@ pub(crate) fn result(it: &CapacityResponse) -> String {
     ];
     let mut rows =
         vec![heading(&["  performance", if it.trials == 0 { "probability" } else { "share of the trials" }])];
-    let joined = it.distribution.len().div_ceil(MOST_ROWS).max(1);
+    let joined = it.distribution.len().div_ceil(MAX_ROWS).max(1);
     rows.extend(it.distribution.chunks(joined).map(|levels| {
         let [low, high] =
             [0, levels.len() - 1].map(|end| significant(levels[end].level, DIGITS + 1, Round::Nearest));

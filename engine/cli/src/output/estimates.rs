@@ -6,7 +6,7 @@ use super::numbers::{self, Round, grouped, short};
 use super::table::{card, heading, labelled, table};
 
 /// More outputs than this are shown as a table.
-const MOST_CARDS: usize = 2;
+const MAX_CARDS: usize = 2;
 pub(super) const GIVEN: &str = "given the initiating event";
 
 /// The unavailability to lead with. When no trial failed, the estimate of 0 would mislead, so it is the bound.
@@ -195,7 +195,7 @@ pub(super) fn run(estimate: &Estimate, seeks_precision: bool) -> [(&'static str,
 pub(crate) fn result(estimates: &[Estimate], seeks_precision: bool) -> String {
     let Some(weakest) = weakest(estimates) else { return String::new() };
     let run = |estimate| run(estimate, seeks_precision);
-    if estimates.len() <= MOST_CARDS {
+    if estimates.len() <= MAX_CARDS {
         let cards: Vec<String> = estimates.iter().map(|estimate| one(estimate, &run(estimate))).collect();
         return cards.join("\n");
     }

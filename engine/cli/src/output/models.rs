@@ -5,7 +5,7 @@ use ninefold_server::proto::ModelInfo;
 use super::numbers::grouped;
 use super::table::{card, heading, labelled, table};
 
-const MOST_OUTPUTS: usize = 50;
+const MAX_OUTPUTS: usize = 50;
 
 pub(crate) fn description(model: &ModelInfo) -> String {
     let count = |count: u32| if count == 0 { String::new() } else { grouped(count.into()) };
@@ -18,12 +18,12 @@ pub(crate) fn description(model: &ModelInfo) -> String {
         ("gates", count(model.gate_count)),
         ("mission time", model.mission_time_hours.map_or_else(String::new, |hours| format!("{hours} h"))),
     ];
-    for (index, output) in model.outputs.iter().take(MOST_OUTPUTS).enumerate() {
+    for (index, output) in model.outputs.iter().take(MAX_OUTPUTS).enumerate() {
         let remark = if output.coherent { "" } else { "  (uses negation)" };
         facts.push((if index == 0 { "outputs" } else { "" }, labelled(&output.name, &output.label) + remark));
     }
-    if model.output_count as usize > MOST_OUTPUTS {
-        facts.push(("", format!("and {} more", model.output_count as usize - MOST_OUTPUTS)));
+    if model.output_count as usize > MAX_OUTPUTS {
+        facts.push(("", format!("and {} more", model.output_count as usize - MAX_OUTPUTS)));
     }
     card(if model.title.is_empty() { "untitled model" } else { &model.title }, &facts)
 }

@@ -6,7 +6,7 @@ use super::estimates::time;
 use super::numbers::{Round, count, grouped, significant};
 use super::table::{card, labelled};
 
-const MOST_ORDERS: usize = 8;
+const MAX_ORDERS: usize = 8;
 
 /// Follows a stream, whose messages continue each other.
 pub(crate) struct Listing {
@@ -39,7 +39,7 @@ impl Listing {
             SetKind::PrimeImplicants | SetKind::Unspecified => "prime implicants",
         };
         let total = reply.count.map_or_else(|| count(reply.approximate_count), grouped);
-        let (shown, longer) = reply.orders.split_at(reply.orders.len().min(MOST_ORDERS));
+        let (shown, longer) = reply.orders.split_at(reply.orders.len().min(MAX_ORDERS));
         let mut orders: Vec<String> =
             shown.iter().map(|it| format!("{}: {}", it.order, count(it.count))).collect();
         orders.extend(longer.last().map(|last| format!("and others up to {}", last.order)));

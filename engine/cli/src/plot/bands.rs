@@ -5,7 +5,7 @@ use std::path::Path;
 use ninefold_server::proto::{CapacityResponse, CurvePoint, CurveSummary, Estimate, EstimateKind, Interval};
 use plotters::prelude::*;
 
-use super::{ACCENT, Drawn, HEIGHT, INK, MOST_PANELS, Panel, chart, legend, range, save};
+use super::{ACCENT, Drawn, HEIGHT, INK, MAX_PANELS, Panel, chart, legend, range, save};
 use crate::failure::Result;
 
 /// An update is kept when the trials have grown by this factor, so a run of any length keeps few.
@@ -81,7 +81,7 @@ pub(crate) struct Convergence(Vec<Band>);
 
 impl Convergence {
     pub(crate) fn add(&mut self, estimates: &[Estimate]) {
-        for (index, it) in estimates.iter().enumerate().take(MOST_PANELS + 1) {
+        for (index, it) in estimates.iter().enumerate().take(MAX_PANELS + 1) {
             if index == self.0.len() {
                 let title = format!("{} as trials complete", it.output);
                 self.0.push(Band {

@@ -9,10 +9,10 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use super::{ACCENT, Drawn, GRID, INK, LABELS, Panel, TITLES, caption, save, tick};
 use crate::failure::Result;
 
-const MOST_BARS: usize = 20;
+const MAX_BARS: usize = 20;
 
 fn leading(ranking: &ImportanceResponse) -> Vec<&ComponentImportance> {
-    ranking.components.iter().filter(|it| it.criticality.is_finite()).take(MOST_BARS).collect()
+    ranking.components.iter().filter(|it| it.criticality.is_finite()).take(MAX_BARS).collect()
 }
 
 pub(crate) fn importance(rankings: &[ImportanceResponse], path: &Path) -> Result<()> {

@@ -9,7 +9,7 @@ use super::{ACCENT, Drawn, HEIGHT, INK, Panel, chart, legend, range, save};
 use crate::failure::Result;
 use crate::output::numbers;
 
-const MOST_STEMS: usize = 400;
+const MAX_STEMS: usize = 400;
 
 struct Distribution {
     title: String,
@@ -69,7 +69,7 @@ pub(crate) fn distributions(capacities: &[CapacityResponse], path: &Path) -> Res
     let levels = |it: &CapacityResponse| {
         let mut bars: Vec<([f64; 2], f64)> =
             it.distribution.iter().map(|it| ([it.level; 2], it.probability)).collect();
-        if bars.len() > MOST_STEMS {
+        if bars.len() > MAX_STEMS {
             let (low, width) = (bars[0].0[0], (bars[bars.len() - 1].0[0] - bars[0].0[0]) / 99.0);
             let bin = |bar: &([f64; 2], f64)| ((bar.0[0] - low) / width).floor();
             let joined = bars.chunk_by(|a, b| bin(a) == bin(b));

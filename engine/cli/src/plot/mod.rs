@@ -19,7 +19,7 @@ use crate::output::{inert, messages};
 
 const WIDTH: u32 = 900;
 const HEIGHT: u32 = 420;
-const MOST_PANELS: usize = 12;
+const MAX_PANELS: usize = 12;
 const INK: RGBColor = RGBColor(0x1f, 0x5f, 0xa8);
 const ACCENT: RGBColor = RGBColor(0xc2, 0x57, 0x0c);
 const GRID: RGBColor = RGBColor(0xe2, 0xe2, 0xe2);
@@ -48,12 +48,12 @@ fn save<T>(
     height: impl Fn(&T) -> u32,
     draw: impl Fn(&Panel, &T) -> Drawn,
 ) -> Result<()> {
-    if all.len() > MOST_PANELS {
+    if all.len() > MAX_PANELS {
         messages::warning(&format!(
-            "the plot shows the first {MOST_PANELS} outputs; choose others with --output"
+            "the plot shows the first {MAX_PANELS} outputs; choose others with --output"
         ));
     }
-    let (shown, mut svg) = (&all[..all.len().min(MOST_PANELS)], String::new());
+    let (shown, mut svg) = (&all[..all.len().min(MAX_PANELS)], String::new());
     let mut render = || -> Drawn {
         let mut rest =
             SVGBackend::with_string(&mut svg, (WIDTH, shown.iter().map(&height).sum())).into_drawing_area();

@@ -26,7 +26,7 @@ use units::{Measures, Units};
 
 /// In hours.
 const DEFAULT_MISSION_TIME: f64 = 8760.0;
-const MOST_INCLUDES: usize = 10_000;
+const MAX_INCLUDES: usize = 10_000;
 const ROOTS: [&str; 2] = ["opsa-mef", "open-psa"];
 const DEFINITIONS: [&str; 12] = [
     "define-fault-tree",
@@ -128,7 +128,7 @@ impl<'a> Reader<'a, '_> {
             .filter(|_| self.sources.len() > 1)
             .flat_map(|it| it.all("include"));
         let inner: HashSet<usize> =
-            includes.take(MOST_INCLUDES).filter_map(|it| include::resolve(it, self.sources).ok()).collect();
+            includes.take(MAX_INCLUDES).filter_map(|it| include::resolve(it, self.sources).ok()).collect();
         let mut order: Vec<usize> = (0..self.sources.len()).collect();
         order.sort_by_key(|index| inner.contains(index));
         for (index, document) in
@@ -219,8 +219,8 @@ impl<'a> Reader<'a, '_> {
             "define-rule" => {
                 self.trees.rules.add(None, element.allow(&["name"])?)?;
             }
-            "include" if self.included.len() > MOST_INCLUDES => {
-                return element.wrong(format!("a model may have at most {MOST_INCLUDES} includes"));
+            "include" if self.included.len() > MAX_INCLUDES => {
+                return element.wrong(format!("a model may have at most {MAX_INCLUDES} includes"));
             }
             "include" => {
                 let index = include::resolve(element, self.sources)?;

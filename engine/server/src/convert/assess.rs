@@ -8,7 +8,7 @@ use crate::proto::{self, AssessRequest, AssessResponse, Interval, assess_request
 
 const LEADING_CONTRIBUTORS: usize = 20;
 /// With the longest names and labels, these fit the 4 MiB that clients take by default.
-const MOST_CONTRIBUTORS: usize = 2000;
+const MAX_CONTRIBUTORS: usize = 2000;
 
 fn history(record: &proto::TestRecord) -> Result<History, String> {
     match record.exposure.ok_or("a record of tests has failures, but no test time and no number of passes")? {
@@ -78,7 +78,7 @@ pub(crate) fn reply(
 ) -> AssessResponse {
     let is_final = assessment.update.stop.is_some();
     let shown =
-        assessment.contributors.iter().take(if is_final { MOST_CONTRIBUTORS } else { LEADING_CONTRIBUTORS });
+        assessment.contributors.iter().take(if is_final { MAX_CONTRIBUTORS } else { LEADING_CONTRIBUTORS });
     let contributors = shown.map(|it| proto::UncertaintyShare {
         component: model.name_of(it.component).into(),
         label: super::label(model, it.component),

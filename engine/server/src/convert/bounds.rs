@@ -6,7 +6,7 @@ use ninefold_core::model::ElementId;
 use crate::proto::{self, BoundsRequest, BoundsResponse};
 use crate::registry::Loaded;
 
-const MOST_SINGLE_POINTS: usize = 5000;
+const MAX_SINGLE_POINTS: usize = 5000;
 
 pub(crate) fn question(request: &BoundsRequest) -> BoundsQuestion {
     BoundsQuestion {
@@ -26,7 +26,7 @@ pub(crate) fn reply(loaded: &Loaded, output: ElementId, found: Bounds) -> Bounds
         single_point_failures: found
             .single_points
             .iter()
-            .take(MOST_SINGLE_POINTS)
+            .take(MAX_SINGLE_POINTS)
             .map(|&id| model.name_of(id).into())
             .collect(),
         cut_count: found.cuts,

@@ -8,10 +8,10 @@ use ninefold_core::{CompiledModel, Estimate, EstimateKind as CoreKind, Result};
 use crate::failure::invalid;
 use crate::proto::{self, EstimateKind, HistoryValue, Interval, LiveOutput, RiskStatus};
 
-const MOST_SINGLE_POINTS: usize = 20;
+const MAX_SINGLE_POINTS: usize = 20;
 /// The outputs that name their single points, and those that the history keeps.
-const MOST_DETAILED: usize = 50;
-const MOST_REMEMBERED: usize = 100;
+const MAX_DETAILED: usize = 50;
+const MAX_REMEMBERED: usize = 100;
 /// With thousands of outputs, an update would otherwise pass the 4 MiB that clients take by default.
 const ALL_LABEL_BYTES: usize = 1 << 18;
 
@@ -84,7 +84,7 @@ pub(crate) fn outputs(
             reading.statuses(&monitor.nominal[index], &model.thresholds(monitor.outputs[index]));
         let (estimate, single) = (reading.estimate, reading.single_points.as_deref().unwrap_or_default());
         detailed += usize::from(!single.is_empty());
-        let named = single.iter().take(if detailed <= MOST_DETAILED { MOST_SINGLE_POINTS } else { 0 });
+        let named = single.iter().take(if detailed <= MAX_DETAILED { MAX_SINGLE_POINTS } else { 0 });
         LiveOutput {
             kind: EstimateKind::from(estimate.kind).into(),
             unavailability: estimate.probability.failed,
@@ -115,7 +115,7 @@ pub(crate) fn remembered(outputs: &[LiveOutput]) -> Vec<HistoryValue> {
     let value = |&LiveOutput { ref output, kind, unavailability, availability, interval, status, .. }: &LiveOutput| {
         HistoryValue { output: output.clone(), kind, unavailability, availability, interval, status }
     };
-    outputs.iter().take(MOST_REMEMBERED).filter(|it| !it.unavailability.is_nan()).map(value).collect()
+    outputs.iter().take(MAX_REMEMBERED).filter(|it| !it.unavailability.is_nan()).map(value).collect()
 }
 
 pub(crate) fn forecast(

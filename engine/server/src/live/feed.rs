@@ -15,7 +15,7 @@ use crate::proto::{UpdateCause, WatchResponse};
 const KEPT_REVISIONS: usize = 256;
 const KEPT_BYTES: usize = 8 << 20;
 /// A watcher that is further behind than this skips to the newest update.
-const MOST_LAG: Duration = Duration::from_secs(1);
+const MAX_LAG: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 pub(super) struct Feed {
@@ -117,7 +117,7 @@ impl Watcher {
         let in_turn = self
             .revision
             .and_then(|it| feed.after(it))
-            .filter(|it| self.is_resuming || it.1.elapsed() < MOST_LAG);
+            .filter(|it| self.is_resuming || it.1.elapsed() < MAX_LAG);
         let (next, is_snapshot) =
             (in_turn.map_or(newest, |it| &it.0).clone(), in_turn.is_none() && self.sent.is_none());
         let superseded = next.revision < newest.revision;

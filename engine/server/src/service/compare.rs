@@ -11,13 +11,13 @@ use crate::failure::{Result, invalid};
 use crate::proto::{CompareRequest, CompareResponse};
 
 const USUAL_SECONDS: f64 = 5.0;
-const MOST_METHODS: usize = 64;
+const MAX_METHODS: usize = 64;
 
 pub(super) async fn start(call: Call, request: CompareRequest) -> Result<Replies<CompareResponse>> {
     let question = request.question.unwrap_or_default();
-    if !question.method.is_empty() || request.methods.len() > MOST_METHODS {
+    if !question.method.is_empty() || request.methods.len() > MAX_METHODS {
         return Err(
-            invalid(format!("a comparison takes up to {MOST_METHODS} `methods`, and no `method`")).into()
+            invalid(format!("a comparison takes up to {MAX_METHODS} `methods`, and no `method`")).into()
         );
     }
     let named =

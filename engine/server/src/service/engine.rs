@@ -22,7 +22,7 @@ use crate::system;
 
 /// Reading, planning and exact work come in no short turns, so they get threads of their own, and enough that
 /// large models do not hold up a small one. The system shares the cores among those.
-const MOST_PREPARERS: usize = 64;
+const MAX_PREPARERS: usize = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
@@ -176,7 +176,7 @@ impl Engine {
         let Config { threads, vector_path, limits, .. } = config;
         let on_start: fn() = if config.is_shared { system::yield_to_live_work } else { || {} };
         let preparers = rayon::ThreadPoolBuilder::new()
-            .num_threads(limits.jobs.min(MOST_PREPARERS.max(threads.get())))
+            .num_threads(limits.jobs.min(MAX_PREPARERS.max(threads.get())))
             .thread_name(|index| format!("prepare-{index}"))
             .start_handler(move |_| on_start())
             .build()

@@ -16,8 +16,8 @@ use crate::proto::*;
 use crate::store::Store;
 
 const PAGE_SIZE: usize = 1000;
-const MOST_OUTAGES: usize = 100;
-const MOST_POINTS: usize = 20_000;
+const MAX_OUTAGES: usize = 100;
+const MAX_POINTS: usize = 20_000;
 
 fn page_size(asked: u32) -> usize {
     Some(asked as usize).filter(|size| (1..PAGE_SIZE).contains(size)).unwrap_or(PAGE_SIZE)
@@ -134,11 +134,11 @@ pub(super) fn forecast(
         .into());
     }
     let chosen = chosen_outputs(&view.model, &request.outputs)?;
-    if request.outages.len() > MOST_OUTAGES
-        || chosen.len() * (points as usize + 4 * request.outages.len()) > MOST_POINTS
+    if request.outages.len() > MAX_OUTAGES
+        || chosen.len() * (points as usize + 4 * request.outages.len()) > MAX_POINTS
     {
         let cause = format!(
-            "a forecast may have {MOST_OUTAGES} outages, and {MOST_POINTS} points for all its outputs together"
+            "a forecast may have {MAX_OUTAGES} outages, and {MAX_POINTS} points for all its outputs together"
         );
         return Err(Error::OverBudget(cause).into());
     }

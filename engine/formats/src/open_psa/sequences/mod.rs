@@ -18,7 +18,7 @@ use crate::numbering::Numbering;
 use crate::xml::Element;
 
 /// Named branches can make the paths exponential in the file's length.
-const MOST_STEPS: usize = 5_000_000;
+const MAX_STEPS: usize = 5_000_000;
 const INSTRUCTIONS: [&str; 10] = [
     "collect-formula",
     "collect-expression",
@@ -191,8 +191,8 @@ impl<'r, 'a, 'b> Walker<'r, 'a, 'b> {
         while let Some((step, depth)) = waiting.pop() {
             let (trees, tree) = (&self.reader.trees, path.situation.tree);
             self.steps += 1;
-            if self.steps > MOST_STEPS {
-                return step.wrong(format!("walking the event trees takes more than {MOST_STEPS} steps"));
+            if self.steps > MAX_STEPS {
+                return step.wrong(format!("walking the event trees takes more than {MAX_STEPS} steps"));
             }
             if depth > trees.rules.all.len() || path.jumps > trees.branches.all.len() + trees.trees.all.len()
             {
