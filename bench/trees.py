@@ -5,6 +5,7 @@ import math
 import os
 import random
 import sys
+import tarfile
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -22,6 +23,15 @@ def data(folder: str) -> Path:
 def aralia() -> list[Path]:
     with (data("aralia") / "expected.tsv").open() as table:
         return [data("aralia") / row["file"] for row in csv.DictReader(table, delimiter="\t")]
+
+
+def synthetic(folder: Path) -> list[tuple[Path, float]]:
+    """The generated trees, unpacked into `folder`, each with its unavailability."""
+    with tarfile.open(data("synthetic") / "trees.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    with (data("synthetic") / "expected.tsv").open() as table:
+        rows = list(csv.DictReader(table, delimiter="\t"))
+    return [(folder / "synthetic" / row["file"], float(row["unavailability"])) for row in rows]
 
 
 def has_only_and_or(tree: Path) -> bool:
