@@ -404,7 +404,9 @@ type CurvePoint struct {
 	// As in `Estimate`.
 	Executor string `protobuf:"bytes,13,opt,name=executor,proto3" json:"executor,omitempty"`
 	// As in `Estimate`.
-	Sequence      bool `protobuf:"varint,14,opt,name=sequence,proto3" json:"sequence,omitempty"`
+	Sequence bool `protobuf:"varint,14,opt,name=sequence,proto3" json:"sequence,omitempty"`
+	// As in `Estimate`.
+	Guaranteed    *Interval `protobuf:"bytes,15,opt,name=guaranteed,proto3" json:"guaranteed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -535,6 +537,13 @@ func (x *CurvePoint) GetSequence() bool {
 		return x.Sequence
 	}
 	return false
+}
+
+func (x *CurvePoint) GetGuaranteed() *Interval {
+	if x != nil {
+		return x.Guaranteed
+	}
+	return nil
 }
 
 // What a curve comes to. For each field that is unset, `omissions` says why.
@@ -846,7 +855,7 @@ const file_ninefold_v1_curve_proto_rawDesc = "" +
 	"\x06points\x18\x01 \x03(\v2\x17.ninefold.v1.CurvePointR\x06points\x123\n" +
 	"\asummary\x18\x02 \x01(\v2\x19.ninefold.v1.CurveSummaryR\asummary\x123\n" +
 	"\bwarnings\x18\x03 \x03(\v2\x17.ninefold.v1.DiagnosticR\bwarnings\x12\x19\n" +
-	"\bmodel_id\x18\x04 \x01(\tR\amodelId\"\x9f\x04\n" +
+	"\bmodel_id\x18\x04 \x01(\tR\amodelId\"\xd6\x04\n" +
 	"\n" +
 	"CurvePoint\x12\x16\n" +
 	"\x06output\x18\x01 \x01(\tR\x06output\x12\x1d\n" +
@@ -864,7 +873,10 @@ const file_ninefold_v1_curve_proto_rawDesc = "" +
 	"\x05exact\x18\v \x01(\bR\x05exact\x120\n" +
 	"\x11failure_frequency\x18\f \x01(\x01H\x00R\x10failureFrequency\x88\x01\x01\x12\x1a\n" +
 	"\bexecutor\x18\r \x01(\tR\bexecutor\x12\x1a\n" +
-	"\bsequence\x18\x0e \x01(\bR\bsequenceB\x14\n" +
+	"\bsequence\x18\x0e \x01(\bR\bsequence\x125\n" +
+	"\n" +
+	"guaranteed\x18\x0f \x01(\v2\x15.ninefold.v1.IntervalR\n" +
+	"guaranteedB\x14\n" +
 	"\x12_failure_frequency\"\xcb\t\n" +
 	"\fCurveSummary\x12\x16\n" +
 	"\x06output\x18\x01 \x01(\tR\x06output\x12\x14\n" +
@@ -946,16 +958,17 @@ var file_ninefold_v1_curve_proto_depIdxs = []int32{
 	9,  // 7: ninefold.v1.CurvePoint.kind:type_name -> ninefold.v1.EstimateKind
 	10, // 8: ninefold.v1.CurvePoint.interval:type_name -> ninefold.v1.Interval
 	10, // 9: ninefold.v1.CurvePoint.availability_interval:type_name -> ninefold.v1.Interval
-	4,  // 10: ninefold.v1.CurveSummary.steady_state:type_name -> ninefold.v1.CurvePoint
-	9,  // 11: ninefold.v1.CurveSummary.mean_kind:type_name -> ninefold.v1.EstimateKind
-	10, // 12: ninefold.v1.CurveSummary.mean_interval:type_name -> ninefold.v1.Interval
-	10, // 13: ninefold.v1.CurveSummary.mean_availability_interval:type_name -> ninefold.v1.Interval
-	10, // 14: ninefold.v1.CurveSummary.downtime_interval:type_name -> ninefold.v1.Interval
-	15, // [15:15] is the sub-list for method output_type
-	15, // [15:15] is the sub-list for method input_type
-	15, // [15:15] is the sub-list for extension type_name
-	15, // [15:15] is the sub-list for extension extendee
-	0,  // [0:15] is the sub-list for field type_name
+	10, // 10: ninefold.v1.CurvePoint.guaranteed:type_name -> ninefold.v1.Interval
+	4,  // 11: ninefold.v1.CurveSummary.steady_state:type_name -> ninefold.v1.CurvePoint
+	9,  // 12: ninefold.v1.CurveSummary.mean_kind:type_name -> ninefold.v1.EstimateKind
+	10, // 13: ninefold.v1.CurveSummary.mean_interval:type_name -> ninefold.v1.Interval
+	10, // 14: ninefold.v1.CurveSummary.mean_availability_interval:type_name -> ninefold.v1.Interval
+	10, // 15: ninefold.v1.CurveSummary.downtime_interval:type_name -> ninefold.v1.Interval
+	16, // [16:16] is the sub-list for method output_type
+	16, // [16:16] is the sub-list for method input_type
+	16, // [16:16] is the sub-list for extension type_name
+	16, // [16:16] is the sub-list for extension extendee
+	0,  // [0:16] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_curve_proto_init() }

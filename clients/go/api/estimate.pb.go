@@ -492,7 +492,11 @@ type Estimate struct {
 	ExecutorNote string `protobuf:"bytes,26,opt,name=executor_note,json=executorNote,proto3" json:"executor_note,omitempty"`
 	// Whether the output is a sequence of an event tree. `unavailability` is then its probability given the initiating
 	// event, and is no share of time.
-	Sequence      bool `protobuf:"varint,27,opt,name=sequence,proto3" json:"sequence,omitempty"`
+	Sequence bool `protobuf:"varint,27,opt,name=sequence,proto3" json:"sequence,omitempty"`
+	// Bounds on the true unavailability that hold for certain, whatever the trials showed. They are rounded outward, so
+	// those of an exact result differ by its rounding. They may be as wide as [0, 1], and a sampled value may lie
+	// outside them. `Bounds` tightens them.
+	Guaranteed    *Interval `protobuf:"bytes,28,opt,name=guaranteed,proto3" json:"guaranteed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -716,6 +720,13 @@ func (x *Estimate) GetSequence() bool {
 	return false
 }
 
+func (x *Estimate) GetGuaranteed() *Interval {
+	if x != nil {
+		return x.Guaranteed
+	}
+	return nil
+}
+
 // A range, both ends included. That of a probability lies within [0, 1].
 type Interval struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -807,7 +818,7 @@ const file_ninefold_v1_estimate_proto_rawDesc = "" +
 	"\x10EstimateResponse\x123\n" +
 	"\testimates\x18\x01 \x03(\v2\x15.ninefold.v1.EstimateR\testimates\x123\n" +
 	"\bwarnings\x18\x02 \x03(\v2\x17.ninefold.v1.DiagnosticR\bwarnings\x12\x19\n" +
-	"\bmodel_id\x18\x03 \x01(\tR\amodelId\"\x8a\b\n" +
+	"\bmodel_id\x18\x03 \x01(\tR\amodelId\"\xc1\b\n" +
 	"\bEstimate\x12\x16\n" +
 	"\x06output\x18\x01 \x01(\tR\x06output\x12\x14\n" +
 	"\x05label\x18\x02 \x01(\tR\x05label\x12-\n" +
@@ -842,7 +853,10 @@ const file_ninefold_v1_estimate_proto_rawDesc = "" +
 	"\x12variance_reduction\x18\x18 \x01(\x01H\x02R\x11varianceReduction\x88\x01\x01\x12\x17\n" +
 	"\x04gain\x18\x19 \x01(\x01H\x03R\x04gain\x88\x01\x01\x12#\n" +
 	"\rexecutor_note\x18\x1a \x01(\tR\fexecutorNote\x12\x1a\n" +
-	"\bsequence\x18\x1b \x01(\bR\bsequenceB\x11\n" +
+	"\bsequence\x18\x1b \x01(\bR\bsequence\x125\n" +
+	"\n" +
+	"guaranteed\x18\x1c \x01(\v2\x15.ninefold.v1.IntervalR\n" +
+	"guaranteedB\x11\n" +
 	"\x0f_relative_errorB\r\n" +
 	"\v_time_hoursB\x15\n" +
 	"\x13_variance_reductionB\a\n" +
@@ -900,11 +914,12 @@ var file_ninefold_v1_estimate_proto_depIdxs = []int32{
 	6, // 5: ninefold.v1.Estimate.interval:type_name -> ninefold.v1.Interval
 	6, // 6: ninefold.v1.Estimate.availability_interval:type_name -> ninefold.v1.Interval
 	1, // 7: ninefold.v1.Estimate.stop_reason:type_name -> ninefold.v1.StopReason
-	8, // [8:8] is the sub-list for method output_type
-	8, // [8:8] is the sub-list for method input_type
-	8, // [8:8] is the sub-list for extension type_name
-	8, // [8:8] is the sub-list for extension extendee
-	0, // [0:8] is the sub-list for field type_name
+	6, // 8: ninefold.v1.Estimate.guaranteed:type_name -> ninefold.v1.Interval
+	9, // [9:9] is the sub-list for method output_type
+	9, // [9:9] is the sub-list for method input_type
+	9, // [9:9] is the sub-list for extension type_name
+	9, // [9:9] is the sub-list for extension extendee
+	0, // [0:9] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_estimate_proto_init() }

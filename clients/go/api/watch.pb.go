@@ -467,8 +467,10 @@ type LiveOutput struct {
 	SinglePoints []*Priority `protobuf:"bytes,24,rep,name=single_points,json=singlePoints,proto3" json:"single_points,omitempty"`
 	// How many there are. Unset if the model is too deep to tell.
 	SinglePointCount *uint32 `protobuf:"varint,25,opt,name=single_point_count,json=singlePointCount,proto3,oneof" json:"single_point_count,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	// As in `Estimate`.
+	Guaranteed    *Interval `protobuf:"bytes,26,opt,name=guaranteed,proto3" json:"guaranteed,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *LiveOutput) Reset() {
@@ -676,6 +678,13 @@ func (x *LiveOutput) GetSinglePointCount() uint32 {
 	return 0
 }
 
+func (x *LiveOutput) GetGuaranteed() *Interval {
+	if x != nil {
+		return x.Guaranteed
+	}
+	return nil
+}
+
 // A component that calls for attention.
 type Priority struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -771,7 +780,7 @@ const file_ninefold_v1_watch_proto_rawDesc = "" +
 	"superseded\x12\x18\n" +
 	"\apending\x18\r \x01(\bR\apending\x12\x18\n" +
 	"\aproblem\x18\x0e \x01(\tR\aproblem\x123\n" +
-	"\bwarnings\x18\x0f \x03(\v2\x17.ninefold.v1.DiagnosticR\bwarnings\"\xb2\b\n" +
+	"\bwarnings\x18\x0f \x03(\v2\x17.ninefold.v1.DiagnosticR\bwarnings\"\xe9\b\n" +
 	"\n" +
 	"LiveOutput\x12\x16\n" +
 	"\x06output\x18\x01 \x01(\tR\x06output\x12\x14\n" +
@@ -803,7 +812,10 @@ const file_ninefold_v1_watch_proto_rawDesc = "" +
 	"protectNow\x12\x16\n" +
 	"\x06ranked\x18\x17 \x01(\bR\x06ranked\x12:\n" +
 	"\rsingle_points\x18\x18 \x03(\v2\x15.ninefold.v1.PriorityR\fsinglePoints\x121\n" +
-	"\x12single_point_count\x18\x19 \x01(\rH\x02R\x10singlePointCount\x88\x01\x01B\x19\n" +
+	"\x12single_point_count\x18\x19 \x01(\rH\x02R\x10singlePointCount\x88\x01\x01\x125\n" +
+	"\n" +
+	"guaranteed\x18\x1a \x01(\v2\x15.ninefold.v1.IntervalR\n" +
+	"guaranteedB\x19\n" +
 	"\x17_nominal_unavailabilityB\r\n" +
 	"\v_risk_ratioB\x15\n" +
 	"\x13_single_point_count\"f\n" +
@@ -869,11 +881,12 @@ var file_ninefold_v1_watch_proto_depIdxs = []int32{
 	5,  // 10: ninefold.v1.LiveOutput.restore_first:type_name -> ninefold.v1.Priority
 	5,  // 11: ninefold.v1.LiveOutput.protect_now:type_name -> ninefold.v1.Priority
 	5,  // 12: ninefold.v1.LiveOutput.single_points:type_name -> ninefold.v1.Priority
-	13, // [13:13] is the sub-list for method output_type
-	13, // [13:13] is the sub-list for method input_type
-	13, // [13:13] is the sub-list for extension type_name
-	13, // [13:13] is the sub-list for extension extendee
-	0,  // [0:13] is the sub-list for field type_name
+	10, // 13: ninefold.v1.LiveOutput.guaranteed:type_name -> ninefold.v1.Interval
+	14, // [14:14] is the sub-list for method output_type
+	14, // [14:14] is the sub-list for method input_type
+	14, // [14:14] is the sub-list for extension type_name
+	14, // [14:14] is the sub-list for extension extendee
+	0,  // [0:14] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_watch_proto_init() }

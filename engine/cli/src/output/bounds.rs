@@ -1,9 +1,9 @@
 //! Bounds for people.
 
-use ninefold_server::proto::{Bound, BoundsResponse, Direction};
+use ninefold_server::proto::{Bound, BoundsResponse, Direction, Interval};
 
 use super::estimates::time;
-use super::numbers::{Round, count, short, significant};
+use super::numbers::{Round, count, probability, short, significant};
 use super::table::{card, labelled};
 
 const DIGITS: usize = 7;
@@ -17,6 +17,12 @@ fn value(bound: &Bound) -> String {
         Direction::Approximate | Direction::Unspecified => ("about", Round::Nearest),
     };
     format!("{words:<9}{}", significant(bound.unavailability, DIGITS, round))
+}
+
+/// Of a probability, rounded outward.
+pub(super) fn range(Interval { low, high }: Interval, digits: usize) -> String {
+    let end = |value: f64, round| probability(value, 1.0 - value, digits, round);
+    format!("{} to {}", end(low, Round::Down), end(high, Round::Up))
 }
 
 pub(crate) fn result(reply: &BoundsResponse) -> String {

@@ -103,6 +103,13 @@ fn interval(estimate: &Estimate) -> String {
     }
 }
 
+/// Empty where the bounds say nothing, or no more than the lines above them.
+fn guaranteed(estimate: &Estimate) -> String {
+    let is_sampled = !matches!(estimate.kind(), EstimateKind::Exact | EstimateKind::Bounded);
+    let bounds = estimate.guaranteed.filter(|it| is_sampled && (it.low > 0.0 || it.high < 1.0));
+    bounds.map_or_else(String::new, |it| super::bounds::range(it, 4))
+}
+
 fn error(estimate: &Estimate) -> String {
     let percent = |error: f64| numbers::significant(100.0 * error, 2, Round::Up);
     estimate.relative_error.map_or_else(String::new, |error| format!("±{}%", percent(error)))
@@ -208,7 +215,10 @@ pub(crate) fn result(estimates: &[Estimate], seeks_precision: bool) -> String {
     };
     let value = if has_systems { "unavailability" } else { "probability" };
     let titles = columns(["availability", "nines", "downtime a year"].map(String::from));
-    let rest = heading(&[value, &title, if has_gains { "gain" } else { "" }]);
+    let has_bounds = estimates.iter().any(|it| !guaranteed(it).is_empty());
+    let mut rest = heading(&[value, &title]);
+    rest.extend(has_bounds.then(|| "guaranteed".into()));
+    rest.push(if has_gains { "gain" } else { "" }.into());
     let mut rows: Vec<Vec<String>> = vec![["output".into()].into_iter().chain(titles).chain(rest).collect()];
     rows.extend(estimates.iter().map(|estimate| {
         let it = Headline::of(estimate);
@@ -218,7 +228,9 @@ pub(crate) fn result(estimates: &[Estimate], seeks_precision: bool) -> String {
             [it.availability(), it.nines(), it.downtime()]
         };
         let gain = gain(estimate).map(|it| format!("{it} by {}", estimate.method)).unwrap_or_default();
-        let rest = [it.unavailability(), interval(estimate), gain, estimate.label.clone()];
+        let mut rest = vec![it.unavailability(), interval(estimate)];
+        rest.extend(has_bounds.then(|| guaranteed(estimate)));
+        rest.extend([gain, estimate.label.clone()]);
         [estimate.output.clone()].into_iter().chain(columns(of_time)).chain(rest).collect()
     }));
     let advice = || estimates.iter().map(downtime_advice).max().unwrap_or_default();
@@ -247,6 +259,7 @@ fn one(estimate: &Estimate, run: &[(&str, String)]) -> String {
     let downtime = downtime_basis(estimate).map(|basis| format!("{} a year, {basis}", it.downtime()));
     let facts = [
         (title.as_str(), if_sampled(interval(estimate))),
+        ("guaranteed", guaranteed(estimate)),
         (
             "variance",
             if estimate.kind() == EstimateKind::Bounded {

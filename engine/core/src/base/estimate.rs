@@ -1,6 +1,9 @@
 //! A probability, with what is known of its error.
 
-use crate::base::{Interval, MIN_EXACT, Method, Probability, UNDERFLOW_BOUND};
+use crate::base::{Interval, MIN_EXACT, Method, Probability, Range, UNDERFLOW_BOUND};
+
+/// No model has more components, so this many bound the rounding of any exact result.
+const MAX_COMPONENTS: usize = 20_000_000;
 
 /// What kind of statement an estimate makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +29,8 @@ pub struct Estimate {
     pub variance: f64,
     pub unavailability: Interval,
     pub availability: Interval,
+    /// Of unavailability. The truth is in it for certain.
+    pub guaranteed: Interval,
 }
 
 impl Estimate {
@@ -37,6 +42,7 @@ impl Estimate {
             variance: 0.0,
             unavailability: Interval::point(probability.failed),
             availability: Interval::point(probability.working),
+            guaranteed: Range::of_exact(probability, MAX_COMPONENTS).interval(),
         }
     }
 
@@ -59,6 +65,8 @@ impl Estimate {
     /// Its point is the middle, and its variance the largest that the interval allows.
     pub(crate) fn bounded(method: Method, unavailability: Interval, availability: Interval) -> Self {
         let [failed, working] = [unavailability, availability].map(|it| it.low + it.half_width());
+        let low = Probability { failed: unavailability.low, working: availability.high };
+        let high = Probability { failed: unavailability.high, working: availability.low };
         Self {
             method,
             kind: EstimateKind::Bounded,
@@ -66,6 +74,7 @@ impl Estimate {
             variance: unavailability.half_width().max(availability.half_width()).powi(2),
             unavailability,
             availability,
+            guaranteed: Range { low, high }.rounded(2 * MAX_COMPONENTS).interval(),
         }
     }
 

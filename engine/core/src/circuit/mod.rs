@@ -6,6 +6,7 @@
 mod builder;
 mod compile;
 mod demand;
+mod gate_bounds;
 mod generating_function;
 mod modules;
 mod preorder;
@@ -13,6 +14,7 @@ mod propagate;
 mod simplify;
 mod specialise;
 mod symmetric_literals;
+mod ternary;
 
 use std::ops::{BitXor, Not};
 

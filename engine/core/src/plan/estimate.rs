@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Plan, Problem, Structure, sampler_choice};
+use super::{Guarantee, Plan, Problem, Structure, sampler_choice};
 use crate::base::{Cancel, Error, Estimate, Metered, Method, Probability, Result};
 use crate::circuit::Literal;
 use crate::exact::{Goal, Values, enumerate, explain, inclusion_exclusion};
@@ -21,6 +21,8 @@ impl Pool {
         observer: impl Fn(Result<Update>) + Send + Sync + 'static,
     ) -> Result<()> {
         self.check_executor(settings.executor, settings.method)?;
+        let guarantee = Guarantee::new(problem);
+        let observer = move |update: Result<Update>| observer(update.map(|it| guarantee.narrow(it)));
         let start = problem.start(self, settings, cancel, Arc::new(observer));
         match start.known() {
             Some(estimates) => start.finish(estimates, Vec::new()),

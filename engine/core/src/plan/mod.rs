@@ -5,6 +5,7 @@
 
 mod compiled;
 mod estimate;
+mod guarantee;
 mod one_batch;
 mod sampler_choice;
 mod structure;
@@ -12,6 +13,7 @@ mod structure;
 use std::sync::Arc;
 
 pub use compiled::{CompiledModel, MAX_OUTPUTS, Problem, Question};
+pub(crate) use guarantee::Guarantee;
 pub(crate) use one_batch::BatchEstimator;
 pub(crate) use structure::Structure;
 

@@ -69,5 +69,20 @@ fn uncondition([working, failed]: [Probability; 2], module: &Estimate) -> Estima
         variance: slope * slope * module.variance,
         unavailability: ends(a.failed, b.failed),
         availability: ends(a.working, b.working),
+        guaranteed: guaranteed([working, failed], module.guaranteed),
+    }
+}
+
+/// Each of the two exact results has its own rounding, and the least and the most lie at the module's ends.
+fn guaranteed(given: [Probability; 2], module: Interval) -> Interval {
+    let [working, failed] = given.map(|it| Estimate::uncertain(Method::Exact, it).guaranteed);
+    let blends =
+        |working: f64, failed: f64| [module.low, module.high].map(|q| q * failed + (1.0 - q) * working);
+    let ([a, b], [c, d]) = (blends(working.low, failed.low), blends(working.high, failed.high));
+    let [low, high] = [a.min(b), c.max(d)];
+    // The margins of the two results cover this blend's rounding, but for an underflow and next to 1.
+    Interval {
+        low: if low < MIN_EXACT { 0.0 } else { low * (1.0 - 4.0 * f64::EPSILON) },
+        high: (high * (1.0 + 4.0 * f64::EPSILON)).clamp(UNDERFLOW_BOUND, 1.0),
     }
 }

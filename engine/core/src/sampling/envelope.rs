@@ -10,7 +10,7 @@ use rand_pcg::Pcg64Dxsm;
 
 use super::scored::{Event, PILOT_BLOCK, Prepared, Scale, Trials, explain, generator};
 use crate::base::stats::Scores;
-use crate::base::{Budget, Cancel, Method, Result};
+use crate::base::{Budget, Cancel, Interval, Method, Result};
 use crate::circuit::Literal;
 use crate::executor::cpu::{BATCH, Batch, Nominal};
 use crate::sets::{DrawnSet, Envelope, Family, Member, SetSampler};
@@ -33,12 +33,16 @@ pub(crate) fn prepare(event: &Arc<Event>, work: Option<f64>, budget: &Budget) ->
     let Envelope { family, is_settled } = Envelope::new(&circuit, &event.probabilities, steps, &mut meter)
         .map_err(|halt| explain(halt, budget, "finding an envelope"))?;
     let sampler = StateSampler::new(event, &family, nominal);
+    let guaranteed = match family.bounds(&circuit, &event.probabilities, &mut budget.meter()) {
+        Ok(range) => range.negated_if(is_of_success).interval(),
+        Err(_) => Interval::UNKNOWN,
+    };
     let mass = sampler.sets.mass();
     let Scale { least, span } = Scale::up_to(mass);
     Ok(Prepared {
         method: METHOD,
         scale: Scale { least: if is_of_success { least.complement() } else { least }, span },
-        scorer: Box::new(KarpLuby::new(sampler, is_of_success)),
+        scorer: Box::new(KarpLuby { guaranteed, ..KarpLuby::new(sampler, is_of_success) }),
         note: format!(
             "the envelope of {} has a mass of {mass:.3e}",
             if is_of_success { "success" } else { "failure" }
@@ -78,6 +82,7 @@ impl StateSampler {
 pub(crate) struct KarpLuby {
     sampler: Arc<StateSampler>,
     is_of_success: bool,
+    guaranteed: Interval,
     batch: Batch,
     drawn: DrawnSet,
 }
@@ -87,6 +92,7 @@ impl KarpLuby {
         Self {
             sampler: Arc::new(sampler),
             is_of_success,
+            guaranteed: Interval::UNKNOWN,
             batch: Batch::default(),
             drawn: DrawnSet::default(),
         }
@@ -94,8 +100,12 @@ impl KarpLuby {
 }
 
 impl Trials for KarpLuby {
+    fn guaranteed(&self) -> Interval {
+        self.guaranteed
+    }
+
     fn run(&mut self, rng: &mut Pcg64Dxsm, scores: &mut Scores, cancel: &Cancel) -> Result<f64> {
-        let Self { sampler, is_of_success, batch, drawn } = self;
+        let Self { sampler, is_of_success, batch, drawn, .. } = self;
         let StateSampler { event, sets, nominal } = &**sampler;
         let mut work = batch.draw(&event.circuit, nominal, rng);
         for trial in 0..BATCH {

@@ -56,6 +56,7 @@ impl Proportion {
             },
             unavailability,
             availability,
+            guaranteed: Interval::UNKNOWN,
         }
     }
 }

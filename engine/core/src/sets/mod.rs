@@ -1,6 +1,7 @@
 //! Families of minimal sets: cuts, paths and prime implicants. They are counted, summed and walked without
 //! being listed.
 
+mod bounds;
 mod envelope;
 mod polynomial;
 mod set_sampler;

@@ -39,6 +39,7 @@ pub(crate) fn reply(
         variance: estimate.variance,
         interval: Some(estimate.unavailability.into()),
         availability_interval: Some(estimate.availability.into()),
+        guaranteed: Some(estimate.guaranteed.into()),
         method: estimate.method.name().into(),
         trials,
         executor: executor.into(),

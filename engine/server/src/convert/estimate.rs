@@ -123,6 +123,7 @@ impl Reporter {
                 variance: estimate.variance,
                 interval: Some(estimate.unavailability.into()),
                 availability_interval: Some(estimate.availability.into()),
+                guaranteed: Some(estimate.guaranteed.into()),
                 relative_error: estimate.relative_error(),
                 method: estimate.method.name().into(),
                 executor: if estimate.method == Method::Exact { "cpu" } else { update.executor.0 }.into(),

@@ -63,7 +63,7 @@ class CurveResponse(_message.Message):
     def __init__(self, points: _Optional[_Iterable[_Union[CurvePoint, _Mapping]]] = ..., summary: _Optional[_Union[CurveSummary, _Mapping]] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ..., model_id: _Optional[str] = ...) -> None: ...
 
 class CurvePoint(_message.Message):
-    __slots__ = ("output", "time_hours", "kind", "unavailability", "availability", "variance", "interval", "availability_interval", "method", "trials", "exact", "failure_frequency", "executor", "sequence")
+    __slots__ = ("output", "time_hours", "kind", "unavailability", "availability", "variance", "interval", "availability_interval", "method", "trials", "exact", "failure_frequency", "executor", "sequence", "guaranteed")
     OUTPUT_FIELD_NUMBER: _ClassVar[int]
     TIME_HOURS_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
@@ -78,6 +78,7 @@ class CurvePoint(_message.Message):
     FAILURE_FREQUENCY_FIELD_NUMBER: _ClassVar[int]
     EXECUTOR_FIELD_NUMBER: _ClassVar[int]
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    GUARANTEED_FIELD_NUMBER: _ClassVar[int]
     output: str
     time_hours: float
     kind: _estimate_pb2.EstimateKind
@@ -92,7 +93,8 @@ class CurvePoint(_message.Message):
     failure_frequency: float
     executor: str
     sequence: bool
-    def __init__(self, output: _Optional[str] = ..., time_hours: _Optional[float] = ..., kind: _Optional[_Union[_estimate_pb2.EstimateKind, str]] = ..., unavailability: _Optional[float] = ..., availability: _Optional[float] = ..., variance: _Optional[float] = ..., interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., availability_interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., method: _Optional[str] = ..., trials: _Optional[int] = ..., exact: _Optional[bool] = ..., failure_frequency: _Optional[float] = ..., executor: _Optional[str] = ..., sequence: _Optional[bool] = ...) -> None: ...
+    guaranteed: _estimate_pb2.Interval
+    def __init__(self, output: _Optional[str] = ..., time_hours: _Optional[float] = ..., kind: _Optional[_Union[_estimate_pb2.EstimateKind, str]] = ..., unavailability: _Optional[float] = ..., availability: _Optional[float] = ..., variance: _Optional[float] = ..., interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., availability_interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., method: _Optional[str] = ..., trials: _Optional[int] = ..., exact: _Optional[bool] = ..., failure_frequency: _Optional[float] = ..., executor: _Optional[str] = ..., sequence: _Optional[bool] = ..., guaranteed: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ...) -> None: ...
 
 class CurveSummary(_message.Message):
     __slots__ = ("output", "label", "from_hours", "to_hours", "mean_unavailability", "mean_availability", "mean_exact", "safety_integrity_level", "mean_failure_frequency", "steady_state", "mttf_hours", "omissions", "confidence", "seed", "executor", "mean_kind", "mean_interval", "mean_availability_interval", "mean_variance", "mean_method", "mean_times", "mean_trials", "downtime_hours", "downtime_interval", "safety_function", "sequence")

@@ -93,7 +93,7 @@ class WatchResponse(_message.Message):
     def __init__(self, cause: _Optional[_Union[UpdateCause, str]] = ..., revision: _Optional[int] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., state_id: _Optional[str] = ..., model_id: _Optional[str] = ..., outputs: _Optional[_Iterable[_Union[LiveOutput, _Mapping]]] = ..., changes: _Optional[_Iterable[_Union[_state_pb2.Change, _Mapping]]] = ..., change_count: _Optional[int] = ..., changed_component_count: _Optional[int] = ..., skipped_revisions: _Optional[int] = ..., reset: _Optional[bool] = ..., superseded: _Optional[bool] = ..., pending: _Optional[bool] = ..., problem: _Optional[str] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ...) -> None: ...
 
 class LiveOutput(_message.Message):
-    __slots__ = ("output", "label", "kind", "unavailability", "availability", "variance", "interval", "availability_interval", "method", "executor", "trials", "elapsed_seconds", "seed", "exact", "final", "nominal_unavailability", "risk_ratio", "status", "status_certain", "thresholds", "restore_first", "protect_now", "ranked", "single_points", "single_point_count")
+    __slots__ = ("output", "label", "kind", "unavailability", "availability", "variance", "interval", "availability_interval", "method", "executor", "trials", "elapsed_seconds", "seed", "exact", "final", "nominal_unavailability", "risk_ratio", "status", "status_certain", "thresholds", "restore_first", "protect_now", "ranked", "single_points", "single_point_count", "guaranteed")
     OUTPUT_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
@@ -119,6 +119,7 @@ class LiveOutput(_message.Message):
     RANKED_FIELD_NUMBER: _ClassVar[int]
     SINGLE_POINTS_FIELD_NUMBER: _ClassVar[int]
     SINGLE_POINT_COUNT_FIELD_NUMBER: _ClassVar[int]
+    GUARANTEED_FIELD_NUMBER: _ClassVar[int]
     output: str
     label: str
     kind: _estimate_pb2.EstimateKind
@@ -144,7 +145,8 @@ class LiveOutput(_message.Message):
     ranked: bool
     single_points: _containers.RepeatedCompositeFieldContainer[Priority]
     single_point_count: int
-    def __init__(self, output: _Optional[str] = ..., label: _Optional[str] = ..., kind: _Optional[_Union[_estimate_pb2.EstimateKind, str]] = ..., unavailability: _Optional[float] = ..., availability: _Optional[float] = ..., variance: _Optional[float] = ..., interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., availability_interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., method: _Optional[str] = ..., executor: _Optional[str] = ..., trials: _Optional[int] = ..., elapsed_seconds: _Optional[float] = ..., seed: _Optional[int] = ..., exact: _Optional[bool] = ..., final: _Optional[bool] = ..., nominal_unavailability: _Optional[float] = ..., risk_ratio: _Optional[float] = ..., status: _Optional[_Union[RiskStatus, str]] = ..., status_certain: _Optional[bool] = ..., thresholds: _Optional[_Union[_model_pb2.Thresholds, _Mapping]] = ..., restore_first: _Optional[_Iterable[_Union[Priority, _Mapping]]] = ..., protect_now: _Optional[_Iterable[_Union[Priority, _Mapping]]] = ..., ranked: _Optional[bool] = ..., single_points: _Optional[_Iterable[_Union[Priority, _Mapping]]] = ..., single_point_count: _Optional[int] = ...) -> None: ...
+    guaranteed: _estimate_pb2.Interval
+    def __init__(self, output: _Optional[str] = ..., label: _Optional[str] = ..., kind: _Optional[_Union[_estimate_pb2.EstimateKind, str]] = ..., unavailability: _Optional[float] = ..., availability: _Optional[float] = ..., variance: _Optional[float] = ..., interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., availability_interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., method: _Optional[str] = ..., executor: _Optional[str] = ..., trials: _Optional[int] = ..., elapsed_seconds: _Optional[float] = ..., seed: _Optional[int] = ..., exact: _Optional[bool] = ..., final: _Optional[bool] = ..., nominal_unavailability: _Optional[float] = ..., risk_ratio: _Optional[float] = ..., status: _Optional[_Union[RiskStatus, str]] = ..., status_certain: _Optional[bool] = ..., thresholds: _Optional[_Union[_model_pb2.Thresholds, _Mapping]] = ..., restore_first: _Optional[_Iterable[_Union[Priority, _Mapping]]] = ..., protect_now: _Optional[_Iterable[_Union[Priority, _Mapping]]] = ..., ranked: _Optional[bool] = ..., single_points: _Optional[_Iterable[_Union[Priority, _Mapping]]] = ..., single_point_count: _Optional[int] = ..., guaranteed: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ...) -> None: ...
 
 class Priority(_message.Message):
     __slots__ = ("component", "label", "unavailability")

@@ -84,6 +84,7 @@ pub(super) fn mean(results: &Scores, confidence: Confidence) -> Estimate {
         variance,
         unavailability: around(failed),
         availability: around(working),
+        guaranteed: Interval::UNKNOWN,
     }
 }
 

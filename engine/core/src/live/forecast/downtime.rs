@@ -76,6 +76,7 @@ impl Schedule<'_> {
                 variance: sum(&|it| it.variance.sqrt()).powi(2),
                 unavailability: interval(|it| it.unavailability),
                 availability: interval(|it| it.availability),
+                guaranteed: Interval::UNKNOWN,
             }
         };
         self.question.outputs.iter().map(mean).collect()

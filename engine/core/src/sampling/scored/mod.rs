@@ -77,14 +77,24 @@ pub(crate) fn explain(halt: Halt, budget: &Budget, work: &str) -> Error {
 pub(crate) trait Trials: Clone + Send + Sync + 'static {
     /// Scores a fixed number of trials, and returns their work. Neither depends on earlier calls.
     fn run(&mut self, rng: &mut Pcg64Dxsm, scores: &mut Scores, cancel: &Cancel) -> Result<f64>;
+
+    /// What preparing them has shown of Q for certain.
+    fn guaranteed(&self) -> Interval {
+        Interval::UNKNOWN
+    }
 }
 
 pub(crate) trait Scorer: Send + Sync {
+    fn bounds(&self) -> Interval;
     fn fork(&self) -> Box<dyn Scorer>;
     fn score(&mut self, rng: &mut Pcg64Dxsm, scores: &mut Scores, cancel: &Cancel) -> Result<f64>;
 }
 
 impl<T: Trials> Scorer for T {
+    fn bounds(&self) -> Interval {
+        self.guaranteed()
+    }
+
     fn fork(&self) -> Box<dyn Scorer> {
         Box::new(self.clone())
     }
@@ -184,6 +194,7 @@ impl Scale {
             variance: span * span * variance / trials,
             unavailability,
             availability,
+            guaranteed: Interval::UNKNOWN,
         }
     }
 }

@@ -136,7 +136,10 @@ impl Estimator for Portfolio {
 
     fn estimate(&self, output: usize, tally: &Tally, confidence: Confidence) -> Estimate {
         match self.prepared(output) {
-            Some(prepared) => prepared.scale.estimate(prepared.method, &tally.scores, confidence),
+            Some(prepared) => Estimate {
+                guaranteed: prepared.scorer.bounds(),
+                ..prepared.scale.estimate(prepared.method, &tally.scores, confidence)
+            },
             None => self.direct.estimate(output, &tally.counts, confidence),
         }
     }
