@@ -10,10 +10,12 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 NINEFOLD = Path(os.environ.get("CARGO_TARGET_DIR", "target")) / "release" / "ninefold"
+BASELINE = "4ee5d84"
 # A child of this process would report this process's peak memory as its own, if that were the larger.
 GNU_TIME = "/usr/bin/time"
 
@@ -54,6 +56,19 @@ def run(*command: Argument, limit: float = 600) -> Run:
         if process.returncode != 0:
             raise RuntimeError(f"{command} failed: {errors}")
         return Run(seconds, int(peak.read()) / 1024, output)
+
+
+@cache
+def release() -> Path:
+    """The program of the commit that speeds are compared with. It is built once, from the git history."""
+    folder = NINEFOLD.parent.parent.resolve() / BASELINE
+    if not (folder / "release/ninefold").exists():
+        with tempfile.TemporaryDirectory() as source:
+            archive = subprocess.run(["git", "archive", BASELINE], check=True, stdout=subprocess.PIPE).stdout
+            subprocess.run(["tar", "-x", "-C", source], input=archive, check=True)
+            build = ["cargo", "build", "--release", "--locked", "--quiet", "--target-dir", str(folder)]
+            subprocess.run(build, cwd=source, check=True)
+    return folder / "release/ninefold"
 
 
 def ninefold(*arguments: Argument) -> Run:

@@ -6,6 +6,7 @@
 mod support;
 
 mod access;
+mod anytime;
 mod aralia;
 mod assessment;
 mod bounds;
@@ -33,6 +34,7 @@ mod network_files;
 mod networks;
 mod open_psa;
 mod pinned;
+mod plans;
 mod rare_events;
 mod reactor;
 mod readers;

@@ -41,7 +41,9 @@ def faults(source: Path) -> Iterator[str]:
             for head in heads(code[found.end() :]):
                 if head not in allowed:
                     line = code.count("\n", 0, found.start()) + 1
-                    cause = "a later layer" if head in layers else "by the crate's root, which hides its layer"
+                    cause = (
+                        "a later layer" if head in layers else "by the crate's root, which hides its layer"
+                    )
                     yield f"{path}:{line}: {parts[0]} uses {head}, {cause}"
 
 

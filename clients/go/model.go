@@ -53,6 +53,15 @@ func (m *Model) Estimate(ctx context.Context, options ...Option) (*api.Estimate,
 	return nil, fmt.Errorf("the estimate ended with no final result")
 }
 
+// Plan says how Estimate would answer each module, why, and at what cost.
+func (m *Model) Plan(ctx context.Context, options ...Option) (*api.ExplainPlanResponse, error) {
+	question, err := with(&api.EstimateRequest{Model: m.Choice}, options)
+	if err != nil {
+		return nil, err
+	}
+	return unary(ctx, m.client.engine.ExplainPlan, &api.ExplainPlanRequest{Question: question}, nil)
+}
+
 // Compare runs each method in turn.
 func (m *Model) Compare(ctx context.Context, options ...Option) iter.Seq2[*api.CompareResponse, error] {
 	return stream(ctx, m.client.engine.Compare, &api.CompareRequest{Question: &api.EstimateRequest{Model: m.Choice}}, options)

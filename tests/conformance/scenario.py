@@ -38,6 +38,8 @@ say("large", client.inline(large).estimate().unavailability)
 plant = client.load("examples/cooling-plant.toml", name="plant")
 say("loaded", plant.info().component_count, len(list(client.models())))
 sample()
+explained = plant.plan(method="sample", relative_error=0.05)
+say("plan", explained.outputs[0].method, explained.outputs[0].sampling_seconds)
 for reply in plant.compare(["exact", "dagger"], seed=7):
     say("compare", reply.method, reply.estimates[0].unavailability)
 say("cuts", next(plant.minimal_sets()).count)

@@ -1,7 +1,8 @@
 """The check that keeps the core's layers apart."""
 
-import layers
 import pytest
+
+import layers
 
 
 @pytest.mark.parametrize(

@@ -213,6 +213,13 @@ v1::Estimate Model::estimate(v1::EstimateRequest request) const {
     return last.estimates(0);
 }
 
+v1::ExplainPlanResponse Model::plan(v1::EstimateRequest question) const {
+    v1::ExplainPlanRequest request;
+    *question.mutable_model() = choice;
+    *request.mutable_question() = std::move(question);
+    return client_.unary(&Engine::ExplainPlan, request);
+}
+
 Stream<v1::CompareResponse> Model::compare(v1::CompareRequest request) const {
     *request.mutable_question()->mutable_model() = choice;
     return client_.stream(&Engine::Compare, request);

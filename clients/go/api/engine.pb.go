@@ -24,8 +24,7 @@ var File_ninefold_v1_engine_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_engine_proto_rawDesc = "" +
 	"\n" +
-	"\x18ninefold/v1/engine.proto\x12\vninefold.v1\x1a\x18ninefold/v1/assess.proto\x1a\x18ninefold/v1/bounds.proto\x1a\x1aninefold/v1/capacity.proto\x1a\x19ninefold/v1/compare.proto\x1a\x17ninefold/v1/curve.proto\x1a\x1aninefold/v1/estimate.proto\x1a\x1cninefold/v1/importance.proto\x1a\x16ninefold/v1/info.proto\x1a\x1aninefold/v1/registry.proto\x1a\x16ninefold/v1/sets.proto\x1a\x18ninefold/v1/shards.proto2\xe3\n" +
-	"\n" +
+	"\x18ninefold/v1/engine.proto\x12\vninefold.v1\x1a\x18ninefold/v1/assess.proto\x1a\x18ninefold/v1/bounds.proto\x1a\x1aninefold/v1/capacity.proto\x1a\x19ninefold/v1/compare.proto\x1a\x17ninefold/v1/curve.proto\x1a\x1aninefold/v1/estimate.proto\x1a\x1cninefold/v1/importance.proto\x1a\x16ninefold/v1/info.proto\x1a\x16ninefold/v1/plan.proto\x1a\x1aninefold/v1/registry.proto\x1a\x16ninefold/v1/sets.proto\x1a\x18ninefold/v1/shards.proto2\xba\v\n" +
 	"\rEngineService\x12O\n" +
 	"\tGetEngine\x12\x1d.ninefold.v1.GetEngineRequest\x1a\x1e.ninefold.v1.GetEngineResponse\"\x03\x90\x02\x01\x12O\n" +
 	"\tLoadModel\x12\x1d.ninefold.v1.LoadModelRequest\x1a\x1e.ninefold.v1.LoadModelResponse\"\x03\x90\x02\x02\x12R\n" +
@@ -35,7 +34,8 @@ const file_ninefold_v1_engine_proto_rawDesc = "" +
 	"\n" +
 	"ListModels\x12\x1e.ninefold.v1.ListModelsRequest\x1a\x1f.ninefold.v1.ListModelsResponse\"\x03\x90\x02\x01\x12P\n" +
 	"\vDeleteModel\x12\x1f.ninefold.v1.DeleteModelRequest\x1a .ninefold.v1.DeleteModelResponse\x12N\n" +
-	"\bEstimate\x12\x1c.ninefold.v1.EstimateRequest\x1a\x1d.ninefold.v1.EstimateResponse\"\x03\x90\x02\x010\x01\x12K\n" +
+	"\bEstimate\x12\x1c.ninefold.v1.EstimateRequest\x1a\x1d.ninefold.v1.EstimateResponse\"\x03\x90\x02\x010\x01\x12U\n" +
+	"\vExplainPlan\x12\x1f.ninefold.v1.ExplainPlanRequest\x1a .ninefold.v1.ExplainPlanResponse\"\x03\x90\x02\x01\x12K\n" +
 	"\aCompare\x12\x1b.ninefold.v1.CompareRequest\x1a\x1c.ninefold.v1.CompareResponse\"\x03\x90\x02\x010\x01\x12W\n" +
 	"\vMinimalSets\x12\x1f.ninefold.v1.MinimalSetsRequest\x1a .ninefold.v1.MinimalSetsResponse\"\x03\x90\x02\x010\x01\x12H\n" +
 	"\x06Bounds\x12\x1a.ninefold.v1.BoundsRequest\x1a\x1b.ninefold.v1.BoundsResponse\"\x03\x90\x02\x010\x01\x12T\n" +
@@ -56,33 +56,35 @@ var file_ninefold_v1_engine_proto_goTypes = []any{
 	(*ListModelsRequest)(nil),   // 4: ninefold.v1.ListModelsRequest
 	(*DeleteModelRequest)(nil),  // 5: ninefold.v1.DeleteModelRequest
 	(*EstimateRequest)(nil),     // 6: ninefold.v1.EstimateRequest
-	(*CompareRequest)(nil),      // 7: ninefold.v1.CompareRequest
-	(*MinimalSetsRequest)(nil),  // 8: ninefold.v1.MinimalSetsRequest
-	(*BoundsRequest)(nil),       // 9: ninefold.v1.BoundsRequest
-	(*ImportanceRequest)(nil),   // 10: ninefold.v1.ImportanceRequest
-	(*CurveRequest)(nil),        // 11: ninefold.v1.CurveRequest
-	(*AssessRequest)(nil),       // 12: ninefold.v1.AssessRequest
-	(*CapacityRequest)(nil),     // 13: ninefold.v1.CapacityRequest
-	(*PlanRunRequest)(nil),      // 14: ninefold.v1.PlanRunRequest
-	(*RunBlocksRequest)(nil),    // 15: ninefold.v1.RunBlocksRequest
-	(*MergeShardsRequest)(nil),  // 16: ninefold.v1.MergeShardsRequest
-	(*GetEngineResponse)(nil),   // 17: ninefold.v1.GetEngineResponse
-	(*LoadModelResponse)(nil),   // 18: ninefold.v1.LoadModelResponse
-	(*CheckModelResponse)(nil),  // 19: ninefold.v1.CheckModelResponse
-	(*GetModelResponse)(nil),    // 20: ninefold.v1.GetModelResponse
-	(*ListModelsResponse)(nil),  // 21: ninefold.v1.ListModelsResponse
-	(*DeleteModelResponse)(nil), // 22: ninefold.v1.DeleteModelResponse
-	(*EstimateResponse)(nil),    // 23: ninefold.v1.EstimateResponse
-	(*CompareResponse)(nil),     // 24: ninefold.v1.CompareResponse
-	(*MinimalSetsResponse)(nil), // 25: ninefold.v1.MinimalSetsResponse
-	(*BoundsResponse)(nil),      // 26: ninefold.v1.BoundsResponse
-	(*ImportanceResponse)(nil),  // 27: ninefold.v1.ImportanceResponse
-	(*CurveResponse)(nil),       // 28: ninefold.v1.CurveResponse
-	(*AssessResponse)(nil),      // 29: ninefold.v1.AssessResponse
-	(*CapacityResponse)(nil),    // 30: ninefold.v1.CapacityResponse
-	(*PlanRunResponse)(nil),     // 31: ninefold.v1.PlanRunResponse
-	(*RunBlocksResponse)(nil),   // 32: ninefold.v1.RunBlocksResponse
-	(*MergeShardsResponse)(nil), // 33: ninefold.v1.MergeShardsResponse
+	(*ExplainPlanRequest)(nil),  // 7: ninefold.v1.ExplainPlanRequest
+	(*CompareRequest)(nil),      // 8: ninefold.v1.CompareRequest
+	(*MinimalSetsRequest)(nil),  // 9: ninefold.v1.MinimalSetsRequest
+	(*BoundsRequest)(nil),       // 10: ninefold.v1.BoundsRequest
+	(*ImportanceRequest)(nil),   // 11: ninefold.v1.ImportanceRequest
+	(*CurveRequest)(nil),        // 12: ninefold.v1.CurveRequest
+	(*AssessRequest)(nil),       // 13: ninefold.v1.AssessRequest
+	(*CapacityRequest)(nil),     // 14: ninefold.v1.CapacityRequest
+	(*PlanRunRequest)(nil),      // 15: ninefold.v1.PlanRunRequest
+	(*RunBlocksRequest)(nil),    // 16: ninefold.v1.RunBlocksRequest
+	(*MergeShardsRequest)(nil),  // 17: ninefold.v1.MergeShardsRequest
+	(*GetEngineResponse)(nil),   // 18: ninefold.v1.GetEngineResponse
+	(*LoadModelResponse)(nil),   // 19: ninefold.v1.LoadModelResponse
+	(*CheckModelResponse)(nil),  // 20: ninefold.v1.CheckModelResponse
+	(*GetModelResponse)(nil),    // 21: ninefold.v1.GetModelResponse
+	(*ListModelsResponse)(nil),  // 22: ninefold.v1.ListModelsResponse
+	(*DeleteModelResponse)(nil), // 23: ninefold.v1.DeleteModelResponse
+	(*EstimateResponse)(nil),    // 24: ninefold.v1.EstimateResponse
+	(*ExplainPlanResponse)(nil), // 25: ninefold.v1.ExplainPlanResponse
+	(*CompareResponse)(nil),     // 26: ninefold.v1.CompareResponse
+	(*MinimalSetsResponse)(nil), // 27: ninefold.v1.MinimalSetsResponse
+	(*BoundsResponse)(nil),      // 28: ninefold.v1.BoundsResponse
+	(*ImportanceResponse)(nil),  // 29: ninefold.v1.ImportanceResponse
+	(*CurveResponse)(nil),       // 30: ninefold.v1.CurveResponse
+	(*AssessResponse)(nil),      // 31: ninefold.v1.AssessResponse
+	(*CapacityResponse)(nil),    // 32: ninefold.v1.CapacityResponse
+	(*PlanRunResponse)(nil),     // 33: ninefold.v1.PlanRunResponse
+	(*RunBlocksResponse)(nil),   // 34: ninefold.v1.RunBlocksResponse
+	(*MergeShardsResponse)(nil), // 35: ninefold.v1.MergeShardsResponse
 }
 var file_ninefold_v1_engine_proto_depIdxs = []int32{
 	0,  // 0: ninefold.v1.EngineService.GetEngine:input_type -> ninefold.v1.GetEngineRequest
@@ -92,35 +94,37 @@ var file_ninefold_v1_engine_proto_depIdxs = []int32{
 	4,  // 4: ninefold.v1.EngineService.ListModels:input_type -> ninefold.v1.ListModelsRequest
 	5,  // 5: ninefold.v1.EngineService.DeleteModel:input_type -> ninefold.v1.DeleteModelRequest
 	6,  // 6: ninefold.v1.EngineService.Estimate:input_type -> ninefold.v1.EstimateRequest
-	7,  // 7: ninefold.v1.EngineService.Compare:input_type -> ninefold.v1.CompareRequest
-	8,  // 8: ninefold.v1.EngineService.MinimalSets:input_type -> ninefold.v1.MinimalSetsRequest
-	9,  // 9: ninefold.v1.EngineService.Bounds:input_type -> ninefold.v1.BoundsRequest
-	10, // 10: ninefold.v1.EngineService.Importance:input_type -> ninefold.v1.ImportanceRequest
-	11, // 11: ninefold.v1.EngineService.Curve:input_type -> ninefold.v1.CurveRequest
-	12, // 12: ninefold.v1.EngineService.Assess:input_type -> ninefold.v1.AssessRequest
-	13, // 13: ninefold.v1.EngineService.Capacity:input_type -> ninefold.v1.CapacityRequest
-	14, // 14: ninefold.v1.EngineService.PlanRun:input_type -> ninefold.v1.PlanRunRequest
-	15, // 15: ninefold.v1.EngineService.RunBlocks:input_type -> ninefold.v1.RunBlocksRequest
-	16, // 16: ninefold.v1.EngineService.MergeShards:input_type -> ninefold.v1.MergeShardsRequest
-	17, // 17: ninefold.v1.EngineService.GetEngine:output_type -> ninefold.v1.GetEngineResponse
-	18, // 18: ninefold.v1.EngineService.LoadModel:output_type -> ninefold.v1.LoadModelResponse
-	19, // 19: ninefold.v1.EngineService.CheckModel:output_type -> ninefold.v1.CheckModelResponse
-	20, // 20: ninefold.v1.EngineService.GetModel:output_type -> ninefold.v1.GetModelResponse
-	21, // 21: ninefold.v1.EngineService.ListModels:output_type -> ninefold.v1.ListModelsResponse
-	22, // 22: ninefold.v1.EngineService.DeleteModel:output_type -> ninefold.v1.DeleteModelResponse
-	23, // 23: ninefold.v1.EngineService.Estimate:output_type -> ninefold.v1.EstimateResponse
-	24, // 24: ninefold.v1.EngineService.Compare:output_type -> ninefold.v1.CompareResponse
-	25, // 25: ninefold.v1.EngineService.MinimalSets:output_type -> ninefold.v1.MinimalSetsResponse
-	26, // 26: ninefold.v1.EngineService.Bounds:output_type -> ninefold.v1.BoundsResponse
-	27, // 27: ninefold.v1.EngineService.Importance:output_type -> ninefold.v1.ImportanceResponse
-	28, // 28: ninefold.v1.EngineService.Curve:output_type -> ninefold.v1.CurveResponse
-	29, // 29: ninefold.v1.EngineService.Assess:output_type -> ninefold.v1.AssessResponse
-	30, // 30: ninefold.v1.EngineService.Capacity:output_type -> ninefold.v1.CapacityResponse
-	31, // 31: ninefold.v1.EngineService.PlanRun:output_type -> ninefold.v1.PlanRunResponse
-	32, // 32: ninefold.v1.EngineService.RunBlocks:output_type -> ninefold.v1.RunBlocksResponse
-	33, // 33: ninefold.v1.EngineService.MergeShards:output_type -> ninefold.v1.MergeShardsResponse
-	17, // [17:34] is the sub-list for method output_type
-	0,  // [0:17] is the sub-list for method input_type
+	7,  // 7: ninefold.v1.EngineService.ExplainPlan:input_type -> ninefold.v1.ExplainPlanRequest
+	8,  // 8: ninefold.v1.EngineService.Compare:input_type -> ninefold.v1.CompareRequest
+	9,  // 9: ninefold.v1.EngineService.MinimalSets:input_type -> ninefold.v1.MinimalSetsRequest
+	10, // 10: ninefold.v1.EngineService.Bounds:input_type -> ninefold.v1.BoundsRequest
+	11, // 11: ninefold.v1.EngineService.Importance:input_type -> ninefold.v1.ImportanceRequest
+	12, // 12: ninefold.v1.EngineService.Curve:input_type -> ninefold.v1.CurveRequest
+	13, // 13: ninefold.v1.EngineService.Assess:input_type -> ninefold.v1.AssessRequest
+	14, // 14: ninefold.v1.EngineService.Capacity:input_type -> ninefold.v1.CapacityRequest
+	15, // 15: ninefold.v1.EngineService.PlanRun:input_type -> ninefold.v1.PlanRunRequest
+	16, // 16: ninefold.v1.EngineService.RunBlocks:input_type -> ninefold.v1.RunBlocksRequest
+	17, // 17: ninefold.v1.EngineService.MergeShards:input_type -> ninefold.v1.MergeShardsRequest
+	18, // 18: ninefold.v1.EngineService.GetEngine:output_type -> ninefold.v1.GetEngineResponse
+	19, // 19: ninefold.v1.EngineService.LoadModel:output_type -> ninefold.v1.LoadModelResponse
+	20, // 20: ninefold.v1.EngineService.CheckModel:output_type -> ninefold.v1.CheckModelResponse
+	21, // 21: ninefold.v1.EngineService.GetModel:output_type -> ninefold.v1.GetModelResponse
+	22, // 22: ninefold.v1.EngineService.ListModels:output_type -> ninefold.v1.ListModelsResponse
+	23, // 23: ninefold.v1.EngineService.DeleteModel:output_type -> ninefold.v1.DeleteModelResponse
+	24, // 24: ninefold.v1.EngineService.Estimate:output_type -> ninefold.v1.EstimateResponse
+	25, // 25: ninefold.v1.EngineService.ExplainPlan:output_type -> ninefold.v1.ExplainPlanResponse
+	26, // 26: ninefold.v1.EngineService.Compare:output_type -> ninefold.v1.CompareResponse
+	27, // 27: ninefold.v1.EngineService.MinimalSets:output_type -> ninefold.v1.MinimalSetsResponse
+	28, // 28: ninefold.v1.EngineService.Bounds:output_type -> ninefold.v1.BoundsResponse
+	29, // 29: ninefold.v1.EngineService.Importance:output_type -> ninefold.v1.ImportanceResponse
+	30, // 30: ninefold.v1.EngineService.Curve:output_type -> ninefold.v1.CurveResponse
+	31, // 31: ninefold.v1.EngineService.Assess:output_type -> ninefold.v1.AssessResponse
+	32, // 32: ninefold.v1.EngineService.Capacity:output_type -> ninefold.v1.CapacityResponse
+	33, // 33: ninefold.v1.EngineService.PlanRun:output_type -> ninefold.v1.PlanRunResponse
+	34, // 34: ninefold.v1.EngineService.RunBlocks:output_type -> ninefold.v1.RunBlocksResponse
+	35, // 35: ninefold.v1.EngineService.MergeShards:output_type -> ninefold.v1.MergeShardsResponse
+	18, // [18:36] is the sub-list for method output_type
+	0,  // [0:18] is the sub-list for method input_type
 	0,  // [0:0] is the sub-list for extension type_name
 	0,  // [0:0] is the sub-list for extension extendee
 	0,  // [0:0] is the sub-list for field type_name
@@ -139,6 +143,7 @@ func file_ninefold_v1_engine_proto_init() {
 	file_ninefold_v1_estimate_proto_init()
 	file_ninefold_v1_importance_proto_init()
 	file_ninefold_v1_info_proto_init()
+	file_ninefold_v1_plan_proto_init()
 	file_ninefold_v1_registry_proto_init()
 	file_ninefold_v1_sets_proto_init()
 	file_ninefold_v1_shards_proto_init()

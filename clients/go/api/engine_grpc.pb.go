@@ -26,6 +26,7 @@ const (
 	EngineService_ListModels_FullMethodName  = "/ninefold.v1.EngineService/ListModels"
 	EngineService_DeleteModel_FullMethodName = "/ninefold.v1.EngineService/DeleteModel"
 	EngineService_Estimate_FullMethodName    = "/ninefold.v1.EngineService/Estimate"
+	EngineService_ExplainPlan_FullMethodName = "/ninefold.v1.EngineService/ExplainPlan"
 	EngineService_Compare_FullMethodName     = "/ninefold.v1.EngineService/Compare"
 	EngineService_MinimalSets_FullMethodName = "/ninefold.v1.EngineService/MinimalSets"
 	EngineService_Bounds_FullMethodName      = "/ninefold.v1.EngineService/Bounds"
@@ -86,6 +87,8 @@ type EngineServiceClient interface {
 	// ends well ends with a final update. Each update replaces all before it, so a reader that falls behind
 	// is sent the newest and delays nothing. Cancelling the call stops the work.
 	Estimate(ctx context.Context, in *EstimateRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[EstimateResponse], error)
+	// Says how `Estimate` would answer each module, why, and at what cost.
+	ExplainPlan(ctx context.Context, in *ExplainPlanRequest, opts ...grpc.CallOption) (*ExplainPlanResponse, error)
 	// Runs every method that fits, and streams each one's final result or its refusal.
 	//
 	// This call and the six below drop no final result: they wait for a reader that falls behind.
@@ -199,6 +202,16 @@ func (c *engineServiceClient) Estimate(ctx context.Context, in *EstimateRequest,
 
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type EngineService_EstimateClient = grpc.ServerStreamingClient[EstimateResponse]
+
+func (c *engineServiceClient) ExplainPlan(ctx context.Context, in *ExplainPlanRequest, opts ...grpc.CallOption) (*ExplainPlanResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ExplainPlanResponse)
+	err := c.cc.Invoke(ctx, EngineService_ExplainPlan_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
 
 func (c *engineServiceClient) Compare(ctx context.Context, in *CompareRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[CompareResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
@@ -411,6 +424,8 @@ type EngineServiceServer interface {
 	// ends well ends with a final update. Each update replaces all before it, so a reader that falls behind
 	// is sent the newest and delays nothing. Cancelling the call stops the work.
 	Estimate(*EstimateRequest, grpc.ServerStreamingServer[EstimateResponse]) error
+	// Says how `Estimate` would answer each module, why, and at what cost.
+	ExplainPlan(context.Context, *ExplainPlanRequest) (*ExplainPlanResponse, error)
 	// Runs every method that fits, and streams each one's final result or its refusal.
 	//
 	// This call and the six below drop no final result: they wait for a reader that falls behind.
@@ -466,6 +481,9 @@ func (UnimplementedEngineServiceServer) DeleteModel(context.Context, *DeleteMode
 }
 func (UnimplementedEngineServiceServer) Estimate(*EstimateRequest, grpc.ServerStreamingServer[EstimateResponse]) error {
 	return status.Errorf(codes.Unimplemented, "method Estimate not implemented")
+}
+func (UnimplementedEngineServiceServer) ExplainPlan(context.Context, *ExplainPlanRequest) (*ExplainPlanResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method ExplainPlan not implemented")
 }
 func (UnimplementedEngineServiceServer) Compare(*CompareRequest, grpc.ServerStreamingServer[CompareResponse]) error {
 	return status.Errorf(codes.Unimplemented, "method Compare not implemented")
@@ -637,6 +655,24 @@ func _EngineService_Estimate_Handler(srv interface{}, stream grpc.ServerStream) 
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type EngineService_EstimateServer = grpc.ServerStreamingServer[EstimateResponse]
 
+func _EngineService_ExplainPlan_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ExplainPlanRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(EngineServiceServer).ExplainPlan(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: EngineService_ExplainPlan_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(EngineServiceServer).ExplainPlan(ctx, req.(*ExplainPlanRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _EngineService_Compare_Handler(srv interface{}, stream grpc.ServerStream) error {
 	m := new(CompareRequest)
 	if err := stream.RecvMsg(m); err != nil {
@@ -798,6 +834,10 @@ var EngineService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "DeleteModel",
 			Handler:    _EngineService_DeleteModel_Handler,
+		},
+		{
+			MethodName: "ExplainPlan",
+			Handler:    _EngineService_ExplainPlan_Handler,
 		},
 		{
 			MethodName: "PlanRun",

@@ -186,7 +186,8 @@ type EstimateRequest struct {
 	// The least time between two updates, from 0.01 to 3,600. If unset, 0.1.
 	UpdateSeconds *float64 `protobuf:"fixed64,10,opt,name=update_seconds,json=updateSeconds,proto3,oneof" json:"update_seconds,omitempty"`
 	// The budget of exact work: the most nodes in a decision diagram, which also allows twice as many steps. Zero
-	// means the engine's limit, of which "auto" takes at most 2^23. More than that limit is OVER_BUDGET.
+	// means the engine's limit, of which "auto" takes at most 2^23, and less for a module that promises not to fit. More
+	// than that limit is OVER_BUDGET.
 	MaxNodes      uint64 `protobuf:"varint,11,opt,name=max_nodes,json=maxNodes,proto3" json:"max_nodes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -496,7 +497,11 @@ type Estimate struct {
 	// Bounds on the true unavailability that hold for certain, whatever the trials showed. They are rounded outward, so
 	// those of an exact result differ by its rounding. They may be as wide as [0, 1], and a sampled value may lie
 	// outside them. `Bounds` tightens them.
-	Guaranteed    *Interval `protobuf:"bytes,28,opt,name=guaranteed,proto3" json:"guaranteed,omitempty"`
+	Guaranteed *Interval `protobuf:"bytes,28,opt,name=guaranteed,proto3" json:"guaranteed,omitempty"`
+	// An interval of `unavailability` that holds at `confidence` for all the updates of the run at once. `interval` does
+	// so only for an update that is chosen beforehand or by the stopping rule, so read this one if you stop when a value
+	// suits you. It is about twice as wide.
+	Anytime       *Interval `protobuf:"bytes,29,opt,name=anytime,proto3" json:"anytime,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -727,6 +732,13 @@ func (x *Estimate) GetGuaranteed() *Interval {
 	return nil
 }
 
+func (x *Estimate) GetAnytime() *Interval {
+	if x != nil {
+		return x.Anytime
+	}
+	return nil
+}
+
 // A range, both ends included. That of a probability lies within [0, 1].
 type Interval struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -818,7 +830,7 @@ const file_ninefold_v1_estimate_proto_rawDesc = "" +
 	"\x10EstimateResponse\x123\n" +
 	"\testimates\x18\x01 \x03(\v2\x15.ninefold.v1.EstimateR\testimates\x123\n" +
 	"\bwarnings\x18\x02 \x03(\v2\x17.ninefold.v1.DiagnosticR\bwarnings\x12\x19\n" +
-	"\bmodel_id\x18\x03 \x01(\tR\amodelId\"\xc1\b\n" +
+	"\bmodel_id\x18\x03 \x01(\tR\amodelId\"\xf2\b\n" +
 	"\bEstimate\x12\x16\n" +
 	"\x06output\x18\x01 \x01(\tR\x06output\x12\x14\n" +
 	"\x05label\x18\x02 \x01(\tR\x05label\x12-\n" +
@@ -856,7 +868,8 @@ const file_ninefold_v1_estimate_proto_rawDesc = "" +
 	"\bsequence\x18\x1b \x01(\bR\bsequence\x125\n" +
 	"\n" +
 	"guaranteed\x18\x1c \x01(\v2\x15.ninefold.v1.IntervalR\n" +
-	"guaranteedB\x11\n" +
+	"guaranteed\x12/\n" +
+	"\aanytime\x18\x1d \x01(\v2\x15.ninefold.v1.IntervalR\aanytimeB\x11\n" +
 	"\x0f_relative_errorB\r\n" +
 	"\v_time_hoursB\x15\n" +
 	"\x13_variance_reductionB\a\n" +
@@ -906,20 +919,21 @@ var file_ninefold_v1_estimate_proto_goTypes = []any{
 	(*Diagnostic)(nil),       // 8: ninefold.v1.Diagnostic
 }
 var file_ninefold_v1_estimate_proto_depIdxs = []int32{
-	7, // 0: ninefold.v1.EstimateRequest.model:type_name -> ninefold.v1.ModelChoice
-	3, // 1: ninefold.v1.EstimateRequest.stopping:type_name -> ninefold.v1.Stopping
-	5, // 2: ninefold.v1.EstimateResponse.estimates:type_name -> ninefold.v1.Estimate
-	8, // 3: ninefold.v1.EstimateResponse.warnings:type_name -> ninefold.v1.Diagnostic
-	0, // 4: ninefold.v1.Estimate.kind:type_name -> ninefold.v1.EstimateKind
-	6, // 5: ninefold.v1.Estimate.interval:type_name -> ninefold.v1.Interval
-	6, // 6: ninefold.v1.Estimate.availability_interval:type_name -> ninefold.v1.Interval
-	1, // 7: ninefold.v1.Estimate.stop_reason:type_name -> ninefold.v1.StopReason
-	6, // 8: ninefold.v1.Estimate.guaranteed:type_name -> ninefold.v1.Interval
-	9, // [9:9] is the sub-list for method output_type
-	9, // [9:9] is the sub-list for method input_type
-	9, // [9:9] is the sub-list for extension type_name
-	9, // [9:9] is the sub-list for extension extendee
-	0, // [0:9] is the sub-list for field type_name
+	7,  // 0: ninefold.v1.EstimateRequest.model:type_name -> ninefold.v1.ModelChoice
+	3,  // 1: ninefold.v1.EstimateRequest.stopping:type_name -> ninefold.v1.Stopping
+	5,  // 2: ninefold.v1.EstimateResponse.estimates:type_name -> ninefold.v1.Estimate
+	8,  // 3: ninefold.v1.EstimateResponse.warnings:type_name -> ninefold.v1.Diagnostic
+	0,  // 4: ninefold.v1.Estimate.kind:type_name -> ninefold.v1.EstimateKind
+	6,  // 5: ninefold.v1.Estimate.interval:type_name -> ninefold.v1.Interval
+	6,  // 6: ninefold.v1.Estimate.availability_interval:type_name -> ninefold.v1.Interval
+	1,  // 7: ninefold.v1.Estimate.stop_reason:type_name -> ninefold.v1.StopReason
+	6,  // 8: ninefold.v1.Estimate.guaranteed:type_name -> ninefold.v1.Interval
+	6,  // 9: ninefold.v1.Estimate.anytime:type_name -> ninefold.v1.Interval
+	10, // [10:10] is the sub-list for method output_type
+	10, // [10:10] is the sub-list for method input_type
+	10, // [10:10] is the sub-list for extension type_name
+	10, // [10:10] is the sub-list for extension extendee
+	0,  // [0:10] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_estimate_proto_init() }

@@ -133,6 +133,7 @@ calls! {
     list_models(ListModelsRequest) -> ListModelsResponse;
     delete_model(DeleteModelRequest) -> DeleteModelResponse;
     estimate(EstimateRequest) -> BoxStream<EstimateResponse>, by Box::pin;
+    explain_plan(ExplainPlanRequest) -> ExplainPlanResponse;
     compare(CompareRequest) -> BoxStream<CompareResponse>, by Box::pin;
     minimal_sets(MinimalSetsRequest) -> BoxStream<MinimalSetsResponse>, by Box::pin;
     bounds(BoundsRequest) -> BoxStream<BoundsResponse>, by Box::pin;

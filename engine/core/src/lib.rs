@@ -35,6 +35,6 @@ pub use base::{
     Probability, Result, catch_panic, text,
 };
 pub use executor::VectorPath;
-pub use plan::{CompiledModel, MAX_OUTPUTS, Problem, Question};
+pub use plan::{CompiledModel, Explanation, MAX_OUTPUTS, ModulePlan, OutputPlan, Problem, Question};
 pub use run::{Effort, Pool, Settings, StopReason, Stopping, Update};
 pub use sets::Polynomial;

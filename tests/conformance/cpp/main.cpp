@@ -48,6 +48,11 @@ int main(int, char** arguments) {
         say("estimate", it.unavailability(), it.variance(), it.trials());
     };
     sample();
+    v1::EstimateRequest planned;
+    planned.set_method("sample");
+    planned.mutable_stopping()->set_relative_error(0.05);
+    const auto explanation = plant.plan(planned);
+    say("plan", explanation.outputs(0).method(), explanation.outputs(0).sampling_seconds());
     v1::CompareRequest comparison;
     comparison.mutable_question()->set_seed(7);
     for (const char* method : {"exact", "dagger"}) comparison.add_methods(method);

@@ -67,6 +67,8 @@ func main() {
 		say("estimate", it.Unavailability, it.Variance, it.Trials)
 	}
 	sample()
+	explained := must(plant.Plan(ctx, ninefold.Method("sample"), ninefold.RelativeError(0.05))).Outputs[0]
+	say("plan", explained.Method, explained.GetSamplingSeconds())
 	for _, reply := range all(plant.Compare(ctx, ninefold.Methods("exact", "dagger"), seed)) {
 		say("compare", reply.Method, reply.Estimates[0].Unavailability)
 	}

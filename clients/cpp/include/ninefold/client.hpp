@@ -135,6 +135,8 @@ class Model {
     Stream<v1::EstimateResponse> estimates(v1::EstimateRequest request = {}) const;
     /// The final result. If the model has several outputs, the request must name one.
     v1::Estimate estimate(v1::EstimateRequest request = {}) const;
+    /// How `estimate` would answer each module, why, and at what cost.
+    v1::ExplainPlanResponse plan(v1::EstimateRequest question = {}) const;
     Stream<v1::CompareResponse> compare(v1::CompareRequest request = {}) const;
     Stream<v1::MinimalSetsResponse> minimal_sets(v1::MinimalSetsRequest request = {}) const;
     Stream<v1::BoundsResponse> bounds(v1::BoundsRequest request = {}) const;

@@ -161,6 +161,13 @@ class AsyncModel:
     async def estimate(self, *, progress: bool = False, **given: Unpack[options.Estimating]) -> api.Estimate:
         return only(await self.estimate_all(progress=progress, **given))
 
+    async def plan(self, **given: Unpack[options.Estimating]) -> api.ExplainPlanResponse:
+        question = build(api.EstimateRequest, given, model=self.choice)
+        reply: api.ExplainPlanResponse = await self.client._unary(
+            api.ExplainPlanRequest(question=question), given
+        )
+        return reply
+
     def compare(
         self, methods: Sequence[str] = (), **given: Unpack[options.Estimating]
     ) -> AsyncGenerator[api.CompareResponse, None]:

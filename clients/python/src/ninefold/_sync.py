@@ -175,6 +175,12 @@ class Model:
     def estimate(self, *, progress: bool = False, **given: Unpack[options.Estimating]) -> api.Estimate:
         return only(self.estimate_all(progress=progress, **given))
 
+    def plan(self, **given: Unpack[options.Estimating]) -> api.ExplainPlanResponse:
+        """How `estimate` would answer each module, why, and at what cost."""
+        question = build(api.EstimateRequest, given, model=self.choice)
+        reply: api.ExplainPlanResponse = self.client._unary(api.ExplainPlanRequest(question=question), given)
+        return reply
+
     def compare(
         self, methods: Sequence[str] = (), **given: Unpack[options.Estimating]
     ) -> Generator[api.CompareResponse, None, None]:

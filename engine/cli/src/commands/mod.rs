@@ -11,6 +11,7 @@ mod flags;
 mod importance;
 mod live;
 mod models;
+mod plan;
 mod serve;
 mod watch;
 
@@ -23,6 +24,8 @@ use crate::failure::Result;
 pub(crate) enum Command {
     /// Work out a model's availability: exactly, or as an estimate that tightens
     Estimate(Box<estimate::Arguments>),
+    /// Say how an estimate would be worked out, why, and at what cost
+    Plan(Box<plan::Arguments>),
     /// Run every method that fits, side by side
     Compare(Box<compare::Arguments>),
     /// Count and list the minimal cut sets or path sets
@@ -74,6 +77,7 @@ impl Command {
         let outcome = runtime.block_on(async {
             match self {
                 Self::Estimate(command) => command.run().await,
+                Self::Plan(command) => command.run().await,
                 Self::Compare(command) => command.run().await,
                 Self::Cuts(command) => command.run().await,
                 Self::Bounds(command) => command.run().await,

@@ -110,6 +110,14 @@ fn guaranteed(estimate: &Estimate) -> String {
     bounds.map_or_else(String::new, |it| super::bounds::range(it, 4))
 }
 
+/// Whoever interrupts a run may have waited for a value that suits them.
+fn anytime(estimate: &Estimate) -> String {
+    let Some(it) = estimate.anytime.filter(|_| !estimate.r#final) else { return String::new() };
+    let [low, high] =
+        [(it.low, Round::Down), (it.high, Round::Up)].map(|(end, round)| numbers::significant(end, 4, round));
+    format!("{low} to {high}  (holds at {} whenever you stop)", numbers::level(estimate.confidence))
+}
+
 fn error(estimate: &Estimate) -> String {
     let percent = |error: f64| numbers::significant(100.0 * error, 2, Round::Up);
     estimate.relative_error.map_or_else(String::new, |error| format!("±{}%", percent(error)))
@@ -260,6 +268,7 @@ fn one(estimate: &Estimate, run: &[(&str, String)]) -> String {
     let facts = [
         (title.as_str(), if_sampled(interval(estimate))),
         ("guaranteed", guaranteed(estimate)),
+        ("as interrupted", anytime(estimate)),
         (
             "variance",
             if estimate.kind() == EstimateKind::Bounded {

@@ -11,6 +11,7 @@ pub(crate) mod live;
 pub(crate) mod messages;
 pub(crate) mod models;
 pub(crate) mod numbers;
+pub(crate) mod plans;
 pub(crate) mod progress;
 pub(crate) mod sets;
 mod table;

@@ -78,7 +78,15 @@ pub(super) fn nines(unavailability: f64) -> String {
 }
 
 pub(super) fn duration(seconds: f64, direction: Round) -> String {
-    let units = [(86_400.0, "days"), (3600.0, "h"), (60.0, "min"), (1.0, "s"), (1e-3, "ms"), (1e-6, "µs")];
+    let units = [
+        (86_400.0, "days"),
+        (3600.0, "h"),
+        (60.0, "min"),
+        (1.0, "s"),
+        (1e-3, "ms"),
+        (1e-6, "µs"),
+        (1e-9, "ns"),
+    ];
     let (length, unit) = units.into_iter().find(|unit| seconds >= unit.0).unwrap_or((1.0, "s"));
     format!("{} {unit}", significant(seconds / length, 3, direction))
 }

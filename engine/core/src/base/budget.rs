@@ -40,6 +40,8 @@ pub enum Nodes {
 pub struct Budget {
     pub(crate) nodes: usize,
     quick_nodes: usize,
+    /// Whether the request asked for it.
+    pub(crate) is_stated: bool,
     pub(crate) deadline: Option<Instant>,
     seats: Arc<Seats>,
     pub(crate) cancel: Cancel,
@@ -52,11 +54,12 @@ impl Budget {
     const QUICK_NODES: usize = 1 << 23;
 
     pub(crate) fn new(nodes: Nodes, seats: Arc<Seats>, cancel: Cancel) -> Self {
+        let is_stated = matches!(nodes, Nodes::Stated(_));
         let (nodes, quick_nodes) = match nodes {
             Nodes::Limit(nodes) => (nodes, Self::QUICK_NODES),
             Nodes::Stated(nodes) => (nodes, nodes),
         };
-        Self { nodes: nodes.min(Self::MAX_NODES), quick_nodes, deadline: None, seats, cancel }
+        Self { nodes: nodes.min(Self::MAX_NODES), quick_nodes, is_stated, deadline: None, seats, cancel }
     }
 
     /// For a method that can do without the diagram.
@@ -147,6 +150,17 @@ impl Meter {
     pub(crate) fn allow(&mut self, steps: u64) {
         self.limit = self.limit.max(self.steps + steps);
         self.pause_after(u64::MAX);
+    }
+
+    /// Runs `work` with at most this many more steps, and says whether that is fewer than it would have had.
+    pub(crate) fn within<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> T) -> (T, bool) {
+        let (limit, own) = (self.limit, self.steps.saturating_add(steps));
+        self.limit = limit.min(own);
+        self.pause_after(u64::MAX);
+        let outcome = work(self);
+        self.limit = limit.max(self.limit);
+        self.pause_after(u64::MAX);
+        (outcome, own < limit)
     }
 
     /// The least budget under which nothing so far would have gone otherwise.

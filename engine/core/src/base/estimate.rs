@@ -31,6 +31,8 @@ pub struct Estimate {
     pub availability: Interval,
     /// Of unavailability. The truth is in it for certain.
     pub guaranteed: Interval,
+    /// Of the unavailability. It holds at its level for all the updates of a run at once.
+    pub anytime: Interval,
 }
 
 impl Estimate {
@@ -43,6 +45,7 @@ impl Estimate {
             unavailability: Interval::point(probability.failed),
             availability: Interval::point(probability.working),
             guaranteed: Range::of_exact(probability, MAX_COMPONENTS).interval(),
+            anytime: Interval::point(probability.failed),
         }
     }
 
@@ -75,6 +78,7 @@ impl Estimate {
             unavailability,
             availability,
             guaranteed: Range { low, high }.rounded(2 * MAX_COMPONENTS).interval(),
+            anytime: unavailability,
         }
     }
 

@@ -8,9 +8,12 @@ pub(crate) mod inclusion_exclusion;
 mod minimal_sets;
 mod order;
 mod race;
+mod record;
 mod solver;
 mod tape;
+mod width;
 
+pub(crate) use record::ModuleRecord;
 pub(crate) use tape::{Tape, Values};
 
 use crate::base::{Budget, Halt, Metered};
@@ -26,10 +29,19 @@ pub(crate) fn explain(halt: Halt, budget: &Budget) -> crate::base::Error {
 pub(crate) enum Goal {
     /// Everything, or fail.
     Whole,
-    /// The modules that fit the budget.
-    Parts,
+    /// The modules that fit the budget. One that is predicted not to gets this many steps, or a short try if that is more.
+    Parts { wide_steps: u64 },
     /// A tape that is right only for the states with at most this many failures.
     FewFailures(usize),
+}
+
+impl Goal {
+    /// With no regard to predictions.
+    pub(crate) const PARTS: Self = Self::Parts { wide_steps: u64::MAX };
+
+    fn wide_steps(self) -> u64 {
+        if let Self::Parts { wide_steps } = self { wide_steps } else { u64::MAX }
+    }
 }
 
 #[derive(Debug)]
@@ -38,9 +50,21 @@ pub(crate) struct Solution {
     /// Each output's place on the tape, if it was solved.
     pub(crate) outputs: Vec<Option<Literal>>,
     pub(crate) rest: Option<Rest>,
+    pub(crate) modules: Vec<ModuleRecord>,
+    wide: WideSteps,
     /// The budget that it was given, and the least that would have done, in nodes.
     given: usize,
     needed: usize,
+}
+
+/// The steps for a module that is predicted to be too large.
+#[derive(Clone, Copy, Debug, Default)]
+struct WideSteps {
+    given: u64,
+    /// The most that one took, if that was beyond its short try.
+    needed: u64,
+    /// The most that one was given, and was stopped by that and not by the budget.
+    cut_short: Option<u64>,
 }
 
 /// What did not fit the budget.
@@ -56,20 +80,36 @@ pub(crate) struct Rest {
 impl Solution {
     /// The circuit's variables must be numbered from 0.
     pub(crate) fn new(circuit: &Circuit, goal: Goal, budget: &Budget) -> Metered<Self> {
-        let mut solver = Solver { tape: Tape::new(circuit.inputs().count()), meter: budget.meter(), goal };
+        let (tape, wide) = (
+            Tape::new(circuit.inputs().count()),
+            WideSteps { given: goal.wide_steps(), ..WideSteps::default() },
+        );
+        let mut solver = Solver { tape, meter: budget.meter(), goal, records: Default::default(), wide };
         let (outputs, rest) = solver.solve(circuit)?;
         Ok(Self {
             outputs,
             rest,
+            modules: solver.records.modules,
+            wide: solver.wide,
             given: budget.nodes,
             needed: solver.meter.nodes_needed(),
             tape: solver.tape,
         })
     }
 
-    /// Whether solving anew under `budget` would end the same way. An answer never depends on what is kept.
-    pub(crate) fn is_result_of(&self, budget: &Budget) -> bool {
-        self.given == budget.nodes || (self.rest.is_none() && self.given.min(self.needed) <= budget.nodes)
+    /// Whether solving anew would end the same way. An answer never depends on what is kept.
+    pub(crate) fn is_result_of(&self, goal: Goal, budget: &Budget) -> bool {
+        let WideSteps { given, needed, cut_short } = self.wide;
+        let is_as_patient =
+            given == goal.wide_steps() || (cut_short.is_none() && needed <= goal.wide_steps());
+        let fits = self.given == budget.nodes
+            || (self.rest.is_none() && self.given.min(self.needed) <= budget.nodes);
+        is_as_patient && fits
+    }
+
+    /// The steps after which a prediction stopped a module, if that may be why something is unsolved.
+    pub(crate) fn cut_short_at(&self) -> Option<u64> {
+        self.wide.cut_short.filter(|_| self.rest.is_some())
     }
 
     /// What it took, in nodes.

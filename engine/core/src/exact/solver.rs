@@ -1,7 +1,8 @@
 //! Solves a circuit's modules from the bottom up, and works around those that are too hard.
 
 use super::race::race;
-use super::{Goal, Rest, Tape};
+use super::record::{ModuleRecord, Records};
+use super::{Goal, Rest, Tape, WideSteps, width};
 use crate::base::{Halt, Meter, Metered};
 use crate::circuit::{Circuit, Cutter, Literal, Node, find_modules, simplify};
 
@@ -9,10 +10,15 @@ use crate::circuit::{Circuit, Cutter, Literal, Node, find_modules, simplify};
 /// a hard one has spent the budget.
 const MIN_STEPS_PER_ARGUMENT: u64 = 64;
 
+/// The short try of a module that is predicted to be too large: so many steps, and so many for each argument.
+const SHORT_TRY: (u64, u64) = (10_000, 10);
+
 pub(super) struct Solver {
     pub(super) tape: Tape,
     pub(super) meter: Meter,
     pub(super) goal: Goal,
+    pub(super) records: Records,
+    pub(super) wide: WideSteps,
 }
 
 /// The unsolved modules under a node.
@@ -95,13 +101,13 @@ impl Solver {
             let mut own = Progress::new(&alone);
             self.advance(&mut own)?;
             progress.outputs[index] = own.outputs[0];
-            if own.outputs[0].is_none() && self.goal != Goal::Parts {
+            if own.outputs[0].is_none() && !matches!(self.goal, Goal::Parts { .. }) {
                 break;
             }
         }
         match progress.halt.filter(|_| progress.outputs.contains(&None)) {
             None => Ok((progress.outputs, None)),
-            Some(halt) if self.goal == Goal::Parts => {
+            Some(halt) if matches!(self.goal, Goal::Parts { .. }) => {
                 Ok((progress.outputs.clone(), Some(self.rest(&progress, halt)?)))
             }
             Some(halt) => Err(halt),
@@ -149,18 +155,39 @@ impl Solver {
         }
         self.meter.allow(MIN_STEPS_PER_ARGUMENT * part.size() as u64);
         let max_failures = if let Goal::FewFailures(most) = self.goal { Some(most) } else { None };
-        match race(part, max_failures, &mut self.meter) {
+        let (excess_width, short_try) = (width::excess(part), SHORT_TRY.0 + SHORT_TRY.1 * part.size() as u64);
+        let allowed = if excess_width.is_some() { self.wide.given.max(short_try) } else { u64::MAX };
+        let (steps, slots) = (self.meter.steps, self.tape.slots());
+        let (raced, is_held_back) = self.meter.within(allowed, |meter| race(part, max_failures, meter));
+        let steps = self.meter.steps - steps;
+        if excess_width.is_some() && (steps >= short_try || raced.is_err()) {
+            self.wide.needed = self.wide.needed.max(steps + 1);
+        }
+        let places = match raced {
             Ok((build, roots)) => {
                 let (store, order) = build.finish();
                 let conditions: Vec<Literal> = order.into_iter().filter_map(slot).collect();
-                self.tape.append(&store, &conditions, &roots).map(Some)
+                Some(self.tape.append(&store, &conditions, &roots)?)
             }
             Err(halt @ (Halt::Nodes | Halt::Steps)) => {
                 first_halt.get_or_insert(halt);
-                Ok(None)
+                self.wide.cut_short =
+                    self.wide.cut_short.max((is_held_back && halt == Halt::Steps).then_some(allowed));
+                None
             }
-            Err(halt) => Err(halt),
-        }
+            Err(halt) => return Err(halt),
+        };
+        let (ends, variables) = self.records.span(part.inputs().map(|it| it.1), self.tape.variables());
+        let record = ModuleRecord {
+            ends,
+            variables,
+            gates: (part.len() - 1 - part.inputs().count()) as u32,
+            steps,
+            excess_width: excess_width.map(|it| it as u32),
+            nodes: places.as_ref().map(|_| (self.tape.slots() - slots) as u32),
+        };
+        self.records.push(record, places.as_ref().map(|it| it[0]));
+        Ok(places)
     }
 
     fn rest(&mut self, progress: &Progress, halt: Halt) -> Metered<Rest> {

@@ -70,7 +70,6 @@ struct Specialisation {
     hours: Option<f64>,
 }
 
-#[derive(Debug)]
 pub struct CompiledModel {
     model: Model,
     circuit: Circuit,

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
+use super::decision::{Decision, first_goal, read};
 use super::{Guarantee, Plan, Problem, Structure, sampler_choice};
-use crate::base::{Cancel, Error, Estimate, Metered, Method, Probability, Result};
-use crate::circuit::Literal;
-use crate::exact::{Goal, Values, enumerate, explain, inclusion_exclusion};
-use crate::run::{Answer, Pool, Settings, Start, Update};
-use crate::sampling::direct::{self, Direct};
+use crate::base::{Cancel, Error, Estimate, Metered, Method, Result};
+use crate::exact::{enumerate, explain, inclusion_exclusion};
+use crate::run::{Pool, Settings, Start, Update};
+use crate::sampling::direct;
 use crate::sampling::{bound, coverage, dagger, destruction, envelope, less_information};
 
 impl Pool {
@@ -41,7 +41,7 @@ impl Pool {
 
 fn begin(start: Start<'_>, structure: &Structure) -> Result<()> {
     match start.settings.method {
-        Method::Auto => start_auto(start, structure),
+        Method::Auto => start_by_choice(start, structure, "sampled while the exact solution is tried"),
         Method::Exact => start_exact(start, structure),
         Method::Enumerate => enumerate::start(start),
         Method::InclusionExclusion => {
@@ -50,12 +50,7 @@ fn begin(start: Start<'_>, structure: &Structure) -> Result<()> {
                 .map_err(|halt| inclusion_exclusion::explain(halt, &budget))?;
             inclusion_exclusion::start(start, &solution, &structure.components)
         }
-        Method::Sample => start.with_early_updates(
-            sampler_choice::start,
-            sampler_choice::hastily,
-            direct::start,
-            "sampled while other methods are tried",
-        ),
+        Method::Sample => start_by_choice(start, structure, "sampled while other methods are tried"),
         Method::Direct => direct::start(start),
         Method::Dagger => dagger::start(start),
         Method::Bound => sampler_choice::named(start, bound::prepare),
@@ -85,62 +80,21 @@ fn start_exact(start: Start<'_>, structure: &Structure) -> Result<()> {
     start.finish(estimates, Vec::new())
 }
 
-fn read(values: &Values<1>, root: Literal) -> Estimate {
-    let probability = values.get(root, 0);
-    if root.node() == 0 {
-        Estimate::exact(probability)
-    } else {
-        Estimate::uncertain(Method::Exact, probability)
-    }
+fn decide_and_run(start: Start<'_>, structure: &Structure) -> Result<()> {
+    Decision::new(&start, structure, 1.0)?.run(start)
 }
 
-fn start_auto(start: Start<'_>, structure: &Structure) -> Result<()> {
-    match structure.solved(&start.budget().quick()) {
-        Some(solution) if solution.rest.is_none() => solve_and_sample(start, structure),
-        _ => start.with_early_updates(
-            |start| solve_and_sample(start, structure),
-            sampler_choice::hastily,
-            direct::start,
-            "sampled while the exact solution is tried",
-        ),
-    }
-}
-
-fn solve_and_sample(mut start: Start<'_>, structure: &Structure) -> Result<()> {
+/// `note` is for the updates that come while the choice is made.
+fn start_by_choice(start: Start<'_>, structure: &Structure, note: &str) -> Result<()> {
     let budget = start.budget().quick();
-    let solution = structure
-        .solve(Goal::Parts, &budget)
-        .map_err(|halt| halt.explain(&budget, "the exact solution", "try --method sample"))?;
-    let values = solution.tape.evaluate(start.probabilities).map_err(|halt| explain(halt, &budget))?;
-    let given_pivot = solution.rest.as_ref().and_then(|rest| rest.given_pivot.as_ref());
-    let mut sampled = 0;
-    for (index, (answer, place)) in start.answers.iter_mut().zip(&solution.outputs).enumerate() {
-        *answer = match (place, given_pivot) {
-            (Some(root), _) => Answer::Known(read(&values, *root)),
-            (None, Some(given)) => Answer::Conditional(given.each_ref().map(|it| values.get(it[index], 0))),
-            (None, None) => Answer::Sampled(sampled),
-        };
-        sampled += usize::from(place.is_none());
+    let kept = structure.solved(first_goal(&start, &budget), &budget);
+    if start.settings.method == Method::Auto && kept.is_some_and(|it| it.rest.is_none()) {
+        return decide_and_run(start, structure);
     }
-    let Some(rest) = &solution.rest else {
-        let estimates = start.known().unwrap_or_default();
-        return start.finish(estimates, Vec::new());
-    };
-    // A solved module may be too nearly certain for a double to tell.
-    let of_slot = |slot: u32| values.get(Literal::of(slot as usize), 0);
-    let mut circuit =
-        rest.circuit.specialise(&rest.circuit.outputs, |slot| of_slot(slot).as_certain(), &start.cancel)?;
-    let probabilities: Vec<Probability> = circuit.renumber_inputs().into_iter().map(of_slot).collect();
-    let inexact_note = format!(
-        "a part with {} inputs needs more than {} nodes and is sampled; the rest is solved exactly",
-        probabilities.len(),
-        budget.nodes
-    );
-    start.direct_work = Some(Direct::new(&start)?.work());
-    sampler_choice::start(Start {
-        circuit: Arc::new(circuit),
-        probabilities: &probabilities,
-        inexact_note,
-        ..start
-    })
+    start.with_early_updates(
+        |start| decide_and_run(start, structure),
+        sampler_choice::hastily,
+        direct::start,
+        note,
+    )
 }

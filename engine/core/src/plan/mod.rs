@@ -4,7 +4,9 @@
 //! that suits it best. Analyses and live states ask a [`Plan`], and choose no method.
 
 mod compiled;
+mod decision;
 mod estimate;
+mod explanation;
 mod guarantee;
 mod one_batch;
 mod sampler_choice;
@@ -13,13 +15,15 @@ mod structure;
 use std::sync::Arc;
 
 pub use compiled::{CompiledModel, MAX_OUTPUTS, Problem, Question};
+pub use explanation::{Explanation, ModulePlan, OutputPlan};
 pub(crate) use guarantee::Guarantee;
 pub(crate) use one_batch::BatchEstimator;
 pub(crate) use structure::Structure;
 
-use crate::base::{Budget, Halt, Metered, Method, Result};
+use crate::base::{Budget, Error, Halt, Metered, Method, Result};
 use crate::exact::{Goal, Solution, explain};
 use crate::run::{Pool, Settings};
+use decision::Decision;
 
 /// How the outputs of a structure are answered.
 pub(crate) struct Plan {
@@ -34,19 +38,33 @@ pub(crate) struct Plan {
 impl Plan {
     /// For a question that takes as much sampling as `uses` estimates of the problem would.
     pub(crate) fn new(
-        _pool: &Pool,
+        pool: &Pool,
         problem: &Problem,
         settings: &Settings,
-        _uses: f64,
+        uses: f64,
         budget: &Budget,
     ) -> Result<Self> {
-        Self::lasting(&problem.structure, settings.method, budget)
+        let (start, quick) = (problem.start(pool, *settings, &budget.cancel, Arc::new(drop)), budget.quick());
+        let first = decision::first_goal(&start, &quick);
+        // Only a module that a prediction has stopped has a race to run.
+        if settings.method != Method::Auto
+            || !problem.structure.solve(first, &quick).is_ok_and(|it| it.cut_short_at().is_some())
+        {
+            return Self::lasting(&problem.structure, settings.method, budget);
+        }
+        let solution = match Decision::new(&start, &problem.structure, uses) {
+            Err(Error::OverBudget(_)) => None,
+            decided => decided?.solution.clone().filter(|it| it.rest.is_none()),
+        };
+        let reason =
+            if solution.is_some() { "" } else { "sampled, as the model is too wide to be solved sooner" };
+        Ok(Self { solution, budget: quick, reason: reason.into() })
     }
 
     /// For logic that will be asked about without end, so that an exact solution is worth its whole budget.
     pub(crate) fn lasting(structure: &Structure, method: Method, budget: &Budget) -> Result<Self> {
         let (goal, budget) = match method {
-            Method::Auto => (Goal::Parts, budget.quick()),
+            Method::Auto => (Goal::PARTS, budget.quick()),
             Method::Exact => (Goal::Whole, budget.clone()),
             _ => return Ok(Self { solution: None, budget: budget.clone(), reason: String::new() }),
         };
@@ -70,7 +88,7 @@ impl Plan {
 
     /// Like [`exact`](Self::exact), but a failure is kept too. Ask the solution for its roots to learn which it is.
     pub(crate) fn exact_in_parts(structure: &Structure, budget: &Budget) -> Metered<Arc<Solution>> {
-        structure.solve(Goal::Parts, budget)
+        structure.solve(Goal::PARTS, budget)
     }
 
     /// The tape of every output, unless something is sampled.

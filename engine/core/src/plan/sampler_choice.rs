@@ -7,10 +7,9 @@ use std::sync::Arc;
 
 use crate::base::stats::{Confidence, Scores};
 use crate::base::{Budget, Cancel, Error, Estimate, Method, Probability, Result};
-use crate::executor::Executor;
 use crate::executor::cpu::{Counts, Workspace};
-use crate::run::{Estimator, Start};
-use crate::sampling::direct::{self, Direct};
+use crate::run::{Answer, Estimator, Start};
+use crate::sampling::direct::Direct;
 use crate::sampling::scored::{Event, MAX_SIZE, PILOT_BLOCK, Portfolio, Prepare, Prepared, Share, generator};
 use crate::sampling::{bound, coverage, destruction, envelope, less_information};
 
@@ -31,18 +30,9 @@ pub(super) const HASTY_WORK: f64 = 2e7;
 /// The precision to prepare for, when the run aims for none.
 const USUAL_ERROR: f64 = 0.003;
 /// A need that passes this is as good as endless, and gets no larger a share.
-const MAX_NEED: f64 = 1e11;
+pub(super) const MAX_NEED: f64 = 1e11;
 /// A pilot with fewer full scores says nothing about Q.
 const MIN_HITS: f64 = 3.0;
-
-pub(super) fn start(start: Start<'_>) -> Result<()> {
-    // Of the candidates, only direct sampling has a kernel.
-    if start.settings.executor == Executor::Cuda {
-        direct::start(start)
-    } else {
-        choose(start, None, MAX_WORK)
-    }
-}
 
 /// For updates in the meantime.
 pub(super) fn hastily(start: Start<'_>) -> Result<()> {
@@ -50,8 +40,20 @@ pub(super) fn hastily(start: Start<'_>) -> Result<()> {
 }
 
 /// With `only`, the choice is how much work to put into that method. No round's is above `max_work`.
-pub(super) fn choose(mut start: Start<'_>, only: Option<Prepare>, max_work: f64) -> Result<()> {
-    let (budget, direct) = (start.budget(), Direct::new(&start)?);
+pub(super) fn choose(start: Start<'_>, only: Option<Prepare>, max_work: f64) -> Result<()> {
+    let direct = Direct::new(&start)?;
+    let shares = shares(&start, &direct, only, max_work, &mut |_| Ok(false))?;
+    run(direct, shares, start)
+}
+
+/// By output of the circuit. `rival` is told each round's work, and ends the rounds if it has found a better way.
+pub(super) fn shares(
+    start: &Start<'_>,
+    direct: &Direct,
+    only: Option<Prepare>,
+    max_work: f64,
+    rival: &mut dyn FnMut(f64) -> Result<bool>,
+) -> Result<Vec<Option<Share>>> {
     let sampled = start.sampled();
     let mut chooser = Chooser {
         pilot: DirectPilot {
@@ -59,20 +61,27 @@ pub(super) fn choose(mut start: Start<'_>, only: Option<Prepare>, max_work: f64)
             blocks: 0,
             space: None,
         },
-        direct: &direct,
+        direct,
         confidence: Confidence::new(start.settings.stopping.confidence()),
         error: start.settings.stopping.relative_error().unwrap_or(USUAL_ERROR),
+        answers: &start.answers,
         max_work: max_work / sampled.len() as f64,
-        budget,
+        budget: start.budget(),
         only,
         size: 0,
     };
     let mut shares: Vec<Option<Share>> = start.circuit.outputs.iter().map(|_| None).collect();
-    for output in sampled {
-        let share = chooser.share(&start, output)?;
-        match share.prepared.as_ref().and_then(Prepared::certain) {
-            Some(estimate) => start.settle(output, estimate),
-            None => shares[output] = Some(share),
+    for &output in &sampled {
+        shares[output] = Some(chooser.share(start, output, &mut |work| rival(work * sampled.len() as f64))?);
+    }
+    Ok(shares)
+}
+
+pub(super) fn run(direct: Direct, mut shares: Vec<Option<Share>>, mut start: Start<'_>) -> Result<()> {
+    for (output, share) in shares.iter_mut().enumerate() {
+        if let Some(estimate) = share.as_ref().and_then(|it| it.prepared.as_ref()?.certain()) {
+            start.settle(output, estimate);
+            *share = None;
         }
     }
     match start.known() {
@@ -93,6 +102,7 @@ struct Chooser<'a> {
     pilot: DirectPilot,
     confidence: Confidence,
     error: f64,
+    answers: &'a [Answer],
     max_work: f64,
     budget: Budget,
     only: Option<Prepare>,
@@ -171,14 +181,25 @@ impl Chooser<'_> {
             tried.iter().filter(|it| it.hits() >= MIN_HITS).max_by(|a, b| a.hits().total_cmp(&b.hits()));
         let unseen = || tried.iter().map(|it| it.span() / it.scores.trials as f64).fold(1.0, f64::min) * 1e-6;
         let (truth, is_seen) = (surest.map_or_else(unseen, |it| it.mean().smaller()), surest.is_some());
-        let need = |it: &Tried| it.need(truth, self.error, self.confidence.z);
+        // A module needs only the precision that the solved logic above it passes on.
+        let above = surest.filter(|_| self.answers.iter().any(|it| matches!(it, Answer::Conditional(_))));
+        let leverage = above.map_or(1.0, |it| {
+            self.answers.iter().map(|answer| answer.leverage(it.mean())).fold(0.0, f64::max)
+        });
+        let error = (self.error / leverage).min(1.0);
+        let need = |it: &Tried| it.need(truth, error, self.confidence.z);
         let is_barred = |it: &Tried| self.only.is_some() && it.prepared.is_none();
         tried.sort_by(|a, b| is_barred(a).cmp(&is_barred(b)).then(need(a).total_cmp(&need(b))));
         (tried.iter().map(need).collect(), is_seen)
     }
 
-    fn share(&mut self, start: &Start<'_>, output: usize) -> Result<Share> {
-        let mut work = FIRST_WORK.0 + FIRST_WORK.1 * start.circuit.size() as f64;
+    fn share(
+        &mut self,
+        start: &Start<'_>,
+        output: usize,
+        rival: &mut dyn FnMut(f64) -> Result<bool>,
+    ) -> Result<Share> {
+        let mut work = FIRST_WORK.0 + FIRST_WORK.1 * start.whole_size as f64;
         let mut open = self.only.map_or(CANDIDATES.to_vec(), |only| vec![(only, 0)]);
         let (mut tried, mut event): (Vec<Tried>, Option<Arc<Event>>) = (Vec::new(), None);
         for round in 0.. {
@@ -229,7 +250,7 @@ impl Chooser<'_> {
             let mut methods = Vec::new();
             tried.retain(|it| !methods.contains(&it.method()) && (methods.push(it.method()), true).1);
             work *= GROWTH;
-            if open.is_empty() || work > self.max_work {
+            if open.is_empty() || work > self.max_work || rival(work)? {
                 break;
             }
         }

@@ -1,54 +1,78 @@
-//! The logic that a question comes to, with the exact solutions that are kept for it.
+//! The logic that a question comes to, with the exact solutions and the decisions that are kept for it.
 
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use crate::base::{Budget, Metered};
+use super::decision::{Decision, Grounds};
+use crate::base::{Budget, Metered, Result};
 use crate::circuit::Circuit;
 use crate::exact::{Goal, Solution};
 use crate::model::ElementId;
 
+/// Two of each, so that two kinds of question do not push out each other's.
+const KEPT: usize = 2;
+
 /// The logic of some outputs, with the house events and some components fixed. It holds no probability.
-#[derive(Debug)]
 pub(crate) struct Structure {
     pub(crate) circuit: Arc<Circuit>,
     /// By variable.
     pub(crate) components: Vec<ElementId>,
-    /// The newest first. Two, so that `auto` and `exact` do not push out each other's.
-    solutions: Mutex<Vec<Arc<Solution>>>,
+    kept: Mutex<Kept>,
+}
+
+/// The newest first.
+#[derive(Default)]
+struct Kept {
+    solutions: Vec<Arc<Solution>>,
+    decisions: Vec<(Grounds, Arc<Decision>)>,
 }
 
 impl Structure {
     /// The circuit's variables are ids of elements, and rise with its nodes.
     pub(crate) fn new(mut circuit: Circuit) -> Self {
         let components = circuit.renumber_inputs().into_iter().map(ElementId).collect();
-        Self { circuit: Arc::new(circuit), components, solutions: Mutex::default() }
+        Self { circuit: Arc::new(circuit), components, kept: Mutex::default() }
     }
 
     /// With nothing kept.
     pub(super) fn afresh(&self) -> Self {
-        Self {
-            circuit: self.circuit.clone(),
-            components: self.components.clone(),
-            solutions: Mutex::default(),
-        }
+        Self { circuit: self.circuit.clone(), components: self.components.clone(), kept: Mutex::default() }
     }
 
-    /// The solution that is kept, if this budget would have found it.
-    pub(super) fn solved(&self, budget: &Budget) -> Option<Arc<Solution>> {
-        self.solutions.lock().iter().find(|solution| solution.is_result_of(budget)).cloned()
+    /// The solution that is kept, if solving anew would find it.
+    pub(super) fn solved(&self, goal: Goal, budget: &Budget) -> Option<Arc<Solution>> {
+        self.kept.lock().solutions.iter().find(|solution| solution.is_result_of(goal, budget)).cloned()
     }
 
     /// `goal` is the whole or its parts. Ask the solution for its roots to learn which it got.
     pub(super) fn solve(&self, goal: Goal, budget: &Budget) -> Metered<Arc<Solution>> {
-        if let Some(solution) = self.solved(budget) {
+        if let Some(solution) = self.solved(goal, budget) {
             return Ok(solution);
         }
         let solution = Arc::new(Solution::new(&self.circuit, goal, budget)?);
-        let mut kept = self.solutions.lock();
-        kept.insert(0, solution.clone());
-        kept.truncate(2);
+        // Each try in a race has another number of steps, so one that fails is of no use again.
+        if solution.cut_short_at().is_none() || goal == (Goal::Parts { wide_steps: 0 }) {
+            keep(&mut self.kept.lock().solutions, solution.clone());
+        }
         Ok(solution)
     }
+
+    pub(super) fn decide(
+        &self,
+        grounds: Grounds,
+        decide: impl FnOnce() -> Result<Decision>,
+    ) -> Result<Arc<Decision>> {
+        if let Some((_, decision)) = self.kept.lock().decisions.iter().find(|it| it.0 == grounds) {
+            return Ok(decision.clone());
+        }
+        let decision = Arc::new(decide()?);
+        keep(&mut self.kept.lock().decisions, (grounds, decision.clone()));
+        Ok(decision)
+    }
+}
+
+fn keep<T>(kept: &mut Vec<T>, newest: T) {
+    kept.insert(0, newest);
+    kept.truncate(KEPT);
 }

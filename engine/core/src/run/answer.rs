@@ -22,6 +22,19 @@ impl Answer {
         }
     }
 
+    /// The relative error of its result, over that of the sampled output, if that has this value.
+    pub(crate) fn leverage(&self, sampled: Probability) -> f64 {
+        let Self::Conditional([working, failed]) = self else {
+            return f64::from(u8::from(self.output().is_some()));
+        };
+        let side = |of: fn(&Probability) -> f64| {
+            (sampled.failed * of(failed) + sampled.working * of(working), (of(failed) - of(working)).abs())
+        };
+        let (down, up) = (side(|it| it.failed), side(|it| it.working));
+        let (value, slope) = if down.0 <= up.0 { down } else { up };
+        (slope * sampled.smaller() / value).min(1.0)
+    }
+
     pub(super) fn given(&self, sampled: impl Fn(usize) -> Estimate) -> Estimate {
         match *self {
             Self::Known(estimate) => estimate,
@@ -49,6 +62,8 @@ fn uncondition([working, failed]: [Probability; 2], module: &Estimate) -> Estima
         let Interval { low, high } = Interval::between(a, b);
         if high < MIN_EXACT { Interval { low: 0.0, high: UNDERFLOW_BOUND } } else { Interval { low, high } }
     };
+    // Near 1 an end has lost the digits of its complement, so it moves outward by a rounding.
+    let ever = |down: f64, side: f64| blend(down, (1.0 - down + side * f64::EPSILON).clamp(0.0, 1.0)).failed;
     let always_underflows =
         working.failed.max(failed.failed).min(working.working.max(failed.working)) < MIN_EXACT;
     // What a module has lost to underflow may be far below the result's last digit.
@@ -69,6 +84,7 @@ fn uncondition([working, failed]: [Probability; 2], module: &Estimate) -> Estima
         variance: slope * slope * module.variance,
         unavailability: ends(a.failed, b.failed),
         availability: ends(a.working, b.working),
+        anytime: ends(ever(module.anytime.low, 1.0), ever(module.anytime.high, -1.0)),
         guaranteed: guaranteed([working, failed], module.guaranteed),
     }
 }

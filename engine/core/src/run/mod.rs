@@ -73,6 +73,8 @@ pub(crate) struct Start<'a> {
     pub(crate) inexact_note: String,
     /// The work of a direct trial of the whole problem, where only a part is sampled.
     pub(crate) direct_work: Option<f64>,
+    /// The size of the whole circuit. A part gets as much preparation, so that it is never the worse prepared.
+    pub(crate) whole_size: usize,
     pub(crate) cancel: Cancel,
     pub(crate) pool: &'a Pool,
     pub(crate) settings: Settings,
@@ -96,6 +98,7 @@ impl<'a> Start<'a> {
         Self {
             answers: answers.collect(),
             deciding: circuit.outputs.len(),
+            whole_size: circuit.size(),
             circuit,
             probabilities,
             note: String::new(),

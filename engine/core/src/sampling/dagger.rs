@@ -5,7 +5,7 @@
 
 use super::direct::Direct;
 use super::proportion::{self, Proportion};
-use crate::base::stats::{Confidence, clopper_pearson};
+use crate::base::stats::{Confidence, anytime, clopper_pearson};
 use crate::base::{Cancel, Estimate, EstimateKind, Interval, Method, Result};
 use crate::executor::Offload;
 use crate::executor::cpu::{self, Counts, Sampler, Workspace};
@@ -83,7 +83,12 @@ impl Estimator for Dagger {
         let seen = Proportion::new(counts, self.sampler.trials_per_tile());
         let (tiles, share) = (counts.tiles as f64, seen.events / seen.trials);
         if counts.tiles < MIN_TILES {
-            let estimate = seen.estimate(Method::Dagger, seen.binomial_variance(share), Interval::UNKNOWN);
+            let estimate = seen.estimate(
+                Method::Dagger,
+                seen.binomial_variance(share),
+                Interval::UNKNOWN,
+                Interval::UNKNOWN,
+            );
             return Estimate { kind: EstimateKind::Unreliable, ..estimate };
         }
         let variance = |deviations: f64| deviations * tiles / (tiles - 1.0) / (seen.trials * seen.trials);
@@ -96,6 +101,13 @@ impl Estimator for Dagger {
         let least = if self.coherent[output] { seen.trials } else { tiles };
         let effective = (share * (1.0 - share) / cautious).max(least);
         let interval = clopper_pearson(seen.events * (effective / seen.trials), effective, confidence);
-        seen.estimate(Method::Dagger, variance(deviations(counts).max(1.0 - 1.0 / tiles)), interval)
+        // On a coherent system the trials are negatively associated. On any other only the tiles are independent.
+        let anytime = if self.coherent[output] {
+            anytime::of_events(seen.events, seen.trials, confidence)
+        } else {
+            let reach = anytime::reach(deviations(counts) * (tiles / seen.trials).powi(2), tiles, confidence);
+            Interval { low: (share - reach).max(0.0), high: (share + reach).min(1.0) }
+        };
+        seen.estimate(Method::Dagger, variance(deviations(counts).max(1.0 - 1.0 / tiles)), interval, anytime)
     }
 }

@@ -1,7 +1,7 @@
 //! Direct Monte Carlo: independent trials, so the failures are binomial.
 
 use super::proportion::{self, Proportion};
-use crate::base::stats::{Confidence, clopper_pearson};
+use crate::base::stats::{Confidence, anytime, clopper_pearson};
 use crate::base::{Cancel, Estimate, Method, Result};
 use crate::executor::Offload;
 use crate::executor::cpu::{Counts, Independent, Sampler, Workspace};
@@ -74,6 +74,12 @@ impl Estimator for Direct {
     fn estimate(&self, _: usize, counts: &Counts, confidence: Confidence) -> Estimate {
         let seen = Proportion::new(counts, self.0.trials_per_tile());
         let variance = seen.binomial_variance(seen.events / seen.trials);
-        seen.estimate(Method::Direct, variance, clopper_pearson(seen.events, seen.trials, confidence))
+        let interval = clopper_pearson(seen.events, seen.trials, confidence);
+        seen.estimate(
+            Method::Direct,
+            variance,
+            interval,
+            anytime::of_events(seen.events, seen.trials, confidence),
+        )
     }
 }

@@ -29,9 +29,15 @@ impl Proportion {
         probability * (1.0 - probability) / self.trials
     }
 
-    /// `interval` is for the rarer outcome. When that was never seen, the variance reported is the largest
+    /// Both intervals are for the rarer outcome. When that was never seen, the variance reported is the largest
     /// that the interval allows, since zero would claim certainty.
-    pub(super) fn estimate(&self, method: Method, variance: f64, interval: Interval) -> Estimate {
+    pub(super) fn estimate(
+        &self,
+        method: Method,
+        variance: f64,
+        interval: Interval,
+        anytime: Interval,
+    ) -> Estimate {
         let kind = match (self.failures, self.successes) {
             (0, _) => EstimateKind::UpperBound,
             (_, 0) => EstimateKind::LowerBound,
@@ -57,6 +63,7 @@ impl Proportion {
             unavailability,
             availability,
             guaranteed: Interval::UNKNOWN,
+            anytime: if self.failures <= self.successes { anytime } else { anytime.complement() },
         }
     }
 }

@@ -124,6 +124,7 @@ impl Reporter {
                 interval: Some(estimate.unavailability.into()),
                 availability_interval: Some(estimate.availability.into()),
                 guaranteed: Some(estimate.guaranteed.into()),
+                anytime: Some(estimate.anytime.into()),
                 relative_error: estimate.relative_error(),
                 method: estimate.method.name().into(),
                 executor: if estimate.method == Method::Exact { "cpu" } else { update.executor.0 }.into(),

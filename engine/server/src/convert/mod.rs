@@ -9,6 +9,7 @@ mod estimate;
 pub(crate) mod importance;
 pub(crate) mod live;
 mod message;
+pub(crate) mod plan;
 pub(crate) mod sets;
 
 use ninefold_core::model::{ElementId, Kind, Model, Terminals};

@@ -10,6 +10,7 @@ mod estimate;
 mod live;
 mod models;
 mod outlook;
+mod plan;
 mod shards;
 
 use tonic::{Request, Response, Status};
@@ -66,6 +67,11 @@ impl EngineService for Engine {
     async fn estimate(&self, request: Request<EstimateRequest>) -> Reply<Self::EstimateStream> {
         let (call, request) = Call::begin(self, request)?;
         Ok(estimate::start(call, request).await?.into())
+    }
+
+    async fn explain_plan(&self, request: Request<ExplainPlanRequest>) -> Reply<ExplainPlanResponse> {
+        let (call, request) = Call::begin(self, request)?;
+        Ok(plan::explain(call, request).await?.into())
     }
 
     async fn compare(&self, request: Request<CompareRequest>) -> Reply<Self::CompareStream> {

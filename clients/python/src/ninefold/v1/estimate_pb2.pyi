@@ -85,7 +85,7 @@ class EstimateResponse(_message.Message):
     def __init__(self, estimates: _Optional[_Iterable[_Union[Estimate, _Mapping]]] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ..., model_id: _Optional[str] = ...) -> None: ...
 
 class Estimate(_message.Message):
-    __slots__ = ("output", "label", "kind", "unavailability", "availability", "variance", "interval", "availability_interval", "confidence", "relative_error", "method", "executor", "trials", "trials_per_second", "elapsed_seconds", "seed", "time_hours", "exact", "final", "stop_reason", "precision_reached", "note", "polynomial", "variance_reduction", "gain", "executor_note", "sequence", "guaranteed")
+    __slots__ = ("output", "label", "kind", "unavailability", "availability", "variance", "interval", "availability_interval", "confidence", "relative_error", "method", "executor", "trials", "trials_per_second", "elapsed_seconds", "seed", "time_hours", "exact", "final", "stop_reason", "precision_reached", "note", "polynomial", "variance_reduction", "gain", "executor_note", "sequence", "guaranteed", "anytime")
     OUTPUT_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
@@ -114,6 +114,7 @@ class Estimate(_message.Message):
     EXECUTOR_NOTE_FIELD_NUMBER: _ClassVar[int]
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     GUARANTEED_FIELD_NUMBER: _ClassVar[int]
+    ANYTIME_FIELD_NUMBER: _ClassVar[int]
     output: str
     label: str
     kind: EstimateKind
@@ -142,7 +143,8 @@ class Estimate(_message.Message):
     executor_note: str
     sequence: bool
     guaranteed: Interval
-    def __init__(self, output: _Optional[str] = ..., label: _Optional[str] = ..., kind: _Optional[_Union[EstimateKind, str]] = ..., unavailability: _Optional[float] = ..., availability: _Optional[float] = ..., variance: _Optional[float] = ..., interval: _Optional[_Union[Interval, _Mapping]] = ..., availability_interval: _Optional[_Union[Interval, _Mapping]] = ..., confidence: _Optional[float] = ..., relative_error: _Optional[float] = ..., method: _Optional[str] = ..., executor: _Optional[str] = ..., trials: _Optional[int] = ..., trials_per_second: _Optional[float] = ..., elapsed_seconds: _Optional[float] = ..., seed: _Optional[int] = ..., time_hours: _Optional[float] = ..., exact: _Optional[bool] = ..., final: _Optional[bool] = ..., stop_reason: _Optional[_Union[StopReason, str]] = ..., precision_reached: _Optional[bool] = ..., note: _Optional[str] = ..., polynomial: _Optional[str] = ..., variance_reduction: _Optional[float] = ..., gain: _Optional[float] = ..., executor_note: _Optional[str] = ..., sequence: _Optional[bool] = ..., guaranteed: _Optional[_Union[Interval, _Mapping]] = ...) -> None: ...
+    anytime: Interval
+    def __init__(self, output: _Optional[str] = ..., label: _Optional[str] = ..., kind: _Optional[_Union[EstimateKind, str]] = ..., unavailability: _Optional[float] = ..., availability: _Optional[float] = ..., variance: _Optional[float] = ..., interval: _Optional[_Union[Interval, _Mapping]] = ..., availability_interval: _Optional[_Union[Interval, _Mapping]] = ..., confidence: _Optional[float] = ..., relative_error: _Optional[float] = ..., method: _Optional[str] = ..., executor: _Optional[str] = ..., trials: _Optional[int] = ..., trials_per_second: _Optional[float] = ..., elapsed_seconds: _Optional[float] = ..., seed: _Optional[int] = ..., time_hours: _Optional[float] = ..., exact: _Optional[bool] = ..., final: _Optional[bool] = ..., stop_reason: _Optional[_Union[StopReason, str]] = ..., precision_reached: _Optional[bool] = ..., note: _Optional[str] = ..., polynomial: _Optional[str] = ..., variance_reduction: _Optional[float] = ..., gain: _Optional[float] = ..., executor_note: _Optional[str] = ..., sequence: _Optional[bool] = ..., guaranteed: _Optional[_Union[Interval, _Mapping]] = ..., anytime: _Optional[_Union[Interval, _Mapping]] = ...) -> None: ...
 
 class Interval(_message.Message):
     __slots__ = ("low", "high")

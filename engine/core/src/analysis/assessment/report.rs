@@ -85,6 +85,7 @@ pub(super) fn mean(results: &Scores, confidence: Confidence) -> Estimate {
         unavailability: around(failed),
         availability: around(working),
         guaranteed: Interval::UNKNOWN,
+        anytime: results.anytime(confidence)[0],
     }
 }
 

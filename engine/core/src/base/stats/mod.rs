@@ -1,5 +1,6 @@
 //! Confidence intervals, and the quantiles that they need.
 
+pub(crate) mod anytime;
 mod binomial;
 mod quantile;
 mod scores;

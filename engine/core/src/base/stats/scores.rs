@@ -1,6 +1,6 @@
 //! The mean of independent scores from 0 to 1, and an interval that allows for scores not yet seen.
 
-use super::{Confidence, Interval};
+use super::{Confidence, Interval, anytime};
 
 /// Each pair is of the score and of its complement, so that whichever is small keeps its digits.
 #[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
@@ -44,6 +44,13 @@ impl Scores {
         let side = usize::from(self.sums[1] < self.sums[0]);
         let deviations = self.squares[side] - self.sums[side] * self.means()[side];
         deviations.max(0.0) / (self.trials.max(2) - 1) as f64
+    }
+
+    /// The same as `intervals`, but for every number of trials at once.
+    pub(crate) fn anytime(&self, confidence: Confidence) -> [Interval; 2] {
+        let reach =
+            anytime::reach(self.variance() * (self.trials.max(2) - 1) as f64, self.trials as f64, confidence);
+        self.means().map(|mean| Interval { low: (mean - reach).max(0.0), high: (mean + reach).min(1.0) })
     }
 
     /// For the mean of the score, and of its complement.

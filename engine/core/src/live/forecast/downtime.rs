@@ -77,6 +77,7 @@ impl Schedule<'_> {
                 unavailability: interval(|it| it.unavailability),
                 availability: interval(|it| it.availability),
                 guaranteed: Interval::UNKNOWN,
+                anytime: interval(|it| it.anytime),
             }
         };
         self.question.outputs.iter().map(mean).collect()

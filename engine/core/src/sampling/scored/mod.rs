@@ -90,6 +90,12 @@ pub(crate) trait Scorer: Send + Sync {
     fn score(&mut self, rng: &mut Pcg64Dxsm, scores: &mut Scores, cancel: &Cancel) -> Result<f64>;
 }
 
+impl Clone for Box<dyn Scorer> {
+    fn clone(&self) -> Self {
+        self.fork()
+    }
+}
+
 impl<T: Trials> Scorer for T {
     fn bounds(&self) -> Interval {
         self.guaranteed()
@@ -112,6 +118,7 @@ pub(crate) struct Scale {
 }
 
 /// A method that is ready for one event.
+#[derive(Clone)]
 pub(crate) struct Prepared {
     pub(crate) method: Method,
     pub(crate) scale: Scale,
@@ -170,6 +177,7 @@ impl Scale {
             }
         };
         let ([score, rest], trials) = (scores.intervals(confidence), scores.trials as f64);
+        let [ever, ever_rest] = scores.anytime(confidence);
         let (failed, working) = (scaled(least.failed, score), scaled(least.working, rest));
         let (unavailability, availability) = match mean {
             _ if mean.smaller() < 0.0 => (Interval::UNKNOWN, Interval::UNKNOWN),
@@ -195,6 +203,11 @@ impl Scale {
             unavailability,
             availability,
             guaranteed: Interval::UNKNOWN,
+            anytime: if mean.failed <= 0.5 {
+                scaled(least.failed, ever)
+            } else {
+                scaled(least.working, ever_rest).complement()
+            },
         }
     }
 }

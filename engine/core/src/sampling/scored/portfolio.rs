@@ -2,7 +2,7 @@
 
 use super::{Prepared, Scorer, generator};
 use crate::base::stats::{Confidence, Scores};
-use crate::base::{Cancel, Estimate, Result};
+use crate::base::{Cancel, Estimate, Method, Result};
 use crate::executor::cpu::{Counts, Workspace};
 use crate::executor::{Kernel, Offload};
 use crate::run::{Estimator, Spent};
@@ -12,6 +12,7 @@ use crate::sampling::direct::Direct;
 const BLOCK_WORK: f64 = 100_000.0;
 
 /// What one output is given.
+#[derive(Clone)]
 pub(crate) struct Share {
     /// None for direct sampling, whose trials all such outputs have in common.
     pub(crate) prepared: Option<Prepared>,
@@ -20,6 +21,16 @@ pub(crate) struct Share {
     /// The work that its precision is expected to take.
     pub(crate) need: f64,
     pub(crate) note: String,
+}
+
+impl Share {
+    pub(crate) fn method(&self) -> Method {
+        self.prepared.as_ref().map_or(Method::Direct, |it| it.method)
+    }
+
+    pub(crate) fn trial_work(&self) -> f64 {
+        self.batch.1 / self.batch.0.max(1) as f64
+    }
 }
 
 pub(crate) struct Portfolio {
