@@ -22,8 +22,13 @@ fn each_call_names_the_budget_and_what_to_try() {
             "--method auto",
         ),
         (
-            minimal_sets(MinimalSetsRequest { model: model.clone(), max_nodes, ..Default::default() })
-                .unwrap_err(),
+            minimal_sets(MinimalSetsRequest {
+                model: model.clone(),
+                max_nodes,
+                limit: Some(0),
+                ..Default::default()
+            })
+            .unwrap_err(),
             "5000 nodes",
             "--max-order",
         ),

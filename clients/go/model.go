@@ -72,7 +72,7 @@ func (m *Model) MinimalSets(ctx context.Context, options ...Option) iter.Seq2[*a
 	return stream(ctx, m.client.engine.MinimalSets, &api.MinimalSetsRequest{Model: m.Choice}, options)
 }
 
-// Bounds gives the classical bounds.
+// Bounds gives the guaranteed bounds and the classical ones. With Gap, it streams ever tighter guaranteed ones.
 func (m *Model) Bounds(ctx context.Context, options ...Option) iter.Seq2[*api.BoundsResponse, error] {
 	return stream(ctx, m.client.engine.Bounds, &api.BoundsRequest{Model: m.Choice}, options)
 }

@@ -94,8 +94,18 @@ func Trials(count uint64) Option { return field("stopping.trials", count) }
 // RelativeError stops sampling at this precision, as 0.01 is 1%.
 func RelativeError(share float64) Option { return field("stopping.relative_error", share) }
 
-// TimeLimit stops sampling after so long. Unlike a deadline, it ends with a result.
-func TimeLimit(limit time.Duration) Option { return field("stopping.max_seconds", limit.Seconds()) }
+// TimeLimit stops sampling, or the tightening of bounds, after so long. Unlike a deadline, it ends with a result.
+func TimeLimit(limit time.Duration) Option {
+	return func(request proto.Message) error {
+		if _, ok := request.(*api.BoundsRequest); ok {
+			return field("max_seconds", limit.Seconds())(request)
+		}
+		return field("stopping.max_seconds", limit.Seconds())(request)
+	}
+}
+
+// Gap tightens bounds until (high - low) / low is at most this.
+func Gap(gap float64) Option { return field("gap", gap) }
 
 // Confidence is the level of the intervals.
 func Confidence(level float64) Option { return field("confidence", level) }

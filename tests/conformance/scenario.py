@@ -44,6 +44,7 @@ for reply in plant.compare(["exact", "dagger"], seed=7):
     say("compare", reply.method, reply.estimates[0].unavailability)
 say("cuts", next(plant.minimal_sets()).count)
 say("bounds", plant.bounds()[0].bounds[0].unavailability)
+say("gap", plant.bounds(gap=0.01, max_seconds=60)[0].guaranteed.high)
 say("importance", plant.importance().components[0].birnbaum)
 say("curve", plant.curve().summary.mean_unavailability)
 say("assess", client.inline("examples/test-campaign.toml").assess(seed=7).levels[7].reliability)

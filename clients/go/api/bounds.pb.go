@@ -82,7 +82,8 @@ func (Direction) EnumDescriptor() ([]byte, []int) {
 	return file_ninefold_v1_bounds_proto_rawDescGZIP(), []int{0}
 }
 
-// Asks for the classical bounds and approximations of some outputs' unavailability.
+// Asks for bounds on some outputs' unavailability. With `gap` or `max_seconds`, each output has a stream of ever tighter
+// `guaranteed` bounds, and none of the classical ones. Otherwise it has one message, with both.
 type BoundsRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Required.
@@ -97,7 +98,12 @@ type BoundsRequest struct {
 	// pass the budget: then those of up to 3 members are kept.
 	Truncation *Truncation `protobuf:"bytes,5,opt,name=truncation,proto3" json:"truncation,omitempty"`
 	// As in `EstimateRequest`. If zero, each part has the budget of the method "auto".
-	MaxNodes      uint64 `protobuf:"varint,6,opt,name=max_nodes,json=maxNodes,proto3" json:"max_nodes,omitempty"`
+	MaxNodes uint64 `protobuf:"varint,6,opt,name=max_nodes,json=maxNodes,proto3" json:"max_nodes,omitempty"`
+	// Tighten `guaranteed` until (high - low) / low is at most this, as 0.01 is 1%. Zero or more. It goes with neither
+	// `bonferroni_order` nor `truncation`.
+	Gap *float64 `protobuf:"fixed64,7,opt,name=gap,proto3,oneof" json:"gap,omitempty"`
+	// Tighten for no longer than this, for all the outputs together. With a `gap`, it is 60 if unset.
+	MaxSeconds    *float64 `protobuf:"fixed64,8,opt,name=max_seconds,json=maxSeconds,proto3,oneof" json:"max_seconds,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -174,6 +180,20 @@ func (x *BoundsRequest) GetMaxNodes() uint64 {
 	return 0
 }
 
+func (x *BoundsRequest) GetGap() float64 {
+	if x != nil && x.Gap != nil {
+		return *x.Gap
+	}
+	return 0
+}
+
+func (x *BoundsRequest) GetMaxSeconds() float64 {
+	if x != nil && x.MaxSeconds != nil {
+		return *x.MaxSeconds
+	}
+	return 0
+}
+
 // All that is known of one output.
 type BoundsResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -202,9 +222,22 @@ type BoundsResponse struct {
 	// On the first message only: the warnings about the model.
 	Warnings []*Diagnostic `protobuf:"bytes,12,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// The model's id.
-	ModelId       string `protobuf:"bytes,13,opt,name=model_id,json=modelId,proto3" json:"model_id,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	ModelId string `protobuf:"bytes,13,opt,name=model_id,json=modelId,proto3" json:"model_id,omitempty"`
+	// As in `Estimate`. Each message's lie within those of the output's last.
+	Guaranteed *Interval `protobuf:"bytes,14,opt,name=guaranteed,proto3" json:"guaranteed,omitempty"`
+	// (high - low) / low of `guaranteed`. It is 0 if both are 0, and infinite if only `low` is.
+	Gap float64 `protobuf:"fixed64,15,opt,name=gap,proto3" json:"gap,omitempty"`
+	// True on an output's last message.
+	Final bool `protobuf:"varint,16,opt,name=final,proto3" json:"final,omitempty"`
+	// Whether `gap` is at most the one that was asked for.
+	GapReached bool `protobuf:"varint,17,opt,name=gap_reached,json=gapReached,proto3" json:"gap_reached,omitempty"`
+	// On the last message of a tightening: PRECISION if the gap was reached. Otherwise TIME, BUDGET, or EXACT when only
+	// rounding is left between the bounds.
+	StopReason StopReason `protobuf:"varint,18,opt,name=stop_reason,json=stopReason,proto3,enum=ninefold.v1.StopReason" json:"stop_reason,omitempty"`
+	// The time spent on tightening this output's bounds.
+	ElapsedSeconds float64 `protobuf:"fixed64,19,opt,name=elapsed_seconds,json=elapsedSeconds,proto3" json:"elapsed_seconds,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *BoundsResponse) Reset() {
@@ -328,6 +361,48 @@ func (x *BoundsResponse) GetModelId() string {
 	return ""
 }
 
+func (x *BoundsResponse) GetGuaranteed() *Interval {
+	if x != nil {
+		return x.Guaranteed
+	}
+	return nil
+}
+
+func (x *BoundsResponse) GetGap() float64 {
+	if x != nil {
+		return x.Gap
+	}
+	return 0
+}
+
+func (x *BoundsResponse) GetFinal() bool {
+	if x != nil {
+		return x.Final
+	}
+	return false
+}
+
+func (x *BoundsResponse) GetGapReached() bool {
+	if x != nil {
+		return x.GapReached
+	}
+	return false
+}
+
+func (x *BoundsResponse) GetStopReason() StopReason {
+	if x != nil {
+		return x.StopReason
+	}
+	return StopReason_STOP_REASON_UNSPECIFIED
+}
+
+func (x *BoundsResponse) GetElapsedSeconds() float64 {
+	if x != nil {
+		return x.ElapsedSeconds
+	}
+	return 0
+}
+
 // One value, with what it may be trusted for.
 type Bound struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -406,7 +481,7 @@ var File_ninefold_v1_bounds_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_bounds_proto_rawDesc = "" +
 	"\n" +
-	"\x18ninefold/v1/bounds.proto\x12\vninefold.v1\x1a\x16ninefold/v1/sets.proto\x1a\x18ninefold/v1/source.proto\"\xa7\x02\n" +
+	"\x18ninefold/v1/bounds.proto\x12\vninefold.v1\x1a\x1aninefold/v1/estimate.proto\x1a\x16ninefold/v1/sets.proto\x1a\x18ninefold/v1/source.proto\"\xfc\x02\n" +
 	"\rBoundsRequest\x12.\n" +
 	"\x05model\x18\x01 \x01(\v2\x18.ninefold.v1.ModelChoiceR\x05model\x12\x18\n" +
 	"\aoutputs\x18\x02 \x03(\tR\aoutputs\x12\"\n" +
@@ -416,9 +491,14 @@ const file_ninefold_v1_bounds_proto_rawDesc = "" +
 	"\n" +
 	"truncation\x18\x05 \x01(\v2\x17.ninefold.v1.TruncationR\n" +
 	"truncation\x12\x1b\n" +
-	"\tmax_nodes\x18\x06 \x01(\x04R\bmaxNodesB\r\n" +
+	"\tmax_nodes\x18\x06 \x01(\x04R\bmaxNodes\x12\x15\n" +
+	"\x03gap\x18\a \x01(\x01H\x02R\x03gap\x88\x01\x01\x12$\n" +
+	"\vmax_seconds\x18\b \x01(\x01H\x03R\n" +
+	"maxSeconds\x88\x01\x01B\r\n" +
 	"\v_time_hoursB\x13\n" +
-	"\x11_bonferroni_order\"\xbf\x04\n" +
+	"\x11_bonferroni_orderB\x06\n" +
+	"\x04_gapB\x0e\n" +
+	"\f_max_seconds\"\xa2\x06\n" +
 	"\x0eBoundsResponse\x12\x16\n" +
 	"\x06output\x18\x01 \x01(\tR\x06output\x12\x14\n" +
 	"\x05label\x18\x02 \x01(\tR\x05label\x12\"\n" +
@@ -435,7 +515,17 @@ const file_ninefold_v1_bounds_proto_rawDesc = "" +
 	" \x01(\x01H\x04R\x0eequalCutsError\x88\x01\x01\x12\x1c\n" +
 	"\tomissions\x18\v \x03(\tR\tomissions\x123\n" +
 	"\bwarnings\x18\f \x03(\v2\x17.ninefold.v1.DiagnosticR\bwarnings\x12\x19\n" +
-	"\bmodel_id\x18\r \x01(\tR\amodelIdB\r\n" +
+	"\bmodel_id\x18\r \x01(\tR\amodelId\x125\n" +
+	"\n" +
+	"guaranteed\x18\x0e \x01(\v2\x15.ninefold.v1.IntervalR\n" +
+	"guaranteed\x12\x10\n" +
+	"\x03gap\x18\x0f \x01(\x01R\x03gap\x12\x14\n" +
+	"\x05final\x18\x10 \x01(\bR\x05final\x12\x1f\n" +
+	"\vgap_reached\x18\x11 \x01(\bR\n" +
+	"gapReached\x128\n" +
+	"\vstop_reason\x18\x12 \x01(\x0e2\x17.ninefold.v1.StopReasonR\n" +
+	"stopReason\x12'\n" +
+	"\x0felapsed_seconds\x18\x13 \x01(\x01R\x0eelapsedSecondsB\r\n" +
 	"\v_time_hoursB\f\n" +
 	"\n" +
 	"_cut_countB\r\n" +
@@ -476,18 +566,22 @@ var file_ninefold_v1_bounds_proto_goTypes = []any{
 	(*ModelChoice)(nil),    // 4: ninefold.v1.ModelChoice
 	(*Truncation)(nil),     // 5: ninefold.v1.Truncation
 	(*Diagnostic)(nil),     // 6: ninefold.v1.Diagnostic
+	(*Interval)(nil),       // 7: ninefold.v1.Interval
+	(StopReason)(0),        // 8: ninefold.v1.StopReason
 }
 var file_ninefold_v1_bounds_proto_depIdxs = []int32{
 	4, // 0: ninefold.v1.BoundsRequest.model:type_name -> ninefold.v1.ModelChoice
 	5, // 1: ninefold.v1.BoundsRequest.truncation:type_name -> ninefold.v1.Truncation
 	3, // 2: ninefold.v1.BoundsResponse.bounds:type_name -> ninefold.v1.Bound
 	6, // 3: ninefold.v1.BoundsResponse.warnings:type_name -> ninefold.v1.Diagnostic
-	0, // 4: ninefold.v1.Bound.direction:type_name -> ninefold.v1.Direction
-	5, // [5:5] is the sub-list for method output_type
-	5, // [5:5] is the sub-list for method input_type
-	5, // [5:5] is the sub-list for extension type_name
-	5, // [5:5] is the sub-list for extension extendee
-	0, // [0:5] is the sub-list for field type_name
+	7, // 4: ninefold.v1.BoundsResponse.guaranteed:type_name -> ninefold.v1.Interval
+	8, // 5: ninefold.v1.BoundsResponse.stop_reason:type_name -> ninefold.v1.StopReason
+	0, // 6: ninefold.v1.Bound.direction:type_name -> ninefold.v1.Direction
+	7, // [7:7] is the sub-list for method output_type
+	7, // [7:7] is the sub-list for method input_type
+	7, // [7:7] is the sub-list for extension type_name
+	7, // [7:7] is the sub-list for extension extendee
+	0, // [0:7] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_bounds_proto_init() }
@@ -495,6 +589,7 @@ func file_ninefold_v1_bounds_proto_init() {
 	if File_ninefold_v1_bounds_proto != nil {
 		return
 	}
+	file_ninefold_v1_estimate_proto_init()
 	file_ninefold_v1_sets_proto_init()
 	file_ninefold_v1_source_proto_init()
 	file_ninefold_v1_bounds_proto_msgTypes[0].OneofWrappers = []any{}

@@ -106,6 +106,8 @@ const (
 	StopReason_STOP_REASON_TIME StopReason = 3
 	// The exact work is done.
 	StopReason_STOP_REASON_EXACT StopReason = 4
+	// For `Bounds` only: they can get no tighter within `max_nodes`.
+	StopReason_STOP_REASON_BUDGET StopReason = 5
 )
 
 // Enum value maps for StopReason.
@@ -116,6 +118,7 @@ var (
 		2: "STOP_REASON_TRIALS",
 		3: "STOP_REASON_TIME",
 		4: "STOP_REASON_EXACT",
+		5: "STOP_REASON_BUDGET",
 	}
 	StopReason_value = map[string]int32{
 		"STOP_REASON_UNSPECIFIED": 0,
@@ -123,6 +126,7 @@ var (
 		"STOP_REASON_TRIALS":      2,
 		"STOP_REASON_TIME":        3,
 		"STOP_REASON_EXACT":       4,
+		"STOP_REASON_BUDGET":      5,
 	}
 )
 
@@ -884,14 +888,15 @@ const file_ninefold_v1_estimate_proto_rawDesc = "" +
 	"\x19ESTIMATE_KIND_UPPER_BOUND\x10\x03\x12\x1d\n" +
 	"\x19ESTIMATE_KIND_LOWER_BOUND\x10\x04\x12\x1c\n" +
 	"\x18ESTIMATE_KIND_UNRELIABLE\x10\x05\x12\x19\n" +
-	"\x15ESTIMATE_KIND_BOUNDED\x10\x06*\x89\x01\n" +
+	"\x15ESTIMATE_KIND_BOUNDED\x10\x06*\xa1\x01\n" +
 	"\n" +
 	"StopReason\x12\x1b\n" +
 	"\x17STOP_REASON_UNSPECIFIED\x10\x00\x12\x19\n" +
 	"\x15STOP_REASON_PRECISION\x10\x01\x12\x16\n" +
 	"\x12STOP_REASON_TRIALS\x10\x02\x12\x14\n" +
 	"\x10STOP_REASON_TIME\x10\x03\x12\x15\n" +
-	"\x11STOP_REASON_EXACT\x10\x04b\x06proto3"
+	"\x11STOP_REASON_EXACT\x10\x04\x12\x16\n" +
+	"\x12STOP_REASON_BUDGET\x10\x05b\x06proto3"
 
 var (
 	file_ninefold_v1_estimate_proto_rawDescOnce sync.Once

@@ -82,7 +82,8 @@ func (SetKind) EnumDescriptor() ([]byte, []int) {
 	return file_ninefold_v1_sets_proto_rawDescGZIP(), []int{0}
 }
 
-// Asks for the minimal cut sets or path sets of some outputs.
+// Asks for the minimal cut sets or path sets of some outputs. Where all of them cannot be found, a request with a
+// `limit` from 1 to 100,000 and no `polynomial` gets the likeliest, with `count_unknown`. Any other is OVER_BUDGET.
 type MinimalSetsRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Required.
@@ -272,9 +273,9 @@ type MinimalSetsResponse struct {
 	Output string `protobuf:"bytes,1,opt,name=output,proto3" json:"output,omitempty"`
 	// What the sets are.
 	Kind SetKind `protobuf:"varint,2,opt,name=kind,proto3,enum=ninefold.v1.SetKind" json:"kind,omitempty"`
-	// How many there are. Unset when that is too large to give exactly.
+	// How many there are. Unset when that is too large to give exactly, or unknown.
 	Count *uint64 `protobuf:"varint,3,opt,name=count,proto3,oneof" json:"count,omitempty"`
-	// The same to about 15 digits, at any size.
+	// The same to about 15 digits, at any size. NaN with `count_unknown`.
 	ApproximateCount float64 `protobuf:"fixed64,4,opt,name=approximate_count,json=approximateCount,proto3" json:"approximate_count,omitempty"`
 	// On an output's first message: the counts by order. Empty if working them out passes the budget.
 	Orders []*OrderCount `protobuf:"bytes,5,rep,name=orders,proto3" json:"orders,omitempty"`
@@ -291,7 +292,24 @@ type MinimalSetsResponse struct {
 	// Those about the model, and why sets have no probability.
 	Warnings []*Diagnostic `protobuf:"bytes,11,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// The model's id.
-	ModelId       string `protobuf:"bytes,12,opt,name=model_id,json=modelId,proto3" json:"model_id,omitempty"`
+	ModelId string `protobuf:"bytes,12,opt,name=model_id,json=modelId,proto3" json:"model_id,omitempty"`
+	// True when all the sets could not be found, and these come from a search for the likeliest. Each is minimal. Where
+	// logic negates they are as with `one_sided`, which `kind` says.
+	CountUnknown bool `protobuf:"varint,13,opt,name=count_unknown,json=countUnknown,proto3" json:"count_unknown,omitempty"`
+	// For people, with `count_unknown`, on an output's first message: why.
+	Note string `protobuf:"bytes,14,opt,name=note,proto3" json:"note,omitempty"`
+	// On an output's last message: whether it is certain that no set within the limits is likelier than a listed one,
+	// and yet left out. Of sets that are equally likely, any may be listed.
+	RankingCertain bool `protobuf:"varint,15,opt,name=ranking_certain,json=rankingCertain,proto3" json:"ranking_certain,omitempty"`
+	// On an output's last message: how many of the first sets are certainly the top of the ranking.
+	CertainCount uint64 `protobuf:"varint,16,opt,name=certain_count,json=certainCount,proto3" json:"certain_count,omitempty"`
+	// On an output's last message, with `count_unknown`: no set within the limits that is left out is likelier than this.
+	MaxUnlistedProbability *float64 `protobuf:"fixed64,17,opt,name=max_unlisted_probability,json=maxUnlistedProbability,proto3,oneof" json:"max_unlisted_probability,omitempty"`
+	// On an output's last message: bounds that hold for certain on the probability that the output has failed with one of
+	// the listed sets, or for paths works with one. Unset when no set is listed, or they have no probabilities.
+	ListedProbability *Interval `protobuf:"bytes,18,opt,name=listed_probability,json=listedProbability,proto3" json:"listed_probability,omitempty"`
+	// The same as a share of the output's unavailability, or for paths its availability.
+	ListedShare   *Interval `protobuf:"bytes,19,opt,name=listed_share,json=listedShare,proto3" json:"listed_share,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -408,6 +426,55 @@ func (x *MinimalSetsResponse) GetModelId() string {
 		return x.ModelId
 	}
 	return ""
+}
+
+func (x *MinimalSetsResponse) GetCountUnknown() bool {
+	if x != nil {
+		return x.CountUnknown
+	}
+	return false
+}
+
+func (x *MinimalSetsResponse) GetNote() string {
+	if x != nil {
+		return x.Note
+	}
+	return ""
+}
+
+func (x *MinimalSetsResponse) GetRankingCertain() bool {
+	if x != nil {
+		return x.RankingCertain
+	}
+	return false
+}
+
+func (x *MinimalSetsResponse) GetCertainCount() uint64 {
+	if x != nil {
+		return x.CertainCount
+	}
+	return 0
+}
+
+func (x *MinimalSetsResponse) GetMaxUnlistedProbability() float64 {
+	if x != nil && x.MaxUnlistedProbability != nil {
+		return *x.MaxUnlistedProbability
+	}
+	return 0
+}
+
+func (x *MinimalSetsResponse) GetListedProbability() *Interval {
+	if x != nil {
+		return x.ListedProbability
+	}
+	return nil
+}
+
+func (x *MinimalSetsResponse) GetListedShare() *Interval {
+	if x != nil {
+		return x.ListedShare
+	}
+	return nil
 }
 
 // The sets of one size.
@@ -533,7 +600,7 @@ var File_ninefold_v1_sets_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_sets_proto_rawDesc = "" +
 	"\n" +
-	"\x16ninefold/v1/sets.proto\x12\vninefold.v1\x1a\x18ninefold/v1/source.proto\"\x82\x03\n" +
+	"\x16ninefold/v1/sets.proto\x12\vninefold.v1\x1a\x1aninefold/v1/estimate.proto\x1a\x18ninefold/v1/source.proto\"\x82\x03\n" +
 	"\x12MinimalSetsRequest\x12.\n" +
 	"\x05model\x18\x01 \x01(\v2\x18.ninefold.v1.ModelChoiceR\x05model\x12\x18\n" +
 	"\aoutputs\x18\x02 \x03(\tR\aoutputs\x12\"\n" +
@@ -559,7 +626,7 @@ const file_ninefold_v1_sets_proto_rawDesc = "" +
 	"\x0fmin_probability\x18\x02 \x01(\x01H\x01R\x0eminProbability\x88\x01\x01B\f\n" +
 	"\n" +
 	"_max_orderB\x12\n" +
-	"\x10_min_probability\"\xc1\x04\n" +
+	"\x10_min_probability\"\xa4\a\n" +
 	"\x13MinimalSetsResponse\x12\x16\n" +
 	"\x06output\x18\x01 \x01(\tR\x06output\x12(\n" +
 	"\x04kind\x18\x02 \x01(\x0e2\x14.ninefold.v1.SetKindR\x04kind\x12\x19\n" +
@@ -576,12 +643,20 @@ const file_ninefold_v1_sets_proto_rawDesc = "" +
 	"\x05final\x18\n" +
 	" \x01(\bR\x05final\x123\n" +
 	"\bwarnings\x18\v \x03(\v2\x17.ninefold.v1.DiagnosticR\bwarnings\x12\x19\n" +
-	"\bmodel_id\x18\f \x01(\tR\amodelId\x1a9\n" +
+	"\bmodel_id\x18\f \x01(\tR\amodelId\x12#\n" +
+	"\rcount_unknown\x18\r \x01(\bR\fcountUnknown\x12\x12\n" +
+	"\x04note\x18\x0e \x01(\tR\x04note\x12'\n" +
+	"\x0franking_certain\x18\x0f \x01(\bR\x0erankingCertain\x12#\n" +
+	"\rcertain_count\x18\x10 \x01(\x04R\fcertainCount\x12=\n" +
+	"\x18max_unlisted_probability\x18\x11 \x01(\x01H\x02R\x16maxUnlistedProbability\x88\x01\x01\x12D\n" +
+	"\x12listed_probability\x18\x12 \x01(\v2\x15.ninefold.v1.IntervalR\x11listedProbability\x128\n" +
+	"\flisted_share\x18\x13 \x01(\v2\x15.ninefold.v1.IntervalR\vlistedShare\x1a9\n" +
 	"\vLabelsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\b\n" +
 	"\x06_countB\r\n" +
-	"\v_time_hours\"8\n" +
+	"\v_time_hoursB\x1b\n" +
+	"\x19_max_unlisted_probability\"8\n" +
 	"\n" +
 	"OrderCount\x12\x14\n" +
 	"\x05order\x18\x01 \x01(\rR\x05order\x12\x14\n" +
@@ -623,6 +698,7 @@ var file_ninefold_v1_sets_proto_goTypes = []any{
 	nil,                         // 6: ninefold.v1.MinimalSetsResponse.LabelsEntry
 	(*ModelChoice)(nil),         // 7: ninefold.v1.ModelChoice
 	(*Diagnostic)(nil),          // 8: ninefold.v1.Diagnostic
+	(*Interval)(nil),            // 9: ninefold.v1.Interval
 }
 var file_ninefold_v1_sets_proto_depIdxs = []int32{
 	7, // 0: ninefold.v1.MinimalSetsRequest.model:type_name -> ninefold.v1.ModelChoice
@@ -632,11 +708,13 @@ var file_ninefold_v1_sets_proto_depIdxs = []int32{
 	5, // 4: ninefold.v1.MinimalSetsResponse.sets:type_name -> ninefold.v1.MinimalSet
 	6, // 5: ninefold.v1.MinimalSetsResponse.labels:type_name -> ninefold.v1.MinimalSetsResponse.LabelsEntry
 	8, // 6: ninefold.v1.MinimalSetsResponse.warnings:type_name -> ninefold.v1.Diagnostic
-	7, // [7:7] is the sub-list for method output_type
-	7, // [7:7] is the sub-list for method input_type
-	7, // [7:7] is the sub-list for extension type_name
-	7, // [7:7] is the sub-list for extension extendee
-	0, // [0:7] is the sub-list for field type_name
+	9, // 7: ninefold.v1.MinimalSetsResponse.listed_probability:type_name -> ninefold.v1.Interval
+	9, // 8: ninefold.v1.MinimalSetsResponse.listed_share:type_name -> ninefold.v1.Interval
+	9, // [9:9] is the sub-list for method output_type
+	9, // [9:9] is the sub-list for method input_type
+	9, // [9:9] is the sub-list for extension type_name
+	9, // [9:9] is the sub-list for extension extendee
+	0, // [0:9] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_sets_proto_init() }
@@ -644,6 +722,7 @@ func file_ninefold_v1_sets_proto_init() {
 	if File_ninefold_v1_sets_proto != nil {
 		return
 	}
+	file_ninefold_v1_estimate_proto_init()
 	file_ninefold_v1_source_proto_init()
 	file_ninefold_v1_sets_proto_msgTypes[0].OneofWrappers = []any{}
 	file_ninefold_v1_sets_proto_msgTypes[1].OneofWrappers = []any{}

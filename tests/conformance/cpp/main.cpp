@@ -60,6 +60,9 @@ int main(int, char** arguments) {
         say("compare", reply.method(), reply.estimates(0).unavailability());
     say("cuts", plant.minimal_sets().last().count());
     say("bounds", plant.bounds().last().bounds(0).unavailability());
+    v1::BoundsRequest tightening;
+    tightening.set_gap(0.01);
+    say("gap", plant.bounds(tightening).last().guaranteed().high());
     say("importance", plant.importance().last().components(0).birnbaum());
     say("curve", plant.curve().last().summary().mean_unavailability());
     v1::AssessRequest assessment;

@@ -74,6 +74,7 @@ func main() {
 	}
 	say("cuts", last(plant.MinimalSets(ctx)).GetCount())
 	say("bounds", last(plant.Bounds(ctx)).Bounds[0].Unavailability)
+	say("gap", last(plant.Bounds(ctx, ninefold.Gap(0.01), ninefold.TimeLimit(time.Minute))).Guaranteed.High)
 	say("importance", last(plant.Importance(ctx)).Components[0].Birnbaum)
 	say("curve", last(plant.Curve(ctx)).Summary.GetMeanUnavailability())
 	say("assess", last(client.Inline(file("examples/test-campaign.toml")).Assess(ctx, seed)).Levels[7].Reliability)

@@ -181,8 +181,12 @@ class AsyncModel:
     def minimal_sets(self, **given: Unpack[options.Listing]) -> AsyncGenerator[api.MinimalSetsResponse, None]:
         return self._ask(build(api.MinimalSetsRequest, given, model=self.choice), given)
 
+    def bounds_updates(self, **given: Unpack[options.Bounding]) -> AsyncGenerator[api.BoundsResponse, None]:
+        """With a `gap`, ever tighter bounds for one output after another."""
+        return self._ask(build(api.BoundsRequest, given, model=self.choice), given)
+
     async def bounds(self, **given: Unpack[options.Bounding]) -> list[api.BoundsResponse]:
-        return await _all(self._ask(build(api.BoundsRequest, given, model=self.choice), given))
+        return _streams.last_bounds(await _all(self.bounds_updates(**given)))
 
     async def importance(self, **given: Unpack[options.Ranking]) -> api.ImportanceResponse:
         return only(

@@ -108,6 +108,8 @@ class Listing(Truncating, total=False):
 
 class Bounding(Truncating, total=False):
     bonferroni_order: int
+    gap: float
+    max_seconds: float
 
 
 class Batch(Call, total=False):

@@ -34,6 +34,16 @@ def progress_bar(is_shown: bool, options: Any) -> Iterator[Any]:
         yield show
 
 
+def last_bounds(replies: Iterable[api.BoundsResponse]) -> list[api.BoundsResponse]:
+    """One for each output, with the warnings that came before it."""
+    last: list[api.BoundsResponse] = []
+    for reply in replies:
+        if last and last[-1].HasField("guaranteed") and not last[-1].final:
+            reply.warnings.extend(last.pop().warnings)
+        last.append(reply)
+    return last
+
+
 def rankings(replies: Iterable[api.ImportanceResponse]) -> list[api.ImportanceResponse]:
     """Each output's final ranking, whole."""
     whole: list[api.ImportanceResponse] = []

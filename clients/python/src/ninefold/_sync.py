@@ -196,8 +196,12 @@ class Model:
     ) -> Generator[api.MinimalSetsResponse, None, None]:
         return self._ask(build(api.MinimalSetsRequest, given, model=self.choice), given)
 
+    def bounds_updates(self, **given: Unpack[options.Bounding]) -> Generator[api.BoundsResponse, None, None]:
+        """With a `gap`, ever tighter bounds for one output after another."""
+        return self._ask(build(api.BoundsRequest, given, model=self.choice), given)
+
     def bounds(self, **given: Unpack[options.Bounding]) -> list[api.BoundsResponse]:
-        return list(self._ask(build(api.BoundsRequest, given, model=self.choice), given))
+        return _streams.last_bounds(self.bounds_updates(**given))
 
     def importance(self, **given: Unpack[options.Ranking]) -> api.ImportanceResponse:
         return only(

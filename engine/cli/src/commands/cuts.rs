@@ -75,6 +75,13 @@ pub(crate) struct Bounds {
     /// Take Bonferroni's bounds to this order [default: up to 4, as far as is quick]
     #[arg(long, value_name = "K")]
     order: Option<u32>,
+    /// In place of the classical bounds, tighten the guaranteed ones until (high − low)/low is at most this, such as
+    /// 0.01 or 1%
+    #[arg(long, value_name = "G", value_parser = values::fraction)]
+    gap: Option<f64>,
+    /// Tighten them for no longer than this [default: 60, with --gap]
+    #[arg(long, value_name = "S")]
+    max_seconds: Option<f64>,
     #[command(flatten)]
     limits: Limits,
     #[command(flatten)]
@@ -91,6 +98,8 @@ impl Bounds {
             outputs: subject.outputs.clone(),
             time_hours: self.time.hours,
             bonferroni_order: self.order,
+            gap: self.gap,
+            max_seconds: self.max_seconds,
             truncation: Some(self.limits.truncation()),
             max_nodes: subject.max_nodes(),
         };
@@ -101,11 +110,14 @@ impl Bounds {
             progress.aside(|| {
                 messages::diagnostics("warning", &std::mem::take(&mut reply.warnings));
                 if subject.common.json {
-                    output::json(&[reply])
-                } else {
-                    output::text(&bounds::result(&reply))
+                    output::json(std::slice::from_ref(&reply))?;
+                } else if reply.r#final || reply.guaranteed.is_none() {
+                    output::text(&bounds::result(&reply, self.gap.is_some()))?;
                 }
+                self.gap.and(bounds::caveat(&reply)).inspect(|it| messages::warning(it));
+                Result::Ok(())
             })?;
+            progress.show(|| bounds::progress_line(&reply));
         }
         Ok(())
     }

@@ -30,7 +30,7 @@ pub(crate) enum Command {
     Compare(Box<compare::Arguments>),
     /// Count and list the minimal cut sets or path sets
     Cuts(Box<cuts::Cuts>),
-    /// Bound the unavailability by the classical rules
+    /// Bound the unavailability for certain, and by the classical rules
     Bounds(Box<cuts::Bounds>),
     /// Rank the components by how much they matter
     Importance(Box<importance::Arguments>),

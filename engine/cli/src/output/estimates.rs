@@ -163,6 +163,7 @@ fn stop(estimate: &Estimate, misses_precision: bool) -> String {
         StopReason::Precision => "precision reached",
         StopReason::Trials => "trials done",
         StopReason::Time => "time limit",
+        StopReason::Budget => "budget of nodes",
         StopReason::Exact => return String::new(),
     };
     if misses_precision { format!("{reason}, precision not reached") } else { reason.into() }

@@ -1,6 +1,6 @@
 //! Minimal sets for people.
 
-use ninefold_server::proto::{MinimalSet, MinimalSetsResponse, SetKind};
+use ninefold_server::proto::{Interval, MinimalSet, MinimalSetsResponse, SetKind};
 
 use super::estimates::time;
 use super::numbers::{Round, count, grouped, significant};
@@ -24,8 +24,23 @@ impl Listing {
         let mut text = if self.listed.is_none() { self.head(reply) } else { String::new() };
         text.extend(reply.sets.iter().map(|set| line(set, reply)));
         let listed = self.listed.unwrap_or(0) + reply.sets.len() as u64;
-        if reply.r#final && listed > 0 && reply.count != Some(listed) {
+        let is_all = reply.count == Some(listed) || reply.max_unlisted_probability == Some(0.0);
+        if reply.r#final && listed > 0 && !is_all && !reply.count_unknown {
             text += &format!("  these are the first {}; --limit lists more\n", grouped(listed));
+        }
+        if reply.r#final {
+            let facts = [
+                ("ranking", ranking(reply, listed)),
+                (
+                    "they hold",
+                    coverage(reply)
+                        .filter(|_| !is_all || self.is_truncated || reply.count_unknown)
+                        .unwrap_or_default(),
+                ),
+            ];
+            if facts.iter().any(|it| !it.1.is_empty()) {
+                text += &card("", &facts);
+            }
         }
         self.listed = (!reply.r#final).then_some(listed);
         text
@@ -38,13 +53,20 @@ impl Listing {
             SetKind::SuccessImplicants => "prime implicants of success",
             SetKind::PrimeImplicants | SetKind::Unspecified => "prime implicants",
         };
-        let total = reply.count.map_or_else(|| count(reply.approximate_count), grouped);
+        let total = match reply.count.map_or_else(|| count(reply.approximate_count), grouped) {
+            _ if reply.count_unknown => {
+                "an unknown number; these are the likeliest that a search found".into()
+            }
+            total if self.is_truncated => format!("{total} within the limits"),
+            total => total,
+        };
         let (shown, longer) = reply.orders.split_at(reply.orders.len().min(MAX_ORDERS));
         let mut orders: Vec<String> =
             shown.iter().map(|it| format!("{}: {}", it.order, count(it.count))).collect();
         orders.extend(longer.last().map(|last| format!("and others up to {}", last.order)));
         let facts = [
-            (kind, if self.is_truncated { format!("{total} within the limits") } else { total }),
+            (kind, total),
+            ("not counted", reply.note.clone()),
             ("by order", orders.join("; ")),
             ("at", time(reply.time_hours)),
             ("polynomial", reply.polynomial.clone()),
@@ -52,6 +74,37 @@ impl Listing {
         let title = labelled(&reply.output, reply.labels.get(&reply.output).map_or("", String::as_str));
         card(&title, &facts) + if reply.sets.is_empty() { "" } else { "\n" }
     }
+}
+
+/// What a search has made certain. Empty where all the sets are known.
+fn ranking(reply: &MinimalSetsResponse, listed: u64) -> String {
+    let others = match reply.max_unlisted_probability {
+        Some(0.0) => "; there is no other".into(),
+        Some(most) if most < 1.0 => format!("; no other is above {}", significant(most, 3, Round::Up)),
+        _ => String::new(),
+    };
+    match reply.certain_count {
+        _ if !reply.count_unknown => String::new(),
+        _ if listed == 0 => format!("none was found{others}"),
+        _ if reply.ranking_certain => {
+            format!("these are certainly the likeliest {}{others}", grouped(listed))
+        }
+        0 => format!("not certain, so likelier sets may be missing{others}"),
+        certain => format!("only the first {} are certainly the likeliest{others}", grouped(certain)),
+    }
+}
+
+fn coverage(reply: &MinimalSetsResponse) -> Option<String> {
+    let is_of_success = matches!(reply.kind(), SetKind::Paths | SetKind::SuccessImplicants);
+    let (Interval { low, high }, held) = reply.listed_share.zip(reply.listed_probability)?;
+    let percent = |share: f64, round| format!("{}%", significant(100.0 * share, 4, round));
+    Some(format!(
+        "{} to {} of the {}, or {}",
+        percent(low, Round::Down),
+        percent(high, Round::Up),
+        if is_of_success { "availability" } else { "unavailability" },
+        super::bounds::range(held, 4)
+    ))
 }
 
 fn line(set: &MinimalSet, reply: &MinimalSetsResponse) -> String {

@@ -10,15 +10,16 @@ pub mod shards;
 pub(crate) mod time;
 
 pub use assessment::{Assessment, AssessmentQuestion, Bar, Contributor, Limit, Target, TargetMet};
-pub use bounds::{Bound, Bounds, BoundsQuestion, Direction, Rule};
+pub use bounds::{Bound, Bounds, BoundsQuestion, Direction, GapQuestion, GapUpdate, Rule, Tightening};
 pub use capacity::{Bounded, Capacity, CapacityQuestion, MAX_TERMS};
 pub use curve::{Curve, CurveQuestion, Point, Summary};
 pub(crate) use importance::sample_importance;
 pub use importance::{Importance, ImportanceQuestion, Measure, Ranking};
-pub use minimal_sets::{MinimalSet, MinimalSets, SetKind, SetQuestion, Truncation};
+pub use minimal_sets::{Coverage, MinimalSet, MinimalSets, Partial, SetQuestion, Truncation};
 pub use time::Mean;
 
 use crate::base::{Error, Method, Result};
+pub use crate::plan::SetKind;
 
 /// For a part of an analysis that the rest can do without. What passes a budget gives nothing, and `omit` is told why.
 fn optional<T>(outcome: Result<T>, omit: impl FnOnce(String)) -> Result<Option<T>> {

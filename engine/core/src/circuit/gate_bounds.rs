@@ -14,6 +14,8 @@ struct Argument {
     /// No more than its probability of being true.
     low: Probability,
     shared: Shared,
+    /// An input or a module that the gate lists once. Such arguments are independent whatever their bits.
+    is_whole: bool,
 }
 
 fn join(a: Shared, b: Shared) -> Shared {
@@ -36,10 +38,17 @@ impl Circuit {
                 let is_associated = moves(false) || moves(true);
                 // Fewer than k are true when more than n − k are false.
                 let [low, high] = [(k, false), (arguments.len() + 1 - k, true)].map(|(k, negate)| {
-                    let side =
-                        |it| Argument { low: range(it).negated_if(negate).low, shared: shared[it.node()] };
                     sides.clear();
-                    sides.extend(arguments.iter().map(side));
+                    for same in arguments.chunk_by(|a, b| a.node() == b.node()) {
+                        let own = same[0].node();
+                        let is_whole = same.len() == 1 && (is_module[own] || self.arguments(own).is_empty());
+                        let side = |it| Argument {
+                            low: range(it).negated_if(negate).low,
+                            shared: shared[own],
+                            is_whole,
+                        };
+                        sides.extend(same.iter().map(side));
+                    }
                     at_least(k, &mut sides, is_associated, steps)
                 });
                 Range { low, high: high.complement() }.rounded(arguments.len())
@@ -70,10 +79,12 @@ fn at_least(k: usize, arguments: &mut [Argument], is_associated: bool, steps: us
     if k < n {
         arguments.sort_by(|a, b| b.low.failed.total_cmp(&a.low.failed));
     }
-    let (mut taken, mut independent, mut others) = ([0; 4], Vec::with_capacity(n), 0.0);
+    // The bits of all that are taken, and of those of them that are not whole.
+    let (mut taken, mut independent, mut others) = ([[0; 4]; 2], Vec::with_capacity(n), 0.0);
     for it in arguments.iter() {
-        if it.shared.iter().zip(taken).all(|(own, taken)| own & taken == 0) {
-            taken = join(taken, it.shared);
+        if it.shared.iter().zip(taken[usize::from(it.is_whole)]).all(|(own, taken)| own & taken == 0) {
+            taken =
+                [join(taken[0], it.shared), if it.is_whole { taken[1] } else { join(taken[1], it.shared) }];
             independent.push(it.low);
         } else {
             others += it.low.working;

@@ -11,6 +11,8 @@ mod generating_function;
 mod modules;
 mod preorder;
 mod propagate;
+#[cfg(test)]
+pub(crate) mod random;
 mod simplify;
 mod specialise;
 mod symmetric_literals;
@@ -191,6 +193,20 @@ impl Circuit {
             });
         }
         monotony
+    }
+
+    /// By literal, whether the only output can rise with it. There must be no parity gate.
+    pub(crate) fn polarities(&self) -> Vec<bool> {
+        let mut rises = vec![false; 2 * self.len()];
+        rises[self.outputs[0].index()] = true;
+        for literal in (1..self.len()).rev().flat_map(|it| [Literal::of(it), !Literal::of(it)]) {
+            if rises[literal.index()] {
+                self.arguments(literal.node())
+                    .iter()
+                    .for_each(|&it| rises[(it ^ literal.is_negated()).index()] = true);
+            }
+        }
+        rises
     }
 
     /// For each output, whether its form shows that no failure ever repairs it.

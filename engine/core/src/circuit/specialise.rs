@@ -1,6 +1,6 @@
 //! Cuts a circuit down to one question.
 
-use super::{Circuit, CircuitBuilder, Literal, Node};
+use super::{Circuit, CircuitBuilder, Literal, Node, vertex_failed};
 use crate::base::{Cancel, Result};
 
 impl Circuit {
@@ -20,6 +20,47 @@ impl Circuit {
                 return Ok(circuit);
             }
         }
+    }
+
+    /// With only the nodes that the outputs need, and every gate as it is.
+    pub(crate) fn without_idle_nodes(&self) -> Self {
+        let (uses, mut builder, mut copies) =
+            (self.uses(&self.outputs), CircuitBuilder::new(), vec![Literal::FALSE; self.len()]);
+        for node in (0..self.len()).filter(|&node| uses[node] > 0) {
+            copies[node] =
+                builder.copy(self, node, self.arguments(node).iter().map(|it| it.under(&copies)).collect());
+        }
+        builder.finish(self.outputs.iter().map(|it| it.under(&copies)).collect())
+    }
+
+    /// With every input and every output negated.
+    pub(crate) fn dual(&self) -> Self {
+        let (mut builder, mut copies) = (CircuitBuilder::new(), Vec::with_capacity(self.len()));
+        for node in 0..self.len() {
+            let copy =
+                builder.copy(self, node, self.arguments(node).iter().map(|it| it.under(&copies)).collect());
+            copies.push(copy ^ matches!(self.node(node), Node::Input(_)));
+        }
+        builder.finish(self.outputs.iter().map(|it| !it.under(&copies)).collect())
+    }
+
+    /// With each graph cut down to a corridor of this radius. Each is cut off wherever the whole graph is.
+    pub(crate) fn with_corridors(&self, radius: usize) -> Self {
+        let mut narrower = self.clone();
+        for node in 0..self.len() {
+            if let Node::Disconnected(graph) = self.node(node) {
+                let works = |vertex| vertex_failed(self.arguments(node), vertex) != Literal::TRUE;
+                narrower.graphs[graph as usize] = self.graph(graph).corridor(works, radius);
+            }
+        }
+        narrower
+    }
+
+    /// Whether cutting off a graph can only make the only output true.
+    pub(crate) fn rises_with_graphs(&self) -> bool {
+        let rises = self.polarities();
+        let is_graph = |&node: &usize| matches!(self.node(node), Node::Disconnected(_));
+        (0..self.len()).filter(is_graph).all(|node| !rises[(!Literal::of(node)).index()])
     }
 
     /// With each parity gate written out in `and` and `or`.

@@ -4,6 +4,8 @@
 //! of those work, which the source reaches, which reach each other, and through which a terminal that is behind
 //! can still be reached.
 
+pub(super) mod pruned;
+
 use std::hash::BuildHasher;
 
 use foldhash::fast::FixedState;

@@ -9,11 +9,13 @@ mod minimal_sets;
 mod order;
 mod race;
 mod record;
+mod rounded;
 mod solver;
 mod tape;
 mod width;
 
 pub(crate) use record::ModuleRecord;
+pub(crate) use rounded::Rounded;
 pub(crate) use tape::{Tape, Values};
 
 use crate::base::{Budget, Halt, Metered};

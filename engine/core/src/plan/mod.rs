@@ -3,20 +3,24 @@
 //! The circuit is cut into modules. Each is solved exactly if counted work allows, and what is left gets the sampler
 //! that suits it best. Analyses and live states ask a [`Plan`], and choose no method.
 
+mod bounds;
 mod compiled;
 mod decision;
 mod estimate;
 mod explanation;
 mod guarantee;
+mod minimal_sets;
 mod one_batch;
 mod sampler_choice;
 mod structure;
 
 use std::sync::Arc;
 
+pub(crate) use bounds::Tightener;
 pub use compiled::{CompiledModel, MAX_OUTPUTS, Problem, Question};
 pub use explanation::{Explanation, ModulePlan, OutputPlan};
 pub(crate) use guarantee::Guarantee;
+pub use minimal_sets::SetKind;
 pub(crate) use one_batch::BatchEstimator;
 pub(crate) use structure::Structure;
 

@@ -14,6 +14,8 @@ pub enum StopReason {
     Time,
     /// Every output was solved without sampling.
     Exact,
+    /// Bounds can get no tighter within the budget of nodes.
+    Budget,
 }
 
 /// What sampling has put into one output, and what it has got for that.

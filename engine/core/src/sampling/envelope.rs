@@ -18,6 +18,8 @@ use crate::sets::{DrawnSet, Envelope, Family, Member, SetSampler};
 pub(crate) const METHOD: Method = Method::Envelope;
 /// The work of one step on a ZBDD.
 pub(crate) const STEP_WORK: f64 = 32.0;
+/// For the guaranteed lower bound. They are a small part of even the first envelope's.
+const BOUND_STEPS: u64 = 4096;
 
 pub(crate) fn prepare(event: &Arc<Event>, work: Option<f64>, budget: &Budget) -> Result<Prepared> {
     let nominal = Nominal::new(&event.circuit, &event.probabilities);
@@ -33,7 +35,7 @@ pub(crate) fn prepare(event: &Arc<Event>, work: Option<f64>, budget: &Budget) ->
     let Envelope { family, is_settled } = Envelope::new(&circuit, &event.probabilities, steps, &mut meter)
         .map_err(|halt| explain(halt, budget, "finding an envelope"))?;
     let sampler = StateSampler::new(event, &family, nominal);
-    let guaranteed = match family.bounds(&circuit, &event.probabilities, &mut budget.meter()) {
+    let guaranteed = match family.bounds(&circuit, &event.probabilities, BOUND_STEPS, &mut budget.meter()) {
         Ok(range) => range.negated_if(is_of_success).interval(),
         Err(_) => Interval::UNKNOWN,
     };

@@ -3,19 +3,22 @@
 
 mod bounds;
 mod envelope;
+mod likeliest;
 mod polynomial;
 mod set_sampler;
 mod walk;
 
 use bytemuck::{Pod, Zeroable};
 
+pub(crate) use bounds::union_from_below;
 pub(crate) use envelope::Envelope;
+pub(crate) use likeliest::Likeliest;
 pub(crate) use polynomial::Expansion;
 pub use polynomial::Polynomial;
 pub(crate) use set_sampler::{DrawnSet, SetSampler};
 pub(crate) use walk::{Limits, Walk};
 
-use crate::base::{List, Meter, Metered, Pages, Probability};
+use crate::base::{Halt, List, Meter, Metered, Pages, Probability};
 use crate::circuit::Literal;
 
 /// What to derive from a function.
@@ -67,6 +70,11 @@ pub(crate) struct Family {
     pub(crate) first_term: u32,
     pub(crate) terms: List<Term>,
     pub(crate) root: u32,
+}
+
+/// What was found before the work ran out stands.
+fn spare(outcome: Metered<()>) -> Metered<()> {
+    outcome.or_else(|halt| if matches!(halt, Halt::Steps | Halt::Nodes) { Ok(()) } else { Err(halt) })
 }
 
 impl Family {

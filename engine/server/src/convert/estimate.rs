@@ -177,6 +177,7 @@ impl From<StopReason> for proto::StopReason {
             StopReason::Trials => Self::Trials,
             StopReason::Time => Self::Time,
             StopReason::Exact => Self::Exact,
+            StopReason::Budget => Self::Budget,
         }
     }
 }

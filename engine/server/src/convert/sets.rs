@@ -1,12 +1,14 @@
 //! Minimal sets.
 
-use ninefold_core::analysis::{MinimalSet, MinimalSets, SetKind, SetQuestion, Truncation};
+use ninefold_core::analysis::{Coverage, MinimalSet, MinimalSets, SetKind, SetQuestion, Truncation};
 use ninefold_core::model::{ElementId, Model};
 use ninefold_core::{Error, Polynomial};
 
 use super::POLYNOMIAL_BYTES;
 use crate::proto::{self, Diagnostic, MinimalSetsRequest, MinimalSetsResponse, OrderCount};
 use crate::registry::Loaded;
+
+const USUAL_SETS: u64 = 100;
 
 pub(super) fn truncation(truncation: Option<proto::Truncation>) -> Truncation {
     let proto::Truncation { max_order, min_probability } = truncation.unwrap_or_default();
@@ -20,6 +22,8 @@ pub(crate) fn question(request: &MinimalSetsRequest) -> SetQuestion {
         truncation: truncation(request.truncation),
         hours: request.time_hours,
         fold_certain: request.fold_certain,
+        limit: request.limit.unwrap_or(USUAL_SETS),
+        needs_all: request.polynomial,
     }
 }
 
@@ -57,6 +61,8 @@ pub(crate) fn first(
             .collect(),
         polynomial: polynomial.map(|it| it.text(model, POLYNOMIAL_BYTES)).unwrap_or_default(),
         time_hours: sets.hours,
+        count_unknown: sets.partial.is_some(),
+        note: sets.partial.as_ref().map(|it| it.reason.clone()).unwrap_or_default(),
         warnings: causes.iter().map(warning).collect(),
         model_id: loaded.id.clone(),
         ..MinimalSetsResponse::default()
@@ -65,7 +71,7 @@ pub(crate) fn first(
 
 /// What the next message repeats of this one.
 pub(crate) fn next(reply: &MinimalSetsResponse) -> MinimalSetsResponse {
-    let MinimalSetsResponse { kind, count, approximate_count, time_hours, .. } = *reply;
+    let MinimalSetsResponse { kind, count, approximate_count, time_hours, count_unknown, .. } = *reply;
     let (output, model_id) = (reply.output.clone(), reply.model_id.clone());
     MinimalSetsResponse {
         output,
@@ -73,9 +79,25 @@ pub(crate) fn next(reply: &MinimalSetsResponse) -> MinimalSetsResponse {
         count,
         approximate_count,
         time_hours,
+        count_unknown,
         model_id,
         ..MinimalSetsResponse::default()
     }
+}
+
+/// What an output's last message says of all the `listed` sets.
+pub(crate) fn finish(
+    reply: &mut MinimalSetsResponse,
+    sets: &MinimalSets,
+    listed: u64,
+    coverage: Option<Coverage>,
+) {
+    reply.certain_count = sets.partial.as_ref().map_or(listed, |it| it.certain as u64);
+    reply.max_unlisted_probability =
+        sets.partial.as_ref().filter(|_| sets.unweighted.is_none()).map(|it| it.others);
+    reply.ranking_certain = reply.certain_count == listed;
+    reply.listed_probability = coverage.map(|it| it.probability.into());
+    reply.listed_share = coverage.and_then(|it| it.share).map(Into::into);
 }
 
 pub(crate) fn fill(reply: &mut MinimalSetsResponse, model: &Model, output: ElementId, sets: &[MinimalSet]) {

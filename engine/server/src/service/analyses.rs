@@ -1,8 +1,9 @@
 //! The calls that answer for one output after another: minimal sets, bounds, importance and curves.
 
 use std::sync::Arc;
+use std::time::Instant;
 
-use ninefold_core::analysis::{Bounds, Curve, ImportanceQuestion, MinimalSets, Ranking};
+use ninefold_core::analysis::{Bounds, Curve, ImportanceQuestion, MinimalSets, Ranking, Tightening};
 use ninefold_core::model::ElementId;
 
 use super::call::{Call, Replies};
@@ -12,7 +13,6 @@ use crate::failure::Result;
 use crate::proto::*;
 use crate::registry::Loaded;
 
-const USUAL_SETS: u64 = 100;
 const SETS_PER_MESSAGE: u64 = 1000;
 /// With the longest names and labels, these keep a message within the 4 MiB that clients take by default.
 const MEMBERS_PER_MESSAGE: usize = 3000;
@@ -50,14 +50,20 @@ pub(super) async fn minimal_sets(
         for output in outputs {
             let loaded = model.clone();
             let found = call.compute(move |engine, cancel| {
-                let sets =
-                    MinimalSets::new(&loaded.compiled, output, question, engine.pool.budget(nodes, cancel))?;
+                let sets = MinimalSets::new(
+                    &loaded.compiled,
+                    &engine.pool,
+                    output,
+                    question,
+                    engine.pool.budget(nodes, cancel),
+                )?;
                 let polynomial = request.polynomial.then(|| sets.polynomial()).transpose()?;
                 Ok((convert::sets::first(&loaded, output, &sets, polynomial), sets))
             });
             let (mut reply, mut sets) = found.await?;
             reply.warnings.append(&mut warnings);
-            let mut left = request.limit.unwrap_or(USUAL_SETS).min(sets.count.unwrap_or(u64::MAX));
+            let wanted = question.limit.min(sets.count.unwrap_or(u64::MAX));
+            let mut left = wanted;
             while !reply.r#final {
                 let (batch, most) = (convert::sets::next(&reply), left.min(SETS_PER_MESSAGE) as usize);
                 let listed;
@@ -66,6 +72,11 @@ pub(super) async fn minimal_sets(
                 left -= listed.len() as u64;
                 reply.r#final = left == 0 || listed.is_empty();
                 convert::sets::fill(&mut reply, model.compiled.model(), output, &listed);
+                if reply.r#final {
+                    let coverage;
+                    (coverage, sets) = call.compute(move |_, _| Ok((sets.coverage()?, sets))).await?;
+                    convert::sets::finish(&mut reply, &sets, wanted - left, coverage);
+                }
                 let next = MinimalSetsResponse { r#final: reply.r#final, ..batch };
                 replies.send(std::mem::replace(&mut reply, next)).await;
             }
@@ -76,17 +87,41 @@ pub(super) async fn minimal_sets(
 
 pub(super) async fn bounds(call: Call, request: BoundsRequest) -> Result<Replies<BoundsResponse>> {
     let (question, nodes) = (convert::bounds::question(&request), call.nodes(request.max_nodes)?);
+    let gap = convert::bounds::gap_question(&request)?;
     let Subject { model, outputs, mut warnings } =
         subject(&call, request.model, request.outputs, request.time_hours).await?;
     Ok(call.stream_all(|call, replies| async move {
-        for output in outputs {
+        let started = Instant::now();
+        for (done, &output) in outputs.iter().enumerate() {
             let model = model.clone();
+            if let Some(mut question) = gap {
+                // What one output leaves of its share of the time goes to those after it.
+                question.time_limit =
+                    question.time_limit.saturating_sub(started.elapsed()) / (outputs.len() - done) as u32;
+                let loaded = model.clone();
+                let start = call.compute(move |engine, cancel| {
+                    Ok(Tightening::new(
+                        &loaded.compiled,
+                        output,
+                        question,
+                        engine.pool.budget(nodes, cancel),
+                    )?)
+                });
+                let mut going = Some(start.await?);
+                while let Some(mut rest) = going.take() {
+                    let (update, rest) = call.compute(move |_, _| Ok((rest.advance()?, rest))).await?;
+                    going = update.stop.is_none().then_some(rest);
+                    let reply = convert::bounds::update(&model, output, update);
+                    replies.send(BoundsResponse { warnings: std::mem::take(&mut warnings), ..reply }).await;
+                }
+                continue;
+            }
             let reply = call.compute(move |engine, cancel| {
                 let budget = engine.pool.budget(nodes, cancel);
                 Ok(convert::bounds::reply(
                     &model,
                     output,
-                    Bounds::new(&model.compiled, output, question, budget)?,
+                    Bounds::new(&model.compiled, &engine.pool, output, question, budget)?,
                 ))
             });
             replies.send(BoundsResponse { warnings: std::mem::take(&mut warnings), ..reply.await? }).await;

@@ -22,23 +22,24 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from ninefold.v1 import estimate_pb2 as ninefold_dot_v1_dot_estimate__pb2
 from ninefold.v1 import sets_pb2 as ninefold_dot_v1_dot_sets__pb2
 from ninefold.v1 import source_pb2 as ninefold_dot_v1_dot_source__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18ninefold/v1/bounds.proto\x12\x0bninefold.v1\x1a\x16ninefold/v1/sets.proto\x1a\x18ninefold/v1/source.proto\"\xe5\x01\n\rBoundsRequest\x12\'\n\x05model\x18\x01 \x01(\x0b\x32\x18.ninefold.v1.ModelChoice\x12\x0f\n\x07outputs\x18\x02 \x03(\t\x12\x17\n\ntime_hours\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1d\n\x10\x62onferroni_order\x18\x04 \x01(\rH\x01\x88\x01\x01\x12+\n\ntruncation\x18\x05 \x01(\x0b\x32\x17.ninefold.v1.Truncation\x12\x11\n\tmax_nodes\x18\x06 \x01(\x04\x42\r\n\x0b_time_hoursB\x13\n\x11_bonferroni_order\"\xae\x03\n\x0e\x42oundsResponse\x12\x0e\n\x06output\x18\x01 \x01(\t\x12\r\n\x05label\x18\x02 \x01(\t\x12\x17\n\ntime_hours\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\"\n\x06\x62ounds\x18\x04 \x03(\x0b\x32\x12.ninefold.v1.Bound\x12\x0c\n\x04sums\x18\x05 \x03(\x01\x12\x1d\n\x15single_point_failures\x18\x06 \x03(\t\x12\x16\n\tcut_count\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x17\n\nkept_count\x18\x08 \x01(\x01H\x02\x88\x01\x01\x12\x1d\n\x10truncation_error\x18\t \x01(\x01H\x03\x88\x01\x01\x12\x1d\n\x10\x65qual_cuts_error\x18\n \x01(\x01H\x04\x88\x01\x01\x12\x11\n\tomissions\x18\x0b \x03(\t\x12)\n\x08warnings\x18\x0c \x03(\x0b\x32\x17.ninefold.v1.Diagnostic\x12\x10\n\x08model_id\x18\r \x01(\tB\r\n\x0b_time_hoursB\x0c\n\n_cut_countB\r\n\x0b_kept_countB\x13\n\x11_truncation_errorB\x13\n\x11_equal_cuts_error\"i\n\x05\x42ound\x12\x0e\n\x06method\x18\x01 \x01(\t\x12\r\n\x05order\x18\x02 \x01(\r\x12)\n\tdirection\x18\x03 \x01(\x0e\x32\x16.ninefold.v1.Direction\x12\x16\n\x0eunavailability\x18\x04 \x01(\x01*\x80\x01\n\tDirection\x12\x19\n\x15\x44IRECTION_UNSPECIFIED\x10\x00\x12\x13\n\x0f\x44IRECTION_EXACT\x10\x01\x12\x13\n\x0f\x44IRECTION_LOWER\x10\x02\x12\x13\n\x0f\x44IRECTION_UPPER\x10\x03\x12\x19\n\x15\x44IRECTION_APPROXIMATE\x10\x04\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18ninefold/v1/bounds.proto\x12\x0bninefold.v1\x1a\x1aninefold/v1/estimate.proto\x1a\x16ninefold/v1/sets.proto\x1a\x18ninefold/v1/source.proto\"\xa9\x02\n\rBoundsRequest\x12\'\n\x05model\x18\x01 \x01(\x0b\x32\x18.ninefold.v1.ModelChoice\x12\x0f\n\x07outputs\x18\x02 \x03(\t\x12\x17\n\ntime_hours\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x1d\n\x10\x62onferroni_order\x18\x04 \x01(\rH\x01\x88\x01\x01\x12+\n\ntruncation\x18\x05 \x01(\x0b\x32\x17.ninefold.v1.Truncation\x12\x11\n\tmax_nodes\x18\x06 \x01(\x04\x12\x10\n\x03gap\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12\x18\n\x0bmax_seconds\x18\x08 \x01(\x01H\x03\x88\x01\x01\x42\r\n\x0b_time_hoursB\x13\n\x11_bonferroni_orderB\x06\n\x04_gapB\x0e\n\x0c_max_seconds\"\xd1\x04\n\x0e\x42oundsResponse\x12\x0e\n\x06output\x18\x01 \x01(\t\x12\r\n\x05label\x18\x02 \x01(\t\x12\x17\n\ntime_hours\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\"\n\x06\x62ounds\x18\x04 \x03(\x0b\x32\x12.ninefold.v1.Bound\x12\x0c\n\x04sums\x18\x05 \x03(\x01\x12\x1d\n\x15single_point_failures\x18\x06 \x03(\t\x12\x16\n\tcut_count\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x17\n\nkept_count\x18\x08 \x01(\x01H\x02\x88\x01\x01\x12\x1d\n\x10truncation_error\x18\t \x01(\x01H\x03\x88\x01\x01\x12\x1d\n\x10\x65qual_cuts_error\x18\n \x01(\x01H\x04\x88\x01\x01\x12\x11\n\tomissions\x18\x0b \x03(\t\x12)\n\x08warnings\x18\x0c \x03(\x0b\x32\x17.ninefold.v1.Diagnostic\x12\x10\n\x08model_id\x18\r \x01(\t\x12)\n\nguaranteed\x18\x0e \x01(\x0b\x32\x15.ninefold.v1.Interval\x12\x0b\n\x03gap\x18\x0f \x01(\x01\x12\r\n\x05\x66inal\x18\x10 \x01(\x08\x12\x13\n\x0bgap_reached\x18\x11 \x01(\x08\x12,\n\x0bstop_reason\x18\x12 \x01(\x0e\x32\x17.ninefold.v1.StopReason\x12\x17\n\x0f\x65lapsed_seconds\x18\x13 \x01(\x01\x42\r\n\x0b_time_hoursB\x0c\n\n_cut_countB\r\n\x0b_kept_countB\x13\n\x11_truncation_errorB\x13\n\x11_equal_cuts_error\"i\n\x05\x42ound\x12\x0e\n\x06method\x18\x01 \x01(\t\x12\r\n\x05order\x18\x02 \x01(\r\x12)\n\tdirection\x18\x03 \x01(\x0e\x32\x16.ninefold.v1.Direction\x12\x16\n\x0eunavailability\x18\x04 \x01(\x01*\x80\x01\n\tDirection\x12\x19\n\x15\x44IRECTION_UNSPECIFIED\x10\x00\x12\x13\n\x0f\x44IRECTION_EXACT\x10\x01\x12\x13\n\x0f\x44IRECTION_LOWER\x10\x02\x12\x13\n\x0f\x44IRECTION_UPPER\x10\x03\x12\x19\n\x15\x44IRECTION_APPROXIMATE\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ninefold.v1.bounds_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_DIRECTION']._serialized_start=864
-  _globals['_DIRECTION']._serialized_end=992
-  _globals['_BOUNDSREQUEST']._serialized_start=92
-  _globals['_BOUNDSREQUEST']._serialized_end=321
-  _globals['_BOUNDSRESPONSE']._serialized_start=324
-  _globals['_BOUNDSRESPONSE']._serialized_end=754
-  _globals['_BOUND']._serialized_start=756
-  _globals['_BOUND']._serialized_end=861
+  _globals['_DIRECTION']._serialized_start=1123
+  _globals['_DIRECTION']._serialized_end=1251
+  _globals['_BOUNDSREQUEST']._serialized_start=120
+  _globals['_BOUNDSREQUEST']._serialized_end=417
+  _globals['_BOUNDSRESPONSE']._serialized_start=420
+  _globals['_BOUNDSRESPONSE']._serialized_end=1013
+  _globals['_BOUND']._serialized_start=1015
+  _globals['_BOUND']._serialized_end=1120
 # @@protoc_insertion_point(module_scope)

@@ -1,3 +1,4 @@
+from ninefold.v1 import estimate_pb2 as _estimate_pb2
 from ninefold.v1 import sets_pb2 as _sets_pb2
 from ninefold.v1 import source_pb2 as _source_pb2
 from google.protobuf.internal import containers as _containers
@@ -23,23 +24,27 @@ DIRECTION_UPPER: Direction
 DIRECTION_APPROXIMATE: Direction
 
 class BoundsRequest(_message.Message):
-    __slots__ = ("model", "outputs", "time_hours", "bonferroni_order", "truncation", "max_nodes")
+    __slots__ = ("model", "outputs", "time_hours", "bonferroni_order", "truncation", "max_nodes", "gap", "max_seconds")
     MODEL_FIELD_NUMBER: _ClassVar[int]
     OUTPUTS_FIELD_NUMBER: _ClassVar[int]
     TIME_HOURS_FIELD_NUMBER: _ClassVar[int]
     BONFERRONI_ORDER_FIELD_NUMBER: _ClassVar[int]
     TRUNCATION_FIELD_NUMBER: _ClassVar[int]
     MAX_NODES_FIELD_NUMBER: _ClassVar[int]
+    GAP_FIELD_NUMBER: _ClassVar[int]
+    MAX_SECONDS_FIELD_NUMBER: _ClassVar[int]
     model: _source_pb2.ModelChoice
     outputs: _containers.RepeatedScalarFieldContainer[str]
     time_hours: float
     bonferroni_order: int
     truncation: _sets_pb2.Truncation
     max_nodes: int
-    def __init__(self, model: _Optional[_Union[_source_pb2.ModelChoice, _Mapping]] = ..., outputs: _Optional[_Iterable[str]] = ..., time_hours: _Optional[float] = ..., bonferroni_order: _Optional[int] = ..., truncation: _Optional[_Union[_sets_pb2.Truncation, _Mapping]] = ..., max_nodes: _Optional[int] = ...) -> None: ...
+    gap: float
+    max_seconds: float
+    def __init__(self, model: _Optional[_Union[_source_pb2.ModelChoice, _Mapping]] = ..., outputs: _Optional[_Iterable[str]] = ..., time_hours: _Optional[float] = ..., bonferroni_order: _Optional[int] = ..., truncation: _Optional[_Union[_sets_pb2.Truncation, _Mapping]] = ..., max_nodes: _Optional[int] = ..., gap: _Optional[float] = ..., max_seconds: _Optional[float] = ...) -> None: ...
 
 class BoundsResponse(_message.Message):
-    __slots__ = ("output", "label", "time_hours", "bounds", "sums", "single_point_failures", "cut_count", "kept_count", "truncation_error", "equal_cuts_error", "omissions", "warnings", "model_id")
+    __slots__ = ("output", "label", "time_hours", "bounds", "sums", "single_point_failures", "cut_count", "kept_count", "truncation_error", "equal_cuts_error", "omissions", "warnings", "model_id", "guaranteed", "gap", "final", "gap_reached", "stop_reason", "elapsed_seconds")
     OUTPUT_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
     TIME_HOURS_FIELD_NUMBER: _ClassVar[int]
@@ -53,6 +58,12 @@ class BoundsResponse(_message.Message):
     OMISSIONS_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     MODEL_ID_FIELD_NUMBER: _ClassVar[int]
+    GUARANTEED_FIELD_NUMBER: _ClassVar[int]
+    GAP_FIELD_NUMBER: _ClassVar[int]
+    FINAL_FIELD_NUMBER: _ClassVar[int]
+    GAP_REACHED_FIELD_NUMBER: _ClassVar[int]
+    STOP_REASON_FIELD_NUMBER: _ClassVar[int]
+    ELAPSED_SECONDS_FIELD_NUMBER: _ClassVar[int]
     output: str
     label: str
     time_hours: float
@@ -66,7 +77,13 @@ class BoundsResponse(_message.Message):
     omissions: _containers.RepeatedScalarFieldContainer[str]
     warnings: _containers.RepeatedCompositeFieldContainer[_source_pb2.Diagnostic]
     model_id: str
-    def __init__(self, output: _Optional[str] = ..., label: _Optional[str] = ..., time_hours: _Optional[float] = ..., bounds: _Optional[_Iterable[_Union[Bound, _Mapping]]] = ..., sums: _Optional[_Iterable[float]] = ..., single_point_failures: _Optional[_Iterable[str]] = ..., cut_count: _Optional[float] = ..., kept_count: _Optional[float] = ..., truncation_error: _Optional[float] = ..., equal_cuts_error: _Optional[float] = ..., omissions: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ..., model_id: _Optional[str] = ...) -> None: ...
+    guaranteed: _estimate_pb2.Interval
+    gap: float
+    final: bool
+    gap_reached: bool
+    stop_reason: _estimate_pb2.StopReason
+    elapsed_seconds: float
+    def __init__(self, output: _Optional[str] = ..., label: _Optional[str] = ..., time_hours: _Optional[float] = ..., bounds: _Optional[_Iterable[_Union[Bound, _Mapping]]] = ..., sums: _Optional[_Iterable[float]] = ..., single_point_failures: _Optional[_Iterable[str]] = ..., cut_count: _Optional[float] = ..., kept_count: _Optional[float] = ..., truncation_error: _Optional[float] = ..., equal_cuts_error: _Optional[float] = ..., omissions: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ..., model_id: _Optional[str] = ..., guaranteed: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., gap: _Optional[float] = ..., final: _Optional[bool] = ..., gap_reached: _Optional[bool] = ..., stop_reason: _Optional[_Union[_estimate_pb2.StopReason, str]] = ..., elapsed_seconds: _Optional[float] = ...) -> None: ...
 
 class Bound(_message.Message):
     __slots__ = ("method", "order", "direction", "unavailability")

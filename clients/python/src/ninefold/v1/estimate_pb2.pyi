@@ -25,6 +25,7 @@ class StopReason(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     STOP_REASON_TRIALS: _ClassVar[StopReason]
     STOP_REASON_TIME: _ClassVar[StopReason]
     STOP_REASON_EXACT: _ClassVar[StopReason]
+    STOP_REASON_BUDGET: _ClassVar[StopReason]
 ESTIMATE_KIND_UNSPECIFIED: EstimateKind
 ESTIMATE_KIND_EXACT: EstimateKind
 ESTIMATE_KIND_ESTIMATED: EstimateKind
@@ -37,6 +38,7 @@ STOP_REASON_PRECISION: StopReason
 STOP_REASON_TRIALS: StopReason
 STOP_REASON_TIME: StopReason
 STOP_REASON_EXACT: StopReason
+STOP_REASON_BUDGET: StopReason
 
 class EstimateRequest(_message.Message):
     __slots__ = ("model", "outputs", "time_hours", "method", "executor", "stopping", "confidence", "seed", "threads", "update_seconds", "max_nodes")

@@ -1,3 +1,4 @@
+from ninefold.v1 import estimate_pb2 as _estimate_pb2
 from ninefold.v1 import source_pb2 as _source_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
@@ -54,7 +55,7 @@ class Truncation(_message.Message):
     def __init__(self, max_order: _Optional[int] = ..., min_probability: _Optional[float] = ...) -> None: ...
 
 class MinimalSetsResponse(_message.Message):
-    __slots__ = ("output", "kind", "count", "approximate_count", "orders", "sets", "labels", "polynomial", "time_hours", "final", "warnings", "model_id")
+    __slots__ = ("output", "kind", "count", "approximate_count", "orders", "sets", "labels", "polynomial", "time_hours", "final", "warnings", "model_id", "count_unknown", "note", "ranking_certain", "certain_count", "max_unlisted_probability", "listed_probability", "listed_share")
     class LabelsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -74,6 +75,13 @@ class MinimalSetsResponse(_message.Message):
     FINAL_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     MODEL_ID_FIELD_NUMBER: _ClassVar[int]
+    COUNT_UNKNOWN_FIELD_NUMBER: _ClassVar[int]
+    NOTE_FIELD_NUMBER: _ClassVar[int]
+    RANKING_CERTAIN_FIELD_NUMBER: _ClassVar[int]
+    CERTAIN_COUNT_FIELD_NUMBER: _ClassVar[int]
+    MAX_UNLISTED_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    LISTED_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    LISTED_SHARE_FIELD_NUMBER: _ClassVar[int]
     output: str
     kind: SetKind
     count: int
@@ -86,7 +94,14 @@ class MinimalSetsResponse(_message.Message):
     final: bool
     warnings: _containers.RepeatedCompositeFieldContainer[_source_pb2.Diagnostic]
     model_id: str
-    def __init__(self, output: _Optional[str] = ..., kind: _Optional[_Union[SetKind, str]] = ..., count: _Optional[int] = ..., approximate_count: _Optional[float] = ..., orders: _Optional[_Iterable[_Union[OrderCount, _Mapping]]] = ..., sets: _Optional[_Iterable[_Union[MinimalSet, _Mapping]]] = ..., labels: _Optional[_Mapping[str, str]] = ..., polynomial: _Optional[str] = ..., time_hours: _Optional[float] = ..., final: _Optional[bool] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ..., model_id: _Optional[str] = ...) -> None: ...
+    count_unknown: bool
+    note: str
+    ranking_certain: bool
+    certain_count: int
+    max_unlisted_probability: float
+    listed_probability: _estimate_pb2.Interval
+    listed_share: _estimate_pb2.Interval
+    def __init__(self, output: _Optional[str] = ..., kind: _Optional[_Union[SetKind, str]] = ..., count: _Optional[int] = ..., approximate_count: _Optional[float] = ..., orders: _Optional[_Iterable[_Union[OrderCount, _Mapping]]] = ..., sets: _Optional[_Iterable[_Union[MinimalSet, _Mapping]]] = ..., labels: _Optional[_Mapping[str, str]] = ..., polynomial: _Optional[str] = ..., time_hours: _Optional[float] = ..., final: _Optional[bool] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ..., model_id: _Optional[str] = ..., count_unknown: _Optional[bool] = ..., note: _Optional[str] = ..., ranking_certain: _Optional[bool] = ..., certain_count: _Optional[int] = ..., max_unlisted_probability: _Optional[float] = ..., listed_probability: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., listed_share: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ...) -> None: ...
 
 class OrderCount(_message.Message):
     __slots__ = ("order", "count")

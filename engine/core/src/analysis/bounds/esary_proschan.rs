@@ -1,15 +1,15 @@
 //! Esary and Proschan's bounds, which take the cuts, or the paths, as independent.
 
 use super::{Bounder, Direction, Rule};
-use crate::analysis::minimal_sets::{SetKind, family};
 use crate::base::{Meter, Metered};
+use crate::plan::{Plan, SetKind};
 use crate::sets::{Family, Limits, Member};
 
 impl Bounder<'_> {
     pub(super) fn esary_proschan(&mut self, cuts: &Family, meter: &mut Meter) -> Metered<()> {
         let no_cut = self.log_of_none(cuts, meter)?;
         self.add(Rule::EsaryProschanCuts, Direction::Upper, -libm::expm1(no_cut));
-        let paths = family(&self.problem.structure, SetKind::Paths, None, &self.budget)?;
+        let paths = Plan::all_sets(&self.problem.structure, SetKind::Paths, None, &self.budget)?.family;
         let no_path = self.log_of_none(&paths, meter)?;
         self.add(Rule::EsaryProschanPaths, Direction::Lower, libm::exp(no_path));
         Ok(())

@@ -2,13 +2,17 @@
 
 mod bonferroni;
 mod esary_proschan;
+mod gap;
 mod truncation;
 
-use super::minimal_sets::{SetKind, Truncation, family};
+pub use gap::{GapQuestion, GapUpdate, Tightening};
+
+use super::minimal_sets::Truncation;
 use super::optional;
-use crate::base::{Budget, Error, MIN_EXACT, Meter, Metered, Result, UNDERFLOW_BOUND};
+use crate::base::{Budget, Error, Interval, MIN_EXACT, Meter, Metered, Range, Result, UNDERFLOW_BOUND};
 use crate::model::ElementId;
-use crate::plan::{CompiledModel, Plan, Problem};
+use crate::plan::{CompiledModel, Plan, Problem, SetKind};
+use crate::run::Pool;
 use crate::sets::{Family, Limits, Member, Walk};
 
 /// The order of the cuts that are kept when all of them are too many, and the request names none.
@@ -57,6 +61,8 @@ pub struct Bound {
 pub struct Bounds {
     pub hours: Option<f64>,
     pub bounds: Vec<Bound>,
+    /// The tightest that are known, rounded outward.
+    pub guaranteed: Option<Interval>,
     /// S1, S2 and so on, over the cuts.
     pub sums: Vec<f64>,
     /// The most probable first.
@@ -75,12 +81,15 @@ struct Bounder<'a> {
     budget: Budget,
     /// False once it is known that the output never fails.
     can_fail: bool,
+    /// What is certain so far.
+    range: Range,
     found: Bounds,
 }
 
 impl Bounds {
     pub fn new(
         compiled: &CompiledModel,
+        pool: &Pool,
         output: ElementId,
         question: BoundsQuestion,
         budget: Budget,
@@ -96,10 +105,11 @@ impl Bounds {
             problem: &problem,
             budget: budget.quick(),
             can_fail: problem.structure.circuit.outputs[0].as_constant() != Some(false),
+            range: Range::UNKNOWN,
             found: Self { hours: problem.hours, ..Self::default() },
         };
-        bounder.all(question)?;
-        Ok(bounder.found)
+        bounder.all(question, Plan::is_worth_solving(pool, &problem, &budget)?)?;
+        Ok(Self { guaranteed: Some(bounder.range.interval()), ..bounder.found })
     }
 
     /// Locks's estimate of truncation's relative error, 1 − e^(−m1/m). It takes all cuts as equally likely.
@@ -136,23 +146,34 @@ impl Bounder<'_> {
         })
     }
 
-    fn all(&mut self, question: BoundsQuestion) -> Result<()> {
+    fn all(&mut self, question: BoundsQuestion, is_worth_solving: bool) -> Result<()> {
         let Problem { structure, probabilities, .. } = self.problem;
         let is_coherent = structure.circuit.coherent_outputs()[0];
         let kind = if is_coherent { SetKind::Cuts } else { SetKind::PrimeImplicants };
         let mut limits = question.truncation.limits(probabilities, kind)?;
         let advice = "truncate with --max-order";
-        let exact = self.attempt("the exact solution, which gives all the cuts,", advice, |it, _| {
+        let exact = |it: &mut Self, _: &mut Meter| {
             // A solution in parts is kept, so the search for short cuts does not fail at the whole again.
             let solution = Plan::exact_in_parts(structure, &it.budget)?;
             let root = solution.roots()?[0];
             it.can_fail = root.as_constant() != Some(false);
             it.add(Rule::Exact, Direction::Exact, solution.tape.evaluate(probabilities)?.get(root, 0).failed);
-            Ok(())
-        })?;
-        let mut cuts = match exact {
-            Some(()) => self
-                .attempt("finding all the cuts", advice, |it, _| family(structure, kind, None, &it.budget))?,
+            Ok(solution)
+        };
+        let solution = if is_worth_solving {
+            self.attempt("the exact solution, which gives all the cuts,", advice, exact)?
+        } else {
+            let why = "the exact solution and all the cuts, as the model is too wide to be solved soon; --max-nodes tries them";
+            self.found.omissions.push(why.into());
+            None
+        };
+        let certain =
+            |it: &mut Self, _: &mut Meter| Plan::bounds(it.problem, solution.as_deref(), &it.budget);
+        self.range =
+            self.attempt("tightening the bounds", "use the others", certain)?.unwrap_or(Range::UNKNOWN);
+        let family = |it: &Self, most| Ok(Plan::all_sets(structure, kind, most, &it.budget)?.family);
+        let mut cuts = match solution {
+            Some(_) => self.attempt("finding all the cuts", advice, |it, _| family(it, None))?,
             None => None,
         };
         if let Some(cuts) = &cuts {
@@ -167,7 +188,7 @@ impl Bounder<'_> {
         } else if is_coherent {
             let most = *limits.order.get_or_insert(FALLBACK_ORDER);
             cuts = self.attempt("finding the short cuts", "lower --max-order", |it, _| {
-                family(structure, kind, Some(most.max(1)), &it.budget)
+                family(it, Some(most.max(1)))
             })?;
         }
         if let Some(cuts) = cuts.as_ref().filter(|_| limits != Limits::default()) {

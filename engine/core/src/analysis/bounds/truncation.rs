@@ -1,29 +1,27 @@
 //! Bounds from only the short or the probable cuts.
 
 use super::{Bounder, Direction, Rule};
-use crate::base::{MIN_EXACT, Meter, Metered, Probability, UNDERFLOW_BOUND};
-use crate::circuit::CircuitBuilder;
-use crate::exact::{Goal, Solution};
+use crate::base::{MIN_EXACT, Meter, Metered, Probability, Range, UNDERFLOW_BOUND};
+use crate::plan::Plan;
 use crate::sets::{Family, Limits};
 
 const MAX_KEPT: usize = 200_000;
 
 impl Bounder<'_> {
     pub(super) fn truncate(&mut self, cuts: &Family, limits: Limits, meter: &mut Meter) -> Metered<()> {
-        let (mut walk, mut builder) = (self.walk(cuts, limits, false)?, CircuitBuilder::new());
-        let inputs: Vec<_> =
-            (0..self.problem.probabilities.len()).map(|it| builder.input(it as u32)).collect();
+        let mut walk = self.walk(cuts, limits, false)?;
         let (mut kept, mut count, mut sum) = (Vec::new(), 0, 0.0);
         while let Some((members, probability)) = walk.next(cuts, meter)? {
             (count, sum) = (count + 1, sum + probability);
             if count <= MAX_KEPT {
-                kept.push(builder.and(members.iter().map(|it| inputs[it.variable()] ^ it.works()).collect()));
+                kept.push(members);
             }
         }
         // Where the long cuts were never found, each of them needs that many failures.
         let unfound =
             limits.order.filter(|_| self.found.cuts.is_none()).map_or(0.0, |it| self.more_failures_than(it));
-        let error = match (walk.dropped + unfound).min(1.0) {
+        let most = self.range.interval().high;
+        let error = match (walk.dropped + unfound).min(if unfound > 0.0 { most } else { 1.0 }) {
             ..MIN_EXACT if self.found.cuts != Some(count as f64) => UNDERFLOW_BOUND,
             error => error,
         };
@@ -35,9 +33,12 @@ impl Bounder<'_> {
                 .push(format!("the lower bound from truncation takes at most {MAX_KEPT} cuts; keep fewer"));
             return Ok(());
         }
-        let any = builder.or(kept);
-        let solution = Solution::new(&builder.finish(vec![any]), Goal::Whole, &self.budget)?;
-        let lower = solution.tape.evaluate(&self.problem.probabilities)?.get(solution.roots()?[0], 0).failed;
+        let union = Plan::exactly_any_of(self.problem, &kept, &self.budget)?;
+        self.range.low = self.range.low.max(Range::of_exact(union, self.problem.probabilities.len()).low);
+        // No more can be lost than lies between the kept cuts and the upper bound.
+        let lower = union.failed;
+        let error = if unfound > 0.0 { error.min((most - lower).max(UNDERFLOW_BOUND)) } else { error };
+        self.found.truncation_error = Some(error);
         self.add(Rule::Truncation, Direction::Lower, lower);
         self.add(Rule::TruncationWithError, Direction::Upper, lower + error);
         Ok(())

@@ -1,10 +1,9 @@
 //! Importance from the tape. One backward pass gives Q1 − Q0 for every component.
 
 use super::measures::Influence;
-use crate::analysis::minimal_sets::{SetKind, family};
 use crate::base::{Budget, Estimate, Metered, Probability, Result};
 use crate::model::ElementId;
-use crate::plan::{CompiledModel, Plan, Problem};
+use crate::plan::{CompiledModel, Plan, Problem, SetKind};
 
 /// Q1 or Q0 below this share of Q has lost digits in the subtraction, and is evaluated on its own.
 const CANCELLATION: f64 = 1e-5;
@@ -138,8 +137,10 @@ impl Ranker<'_> {
     pub(super) fn through_cuts(&self, problem: &Problem) -> Metered<Vec<f64>> {
         let Problem { structure, probabilities, .. } = problem;
         let solution = Plan::exact(structure, self.budget)?;
-        let (order, cuts) =
-            (solution.tape.order(solution.roots()?[0]), family(structure, SetKind::Cuts, None, self.budget)?);
+        let (order, cuts) = (
+            solution.tape.order(solution.roots()?[0]),
+            Plan::all_sets(structure, SetKind::Cuts, None, self.budget)?.family,
+        );
         cuts.through_each(&order, probabilities, &mut self.budget.meter())
     }
 }

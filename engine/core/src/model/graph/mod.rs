@@ -1,5 +1,6 @@
 //! The directed graph of a block diagram or of a network.
 
+mod corridor;
 mod lengthwise;
 mod narrow;
 

@@ -37,6 +37,8 @@ struct Builder<'a> {
     events: Vec<Literal>,
     /// Whether to keep what is as good as certain.
     is_strict: bool,
+    /// Whether to use all the steps, even once the mass has ceased to fall.
+    is_thorough: bool,
 }
 
 impl Envelope {
@@ -49,6 +51,20 @@ impl Envelope {
         meter: &mut Meter,
     ) -> Metered<Self> {
         Self::by(circuit, probabilities, steps, meter, |builder, root| builder.module(root, steps))
+    }
+
+    /// With as many true minimal cuts as these steps allow, and not only those that matter to its mass.
+    pub(crate) fn finest(
+        circuit: &Circuit,
+        probabilities: &[Probability],
+        steps: u64,
+        meter: &mut Meter,
+    ) -> Metered<Family> {
+        let module = |builder: &mut Builder, root| {
+            (builder.is_thorough, builder.is_strict) = (true, true);
+            builder.module(root, Some(steps))
+        };
+        Ok(Self::by(circuit, probabilities, Some(steps), meter, module)?.family)
     }
 
     fn by(
@@ -64,6 +80,7 @@ impl Envelope {
             algebra: Algebra::new(circuit.len(), steps.unwrap_or(meter.budget.steps()), meter)?,
             events: vec![EMPTY_SET; 2 * circuit.len()],
             is_strict: steps.is_none(),
+            is_thorough: false,
             demand,
         };
         builder.events[Literal::FALSE.index()] = NO_SET;
@@ -81,7 +98,8 @@ impl Envelope {
                 (Factor::Module(sets), builder.algebra.mass(Form::Sets, sets))
             };
             let level = builder.demand.levels[node];
-            (factors[level as usize], builder.algebra.weights[level as usize]) = (factor, weight);
+            (factors[level as usize], builder.algebra.weights[level as usize]) =
+                (factor, if builder.is_thorough { weight.min(1.0) } else { weight });
             builder.algebra.meter.allow(1);
             let event = match factor {
                 Factor::Module(NO_SET) => NO_SET,
@@ -135,9 +153,12 @@ impl Builder<'_> {
             let (before, truncations) = (self.algebra.meter.steps, self.algebra.truncations);
             let Some(sets) = self.attempt(form, root, cutoff)? else { return Ok((best, false)) };
             let [mass, old_mass] = [sets, best].map(|it| self.algebra.mass(Form::Sets, it));
-            best = if mass <= old_mass { sets } else { best };
+            // A mass above 1 says nothing of a probability, but its sets are still nearer to the cuts.
+            let is_finer = self.is_thorough && old_mass >= 1.0 && !self.algebra.is_spent;
+            best = if mass <= old_mass || is_finer { sets } else { best };
             let doubt = (self.algebra.truncations - truncations) as f64 * cutoff;
-            if self.algebra.is_spent || doubt == 0.0 || (doubt < mass / 4.0 && mass > 0.9 * old_mass) {
+            let has_levelled = doubt < mass / 4.0 && mass > 0.9 * old_mass && !self.is_thorough;
+            if self.algebra.is_spent || doubt == 0.0 || has_levelled {
                 return Ok((best, !self.algebra.is_spent));
             }
             let spent = self.algebra.meter.steps - before;
