@@ -21,6 +21,7 @@ mod exact;
 mod exactness;
 mod extremes;
 mod guaranteed;
+mod hard_models;
 mod importance;
 mod intervals;
 mod labels;

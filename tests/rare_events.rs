@@ -15,24 +15,24 @@ use crate::support::{assert_close, data, paired};
 const KUMAMOTO: [&str; 4] = ["bound", "coverage", "destruction", "less-information"];
 
 /// At a level at which no test here should ever miss.
-fn surely(model: &ModelSource, method: &str, trials: u64) -> EstimateRequest {
+pub(crate) fn surely(model: &ModelSource, method: &str, trials: u64) -> EstimateRequest {
     EstimateRequest { confidence: Some(1.0 - 1e-7), ..request(model, method, trials) }
 }
 
-fn to(error: f64, request: EstimateRequest) -> EstimateRequest {
+pub(crate) fn to(error: f64, request: EstimateRequest) -> EstimateRequest {
     EstimateRequest {
         stopping: Some(Stopping { relative_error: Some(error), ..Stopping::default() }),
         ..request
     }
 }
 
-fn holds(estimate: &Estimate, truth: f64) -> bool {
+pub(crate) fn holds(estimate: &Estimate, truth: f64) -> bool {
     let Interval { low, high } = estimate.interval.unwrap();
     (low * (1.0 - 1e-10)..=high * (1.0 + 1e-10)).contains(&truth)
 }
 
 #[track_caller]
-fn assert_precise(request: EstimateRequest, truth: f64) -> Estimate {
+pub(crate) fn assert_precise(request: EstimateRequest, truth: f64) -> Estimate {
     let run = estimate(to(0.1, request));
     assert!(holds(&run, truth) && run.precision_reached, "not {truth:e}: {run:?}");
     run
@@ -103,7 +103,7 @@ fn every_method_agrees_with_a_search_of_random_networks() {
 }
 
 /// One component, a common cause under four trains, and a million long cuts each give a third.
-fn three_modes() -> (ModelSource, f64) {
+pub(crate) fn three_modes() -> (ModelSource, f64) {
     let mut text =
         "components.alone.unavailability = 1e-12\ncomponents.common.unavailability = 1e-12\n".to_owned();
     let mut stage = |name: String, count: usize, q: f64, more: &[&str]| {
@@ -123,7 +123,7 @@ fn three_modes() -> (ModelSource, f64) {
     (toml(&text), 2e-12 + 1e-20 + (1.0 - 0.999f64.powi(10)).powi(6))
 }
 
-fn coverage(request: EstimateRequest, truth: f64, seeds: u64) -> f64 {
+pub(crate) fn coverage(request: EstimateRequest, truth: f64, seeds: u64) -> f64 {
     let run = |seed| estimate(EstimateRequest { seed: Some(seed), threads: 1, ..request.clone() });
     let covers = |run: &Estimate| run.precision_reached && holds(run, truth);
     (0..seeds).map(run).filter(covers).count() as f64 / seeds as f64
@@ -191,9 +191,9 @@ fn the_choice_follows_the_model_and_is_explained() {
     );
     assert!(rare.gain.unwrap() > 1e6 && !rare.exact && rare.trials > 0);
 
-    // The order of failures says everything about a vote among like components, and its cuts overlap too much.
+    // The cuts of a vote overlap too much for an envelope.
     let vote = gate("at_least_failed = 30, of = ALL", &[0.15; 60]);
-    assert_eq!(assert_precise(surely(&vote, "sample", 0), exact(&vote, None)).method, "destruction");
+    assert_eq!(assert_precise(surely(&vote, "sample", 0), exact(&vote, None)).method, "tilting");
 }
 
 #[test]
@@ -246,11 +246,16 @@ fn a_comparison_gives_each_method_or_why_not() {
         streamed(ENGINE.compare(Request::new(CompareRequest { question, methods })))
     };
     let replies = compare(&[]).unwrap();
-    assert_eq!(replies.len(), 10);
+    assert_eq!(replies.len(), 13);
     for reply in replies {
-        match (&reply.estimates[..], KUMAMOTO.contains(&reply.method.as_str())) {
+        match (
+            &reply.estimates[..],
+            KUMAMOTO.contains(&reply.method.as_str())
+                || ["partition", "annealing"].contains(&reply.method.as_str()),
+        ) {
             ([run], false) => assert!(holds(run, 0.26) && run.gain.is_some() != run.exact, "{run:?}"),
             ([], true) => assert!(reply.refusal.contains("coherent")),
+            ([], false) => assert!(reply.method == "tilting" && reply.refusal.contains("vote"), "{reply:?}"),
             _ => panic!("{reply:?}"),
         }
     }

@@ -72,6 +72,9 @@ fn every_method_gives_the_same_digits_and_stops_at_the_same_block() {
         .collect();
     let tangle = toml(&models::tangle(24, 70, "unavailability = 0.02"));
     requests.extend([
+        request(&models::gate("at_least_failed = 9, of = ALL", &[0.1; 20]), "tilting", 0),
+        request(&toml(&crate::hard_models::complete(6, 0.1)), "partition", 20_000),
+        request(&tangle, "annealing", 20_000),
         request(&tangle, "enumerate", 0),
         EstimateRequest { max_nodes: 200, ..request(&tangle, "auto", 0) },
     ]);

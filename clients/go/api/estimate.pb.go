@@ -170,8 +170,8 @@ type EstimateRequest struct {
 	TimeHours *float64 `protobuf:"fixed64,3,opt,name=time_hours,json=timeHours,proto3,oneof" json:"time_hours,omitempty"`
 	// "auto" or empty solves exactly what its budget allows, and samples the rest. "exact", "enumerate" and
 	// "inclusion-exclusion" give an exact result or fail. "sample" lets the engine choose among sampling
-	// methods, for each output. "direct", "dagger", "bound", "coverage", "destruction", "less-information" and
-	// "envelope" name one.
+	// methods, for each output. "direct", "dagger", "bound", "coverage", "destruction", "less-information",
+	// "envelope", "tilting", "partition" and "annealing" name one.
 	Method string `protobuf:"bytes,4,opt,name=method,proto3" json:"method,omitempty"`
 	// "auto" moves a long run to a CUDA device where it can. "cpu" and "cuda" name one, and one that cannot run the
 	// method is INAPPLICABLE. If empty, the engine's own, which is "auto" unless it was started with another.

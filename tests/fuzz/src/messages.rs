@@ -6,7 +6,7 @@ use prost_reflect::{DynamicMessage, FieldDescriptor, Kind, MessageDescriptor, Va
 
 const MAX_DEPTH: usize = 8;
 const NAMES: [&str; 11] = ["a", "b", "c", "d", "h", "top", "train", "flow", "IN", "OUT", ""];
-const METHODS: [&str; 12] = [
+const METHODS: [&str; 15] = [
     "auto",
     "exact",
     "direct",
@@ -16,6 +16,9 @@ const METHODS: [&str; 12] = [
     "coverage",
     "destruction",
     "less-information",
+    "tilting",
+    "partition",
+    "annealing",
     "envelope",
     "enumerate",
     "inclusion-exclusion",

@@ -19,7 +19,7 @@ const PLOT_SECONDS: f64 = 0.01;
 #[command(allow_negative_numbers = true, after_help = STOPPING_HELP)]
 pub(crate) struct Arguments {
     /// auto, exact, enumerate, inclusion-exclusion, sample, direct, dagger, bound, coverage, destruction,
-    /// less-information or envelope
+    /// less-information, envelope, tilting, partition or annealing
     #[arg(long, value_name = "M", default_value = "auto")]
     method: String,
     #[command(flatten)]

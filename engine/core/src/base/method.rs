@@ -23,6 +23,9 @@ pub enum Method {
     Destruction,
     LessInformation,
     Envelope,
+    Tilting,
+    Partition,
+    Annealing,
     /// A mean of exact values at drawn times. It cannot be asked for.
     RandomTimes,
     /// A mean of values at drawn probabilities. It cannot be asked for.
@@ -44,6 +47,9 @@ impl Method {
         Self::Destruction,
         Self::LessInformation,
         Self::Envelope,
+        Self::Tilting,
+        Self::Partition,
+        Self::Annealing,
     ];
 
     /// Every method that makes no choice of another.
@@ -54,6 +60,11 @@ impl Method {
     /// Whether it has a kernel, or may choose a method that has.
     pub(crate) fn has_kernel(self) -> bool {
         matches!(self, Self::Auto | Self::Sample | Self::Direct | Self::Dagger | Self::Enumerate)
+    }
+
+    /// Whether its scores have no known limit, so that its interval rests on independent replicates.
+    pub(crate) fn is_replicated(self) -> bool {
+        matches!(self, Self::Partition | Self::Annealing)
     }
 
     pub fn name(self) -> &'static str {
@@ -70,6 +81,9 @@ impl Method {
             Self::Destruction => "destruction",
             Self::LessInformation => "less-information",
             Self::Envelope => "envelope",
+            Self::Tilting => "tilting",
+            Self::Partition => "partition",
+            Self::Annealing => "annealing",
             Self::Assess => "assess",
             Self::RandomTimes => "random-times",
         }

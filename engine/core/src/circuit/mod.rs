@@ -3,6 +3,7 @@
 //! True means failed. Negation is a bit on an edge, so `and` is stored as a negated `or` of negations and
 //! every rewrite has one case instead of two. Probabilities are no part of a circuit.
 
+mod band;
 mod builder;
 mod compile;
 mod demand;
@@ -22,6 +23,7 @@ use std::ops::{BitXor, Not};
 
 use bytemuck::{Pod, Zeroable};
 
+pub(crate) use band::banded;
 pub(crate) use builder::CircuitBuilder;
 pub(crate) use generating_function::{Levels, are_one};
 pub(crate) use modules::{Cutter, find as find_modules};

@@ -18,7 +18,11 @@ pub(crate) struct State {
     missing: Vec<i32>,
     /// By argument of a graph that is connected: whether it is on the paths that show so. Others fail unheeded.
     is_on_path: Vec<bool>,
+    /// By argument of a graph that is not: whether it is in the cut that shows so. Empty unless repairs are many.
+    is_in_cut: Vec<bool>,
     waiting: Vec<u32>,
+    /// The nodes that a repair on trial has changed, each with what it missed before.
+    changes: Vec<(u32, i32)>,
     /// Gates and vertices visited.
     pub(crate) steps: usize,
 }
@@ -45,8 +49,18 @@ impl Parents {
 
 impl State {
     pub(crate) fn new(circuit: &Circuit, failed: impl Fn(usize) -> bool) -> Self {
-        let paths = if circuit.has_graph() { circuit.arguments.len() } else { 0 };
-        let mut state = Self { is_on_path: vec![false; paths], steps: circuit.size() / 2, ..Self::default() };
+        Self::with_cuts(circuit, failed, false)
+    }
+
+    /// One in which a repair that cannot join a graph again takes no search.
+    pub(crate) fn for_repairs(circuit: &Circuit, failed: impl Fn(usize) -> bool) -> Self {
+        Self::with_cuts(circuit, failed, true)
+    }
+
+    fn with_cuts(circuit: &Circuit, failed: impl Fn(usize) -> bool, keeps_cuts: bool) -> Self {
+        let is_on_path = vec![false; if circuit.has_graph() { circuit.arguments.len() } else { 0 }];
+        let is_in_cut = if keeps_cuts { is_on_path.clone() } else { Vec::new() };
+        let mut state = Self { is_on_path, is_in_cut, steps: circuit.size() / 2, ..Self::default() };
         for node in 0..circuit.len() {
             let count = circuit.arguments(node).iter().filter(|&&it| state.is_true(it)).count() as i32;
             let missing = match circuit.node(node) {
@@ -63,6 +77,7 @@ impl State {
     pub(crate) fn reset(&mut self, to: &Self) {
         self.missing.clone_from(&to.missing);
         self.is_on_path.clone_from(&to.is_on_path);
+        self.is_in_cut.clone_from(&to.is_in_cut);
         self.steps += self.missing.len() / 64;
     }
 
@@ -82,6 +97,16 @@ impl State {
     /// them both rises and falls with a failure.
     #[inline]
     pub(crate) fn flip(&mut self, circuit: &Circuit, parents: &Parents, variable: usize) -> bool {
+        self.propagate::<false>(circuit, parents, variable)
+    }
+
+    #[inline]
+    fn propagate<const IS_ON_TRIAL: bool>(
+        &mut self,
+        circuit: &Circuit,
+        parents: &Parents,
+        variable: usize,
+    ) -> bool {
         let input = parents.inputs[variable];
         self.missing[input as usize] ^= 1;
         self.waiting.push(input);
@@ -91,8 +116,12 @@ impl State {
             for &(used, index) in parents.of(node) {
                 let (gate, has_risen) = (used.node(), is_true != used.is_negated());
                 let was_true = self.missing[gate] <= 0;
+                if IS_ON_TRIAL {
+                    self.changes.push((gate as u32, self.missing[gate]));
+                }
                 if let Node::Disconnected(graph) = circuit.node(gate) {
-                    if has_risen != was_true && (was_true || self.is_on_path[index as usize]) {
+                    let witness = if was_true { &self.is_in_cut } else { &self.is_on_path };
+                    if has_risen != was_true && witness.get(index as usize) != Some(&false) {
                         self.missing[gate] = i32::from(self.connects(circuit, gate, circuit.graph(graph)));
                     }
                 } else {
@@ -104,6 +133,19 @@ impl State {
             }
         }
         self.is_true(circuit.outputs[0])
+    }
+
+    /// Repairs a failed variable if the only output stays true without it, and says whether it did.
+    #[inline]
+    pub(crate) fn repair_if_spare(&mut self, circuit: &Circuit, parents: &Parents, variable: usize) -> bool {
+        self.changes.clear();
+        let is_spare = self.propagate::<true>(circuit, parents, variable);
+        if !is_spare {
+            // A graph's cut is still one with this variable failed again.
+            self.changes.iter().rev().for_each(|&(gate, missing)| self.missing[gate as usize] = missing);
+            self.missing[parents.inputs[variable] as usize] ^= 1;
+        }
+        is_spare
     }
 
     /// Searches breadth first, and marks the shortest paths to the terminals.
@@ -125,6 +167,18 @@ impl State {
         }
         self.steps += 8 + 2 * queue.len();
         if graph.terminals().iter().any(|&terminal| parents[terminal as usize] == UNREACHED) {
+            if !self.is_in_cut.is_empty() {
+                let is_in_cut = &mut self.is_in_cut[circuit.starts[gate] as usize..][..arguments.len()];
+                let is_unreached = |vertex: &u32| parents[*vertex as usize] == UNREACHED;
+                is_in_cut.fill(false);
+                for vertex in queue.iter().flat_map(|&it| graph.successors(it)).filter(|it| is_unreached(it))
+                {
+                    is_in_cut[(vertex - Graph::FIRST) as usize] =
+                        graph.successors(*vertex).iter().any(is_unreached)
+                            || graph.terminals().binary_search(vertex).is_ok();
+                }
+                self.steps += 2 * queue.len();
+            }
             return false;
         }
         let is_on_path = &mut self.is_on_path[circuit.starts[gate] as usize..][..arguments.len()];

@@ -3,7 +3,7 @@
 
 use std::cmp::Reverse;
 
-use crate::circuit::{Circuit, Node, preorder};
+use crate::circuit::{Circuit, Node, banded, preorder};
 
 /// Sets of variables for each node take the square of the circuit's size.
 const MAX_NODES_WITH_SUPPORTS: usize = 4096;
@@ -11,11 +11,12 @@ const MAX_NODES_WITH_SUPPORTS: usize = 4096;
 /// Gives the node of each level's variable, or nothing if it does not suit the circuit.
 pub(super) type Heuristic = fn(&Circuit) -> Option<Vec<usize>>;
 
-pub(super) const HEURISTICS: [Heuristic; 4] = [most_shared, lightest, deepest, least_new];
+pub(super) const HEURISTICS: [Heuristic; 4] = [banded_or_most_shared, lightest, deepest, least_new];
 
-fn most_shared(circuit: &Circuit) -> Option<Vec<usize>> {
+fn banded_or_most_shared(circuit: &Circuit) -> Option<Vec<usize>> {
     let uses = circuit.uses(&circuit.outputs);
-    Some(walk(circuit, |node| Reverse(uses[node])))
+    let usual = walk(circuit, |node| Reverse(uses[node]));
+    Some(banded(circuit, &usual).map_or(usual, |order| inputs(circuit, order)))
 }
 
 /// By the leaves that a node would have as a tree.
@@ -39,7 +40,10 @@ fn upward(circuit: &Circuit, value: impl Fn(&mut dyn Iterator<Item = u64>) -> u6
 
 fn walk<K: Ord>(circuit: &Circuit, key: impl Fn(usize) -> K) -> Vec<usize> {
     // Outward from IN, so that few vertices are on the frontier at once.
-    let mut order = preorder(circuit, key, |graph| graph.sweep().into_owned());
+    inputs(circuit, preorder(circuit, key, |graph| graph.sweep().into_owned()))
+}
+
+fn inputs(circuit: &Circuit, mut order: Vec<usize>) -> Vec<usize> {
     order.retain(|&node| matches!(circuit.node(node), Node::Input(_)));
     order
 }

@@ -8,7 +8,9 @@ use crate::base::{Cancel, Error, Estimate, Metered, Method, Result};
 use crate::exact::{enumerate, explain, inclusion_exclusion};
 use crate::run::{Pool, Settings, Start, Update};
 use crate::sampling::direct;
-use crate::sampling::{bound, coverage, dagger, destruction, envelope, less_information};
+use crate::sampling::{
+    annealing, bound, coverage, dagger, destruction, envelope, less_information, partition, tilting,
+};
 
 impl Pool {
     /// Plans and does any exact work on the calling thread, starts the run and returns. `observer` is called in
@@ -57,6 +59,9 @@ fn begin(start: Start<'_>, structure: &Structure) -> Result<()> {
         Method::Coverage => sampler_choice::named(start, coverage::prepare),
         Method::Destruction => sampler_choice::named(start, destruction::prepare),
         Method::LessInformation => sampler_choice::named(start, less_information::prepare),
+        Method::Tilting => sampler_choice::named(start, tilting::prepare),
+        Method::Partition => sampler_choice::named(start, partition::prepare),
+        Method::Annealing => sampler_choice::named(start, annealing::prepare),
         Method::Envelope => start.with_early_updates(
             |start| sampler_choice::choose(start, Some(envelope::prepare), sampler_choice::MAX_WORK),
             |start| sampler_choice::choose(start, Some(envelope::prepare), sampler_choice::HASTY_WORK),

@@ -11,6 +11,7 @@ mod explanation;
 mod guarantee;
 mod minimal_sets;
 mod one_batch;
+mod pilot;
 mod sampler_choice;
 mod structure;
 

@@ -5,22 +5,37 @@
 
 use std::sync::Arc;
 
+use super::pilot::{self, Tried};
 use crate::base::stats::{Confidence, Scores};
 use crate::base::{Budget, Cancel, Error, Estimate, Method, Probability, Result};
 use crate::executor::cpu::{Counts, Workspace};
 use crate::run::{Answer, Estimator, Start};
 use crate::sampling::direct::Direct;
-use crate::sampling::scored::{Event, MAX_SIZE, PILOT_BLOCK, Portfolio, Prepare, Prepared, Share, generator};
-use crate::sampling::{bound, coverage, destruction, envelope, less_information};
+use crate::sampling::scored::{Event, MAX_SIZE, PILOT_BLOCK, Portfolio, Prepare, Share};
+use crate::sampling::{
+    annealing, bound, coverage, destruction, envelope, less_information, partition, tilting,
+};
 
 /// Each with the round in which it joins.
-const CANDIDATES: [(Prepare, i32); 5] = [
-    (envelope::prepare, 0),
-    (bound::prepare, 1),
-    (coverage::prepare, 2),
-    (destruction::prepare, 2),
-    (less_information::prepare, 2),
+const CANDIDATES: [(Method, Prepare, i32); 8] = [
+    (Method::Tilting, tilting::prepare, 0),
+    (Method::Partition, partition::prepare, 1),
+    (Method::Annealing, annealing::prepare, 2),
+    (Method::Envelope, envelope::prepare, 0),
+    (Method::Bound, bound::prepare, 1),
+    (Method::Coverage, coverage::prepare, 2),
+    (Method::Destruction, destruction::prepare, 2),
+    (Method::LessInformation, less_information::prepare, 2),
 ];
+/// The rounds end when the best method needs less than this many times a round's work.
+const ROUND_COST: f64 = 4.0;
+/// The same where that method is one for hard models, which needs no less for waiting and is seldom overtaken.
+const HARD_ROUND_COST: f64 = 32.0;
+/// While it needs less than the first of these times a round's work, a method that needs the second times more than it
+/// is not prepared again.
+const FAR_BEHIND: (f64, f64) = (1024.0, 100.0);
+/// A run of replicates takes at least this many times the work of preparing them.
+const REPLICATES_PER_PILOT: f64 = 50.0;
 /// The first round's work, and what it gains for each gate and argument.
 const FIRST_WORK: (f64, f64) = (5e5, 500.0);
 const GROWTH: f64 = 4.0;
@@ -31,8 +46,6 @@ pub(super) const HASTY_WORK: f64 = 2e7;
 const USUAL_ERROR: f64 = 0.003;
 /// A need that passes this is as good as endless, and gets no larger a share.
 pub(super) const MAX_NEED: f64 = 1e11;
-/// A pilot with fewer full scores says nothing about Q.
-const MIN_HITS: f64 = 3.0;
 
 /// For updates in the meantime.
 pub(super) fn hastily(start: Start<'_>) -> Result<()> {
@@ -110,57 +123,6 @@ struct Chooser<'a> {
     size: usize,
 }
 
-/// A method after its pilot.
-struct Tried {
-    prepared: Option<Prepared>,
-    scores: Scores,
-    batch: (u64, f64),
-}
-
-impl Tried {
-    fn new(mut prepared: Prepared, work: f64, cancel: &Cancel) -> Result<Self> {
-        let (mut rng, mut scores) = (generator(0, PILOT_BLOCK, 0), Scores::default());
-        let (mut spent, mut batches) = (0.0, 0);
-        // A fork keeps the pilot's scratch memory from being copied to every thread.
-        let mut scorer = prepared.scorer.fork();
-        while prepared.certain().is_none() && (batches == 0 || spent < work) {
-            (spent, batches) = (spent + scorer.score(&mut rng, &mut scores, cancel)?, batches + 1);
-        }
-        prepared.work += spent;
-        Ok(Self {
-            prepared: Some(prepared),
-            scores,
-            batch: (scores.trials / batches.max(1), spent / batches as f64),
-        })
-    }
-
-    fn method(&self) -> Method {
-        self.prepared.as_ref().map_or(Method::Direct, |it| it.method)
-    }
-
-    fn span(&self) -> f64 {
-        self.prepared.as_ref().map_or(1.0, |it| it.scale.span)
-    }
-
-    fn mean(&self) -> Probability {
-        let [failed, working] = self.scores.means();
-        self.prepared.as_ref().map_or(Probability { failed, working }, |it| it.scale.mean(&self.scores))
-    }
-
-    /// How many full scores its estimate rests on.
-    fn hits(&self) -> f64 {
-        self.mean().smaller() / self.span() * self.scores.trials as f64
-    }
-
-    /// The work to a relative `error`, if the smaller probability is `truth`.
-    fn need(&self, truth: f64, error: f64, z: f64) -> f64 {
-        let (range, trials) = (self.span() / truth, self.scores.trials as f64);
-        // One more full score guards against a calm pilot, and no scores vary more than those at the two ends.
-        let variance = (range * range * (self.scores.variance() + 1.0 / trials)).min(range);
-        z * z * (variance / error + range / 2.0) / error * self.batch.1 / self.batch.0 as f64
-    }
-}
-
 impl Chooser<'_> {
     fn direct(&mut self, output: usize, work: f64, cancel: &Cancel) -> Result<Tried> {
         let (DirectPilot { counts, blocks, space }, direct) = (&mut self.pilot, self.direct);
@@ -177,15 +139,13 @@ impl Chooser<'_> {
 
     /// Sorts the best first, and gives each one's need, and whether the pilots have seen enough to tell.
     fn rank(&self, tried: &mut [Tried]) -> (Vec<f64>, bool) {
-        let surest =
-            tried.iter().filter(|it| it.hits() >= MIN_HITS).max_by(|a, b| a.hits().total_cmp(&b.hits()));
-        let unseen = || tried.iter().map(|it| it.span() / it.scores.trials as f64).fold(1.0, f64::min) * 1e-6;
-        let (truth, is_seen) = (surest.map_or_else(unseen, |it| it.mean().smaller()), surest.is_some());
+        let seen = pilot::seen(tried);
+        let (truth, is_seen) =
+            (seen.map_or_else(|| pilot::unseen(tried), Probability::smaller), seen.is_some());
         // A module needs only the precision that the solved logic above it passes on.
-        let above = surest.filter(|_| self.answers.iter().any(|it| matches!(it, Answer::Conditional(_))));
-        let leverage = above.map_or(1.0, |it| {
-            self.answers.iter().map(|answer| answer.leverage(it.mean())).fold(0.0, f64::max)
-        });
+        let above = seen.filter(|_| self.answers.iter().any(|it| matches!(it, Answer::Conditional(_))));
+        let leverage =
+            above.map_or(1.0, |it| self.answers.iter().map(|answer| answer.leverage(it)).fold(0.0, f64::max));
         let error = (self.error / leverage).min(1.0);
         let need = |it: &Tried| it.need(truth, error, self.confidence.z);
         let is_barred = |it: &Tried| self.only.is_some() && it.prepared.is_none();
@@ -200,27 +160,47 @@ impl Chooser<'_> {
         rival: &mut dyn FnMut(f64) -> Result<bool>,
     ) -> Result<Share> {
         let mut work = FIRST_WORK.0 + FIRST_WORK.1 * start.whole_size as f64;
-        let mut open = self.only.map_or(CANDIDATES.to_vec(), |only| vec![(only, 0)]);
+        let mut open = self.only.map_or(CANDIDATES.to_vec(), |only| vec![(Method::Sample, only, 0)]);
         let (mut tried, mut event): (Vec<Tried>, Option<Arc<Event>>) = (Vec::new(), None);
         for round in 0.. {
             tried.retain(|it| it.prepared.is_some());
             tried.push(self.direct(output, work / 8.0, &start.cancel)?);
             let mut index = 0;
-            while let Some(&(prepare, _)) = open.get(index).filter(|it| it.1 <= round) {
+            while let Some(&(method, prepare, first_round)) = open.get(index) {
+                if first_round > round {
+                    index += 1;
+                    continue;
+                }
                 let must_try = self.only.is_some() && round == 0;
-                if !must_try
-                    && (self.rank(&mut tried).0[0] < 4.0 * work || (event.is_none() && self.size > MAX_SIZE))
-                {
+                let needs = self.rank(&mut tried).0;
+                let (need, is_replicated) = (needs[0], tried[0].method().is_replicated());
+                let cost = if is_replicated || tried[0].method() == Method::Tilting {
+                    HARD_ROUND_COST
+                } else {
+                    ROUND_COST
+                };
+                if !must_try && (need < cost * work || (event.is_none() && self.size > MAX_SIZE)) {
                     open.clear();
                     break;
+                }
+                let own = tried.iter().position(|it| it.method() == method).map(|it| needs[it]);
+                if is_replicated
+                    && need < FAR_BEHIND.0 * work
+                    && own.is_some_and(|it| it > FAR_BEHIND.1 * need)
+                {
+                    open.remove(index);
+                    continue;
                 }
                 if event.is_none() {
                     event = Some(Event::new(start, output, &self.budget, &mut self.size)?);
                 }
-                let attempt = event.iter().map(|event| prepare(event, Some(work), &self.budget)).next();
+                let allowed =
+                    if method.is_replicated() { work.min(need / REPLICATES_PER_PILOT) } else { work };
+                let attempt = event.iter().map(|event| prepare(event, Some(allowed), &self.budget)).next();
                 let is_over = match attempt {
                     Some(Ok(prepared))
-                        if prepared.certain().is_none() || prepared.method == Method::Envelope =>
+                        if prepared.certain().is_none()
+                            || matches!(prepared.method, Method::Envelope | Method::Tilting) =>
                     {
                         let is_settled = prepared.is_settled;
                         let new = Tried::new(prepared, work / 4.0, &start.cancel)?;
@@ -237,6 +217,9 @@ impl Chooser<'_> {
                     }
                     Some(Err(error @ (Error::Cancelled | Error::Internal(_)))) => return Err(error),
                     Some(Err(error)) if must_try || self.budget.meter().heed().is_err() => return Err(error),
+                    // The next round's work may be enough for these.
+                    Some(Err(Error::OverBudget(_))) if method.is_replicated() => allowed < work,
+                    Some(Err(Error::OverBudget(_))) if method == Method::Coverage => false,
                     _ => true,
                 };
                 if is_over {
@@ -256,10 +239,11 @@ impl Chooser<'_> {
         }
         let (needs, is_seen) = self.rank(&mut tried);
         let reason = if self.only.is_some() { String::new() } else { reason(&tried, &needs, is_seen) };
+        let need = (needs[0] / tried[0].handicap()).min(MAX_NEED);
         let Tried { prepared, batch, .. } = tried.swap_remove(0);
         let notes = [reason, prepared.as_ref().map(|it| it.note.clone()).unwrap_or_default()];
         let note = notes.into_iter().filter(|it| !it.is_empty()).collect::<Vec<_>>().join("; ");
-        Ok(Share { prepared, batch, need: needs[0].min(MAX_NEED), note })
+        Ok(Share { prepared, batch, need, note })
     }
 }
 

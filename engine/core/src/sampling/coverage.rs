@@ -34,7 +34,8 @@ pub(crate) fn prepare(event: &Arc<Event>, work: Option<f64>, budget: &Budget) ->
     let family = match work {
         // A method that the engine chooses solves nothing exactly, so its cuts come gate by gate.
         Some(work) => {
-            meter.pause_after((work / STEP_WORK) as u64);
+            // An envelope lifts any pause, so the limit must be the budget's own. A node allows two steps.
+            meter = budget.at_most((work / STEP_WORK / 2.0) as usize).meter();
             gate_by_gate(event, &mut meter)
         }
         None => from_diagram(event, &mut meter)

@@ -1,7 +1,9 @@
 //! Methods for rare events. Each gives every trial a score from 0 to 1, and Q is linear in the mean score. As
-//! the scores have known limits, an interval can allow for those that have not turned up yet.
+//! the scores have known limits, an interval can allow for those that have not turned up yet. The methods
+//! that know no limit score whole [`replicates`] instead.
 
 mod portfolio;
+pub(crate) mod replicates;
 
 use std::sync::Arc;
 
@@ -82,11 +84,17 @@ pub(crate) trait Trials: Clone + Send + Sync + 'static {
     fn guaranteed(&self) -> Interval {
         Interval::UNKNOWN
     }
+
+    /// The trials behind one score.
+    fn population(&self) -> u64 {
+        1
+    }
 }
 
 pub(crate) trait Scorer: Send + Sync {
     fn bounds(&self) -> Interval;
     fn fork(&self) -> Box<dyn Scorer>;
+    fn trials_per_score(&self) -> u64;
     fn score(&mut self, rng: &mut Pcg64Dxsm, scores: &mut Scores, cancel: &Cancel) -> Result<f64>;
 }
 
@@ -103,6 +111,10 @@ impl<T: Trials> Scorer for T {
 
     fn fork(&self) -> Box<dyn Scorer> {
         Box::new(self.clone())
+    }
+
+    fn trials_per_score(&self) -> u64 {
+        self.population()
     }
 
     fn score(&mut self, rng: &mut Pcg64Dxsm, scores: &mut Scores, cancel: &Cancel) -> Result<f64> {
@@ -167,6 +179,9 @@ impl Scale {
     }
 
     pub(crate) fn estimate(&self, method: Method, scores: &Scores, confidence: Confidence) -> Estimate {
+        if method.is_replicated() {
+            return replicates::estimate(self, method, scores, confidence);
+        }
         let (Scale { least, span }, mean) = (*self, self.mean(scores));
         let scaled = |least: f64, it: Interval| {
             let end =

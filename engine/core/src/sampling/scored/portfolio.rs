@@ -158,9 +158,11 @@ impl Estimator for Portfolio {
     fn spent(&self, output: usize, tally: &Tally) -> Option<Spent<'_>> {
         let (direct, note) =
             (self.direct.spent(output, &tally.counts)?, &self.shares[output].as_ref()?.0.note);
-        let trials = tally.scores.trials;
         Some(match self.prepared(output) {
-            Some(_) => Spent { trials, work: tally.work / trials as f64, note, ..direct },
+            Some(prepared) => {
+                let trials = tally.scores.trials * prepared.scorer.trials_per_score();
+                Spent { trials, work: tally.work / trials as f64, note, ..direct }
+            }
             None => Spent { note, ..direct },
         })
     }

@@ -1,7 +1,7 @@
 //! Which families an envelope needs, and in which state each input and module is a member of its sets.
 
 use crate::base::Probability;
-use crate::circuit::{Circuit, Literal, Node, find_modules, preorder};
+use crate::circuit::{Circuit, Literal, Node, banded, find_modules, preorder};
 use crate::model::graph::Graph;
 
 pub(super) struct Demand {
@@ -60,9 +60,8 @@ impl Demand {
             total_size: 1,
         };
         let uses = circuit.uses(&circuit.outputs);
-        for (level, node) in
-            preorder(circuit, |node| std::cmp::Reverse(uses[node]), Graph::lengthwise).into_iter().enumerate()
-        {
+        let usual = preorder(circuit, |node| std::cmp::Reverse(uses[node]), Graph::lengthwise);
+        for (level, node) in banded(circuit, &usual).unwrap_or(usual).into_iter().enumerate() {
             demand.levels[node] = level as u32;
         }
         demand.needs[circuit.outputs[0].index()] = true;
