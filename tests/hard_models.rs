@@ -118,6 +118,36 @@ fn partition_and_annealing_agree_with_a_search_of_random_networks() {
 }
 
 #[test]
+fn partition_agrees_with_the_exact_value_of_random_block_diagrams() {
+    let mut precise = 0;
+    for seed in 0..80 {
+        let rng = &mut Pcg64Dxsm::seed_from_u64(seed);
+        let (width, depth): (usize, usize) = (rng.random_range(2..5), rng.random_range(2..5));
+        let (mut text, mut edges) = (String::new(), Vec::new());
+        for block in 0..width * depth {
+            text += &format!(
+                "components.b{block}.unavailability = {:e}\n",
+                10f64.powf(rng.random_range(-4.0..-0.7))
+            );
+            let mut feeds: Vec<String> = (block.saturating_sub(2 * width)..block / width * width)
+                .filter(|&it| it + width == block || rng.random_bool(0.3))
+                .map(|it| format!("b{it}"))
+                .collect();
+            feeds.extend((block < width).then(|| "IN".into()));
+            edges.extend(feeds.into_iter().map(|it| [it, format!("b{block}")]));
+            edges.extend((block / width == depth - 1).then(|| [format!("b{block}"), "OUT".into()]));
+        }
+        let model = toml(&format!("{text}blocks.top.edges = {edges:?}"));
+        // What is only series and parallel is refused.
+        if let Ok(runs) = try_on(&ENGINE, surely(&model, "partition", 50_000)) {
+            assert!(holds(&runs[0], exact(&model, None)), "seed {seed}: {runs:?}");
+            precise += usize::from(runs[0].relative_error.is_some_and(|it| it < 0.1));
+        }
+    }
+    assert!(precise > 40, "{precise}");
+}
+
+#[test]
 fn tilting_agrees_with_the_exact_vote_on_either_side() {
     let rng = &mut Pcg64Dxsm::seed_from_u64(1);
     for (k, q) in [(2, 1e-9), (60, 0.05), (299, 0.3), (20, 0.4), (90, 0.3)] {

@@ -34,6 +34,8 @@ const HARD_ROUND_COST: f64 = 32.0;
 /// While it needs less than the first of these times a round's work, a method that needs the second times more than it
 /// is not prepared again.
 const FAR_BEHIND: (f64, f64) = (1024.0, 100.0);
+/// Above this Q, direct sampling does better than annealing.
+const MAX_ANNEALED: f64 = 1e-4;
 /// A run of replicates takes at least this many times the work of preparing them.
 const REPLICATES_PER_PILOT: f64 = 50.0;
 /// The first round's work, and what it gains for each gate and argument.
@@ -184,10 +186,11 @@ impl Chooser<'_> {
                     break;
                 }
                 let own = tried.iter().position(|it| it.method() == method).map(|it| needs[it]);
-                if is_replicated
+                let is_far_behind = is_replicated
                     && need < FAR_BEHIND.0 * work
-                    && own.is_some_and(|it| it > FAR_BEHIND.1 * need)
-                {
+                    && own.is_some_and(|it| it > FAR_BEHIND.1 * need);
+                let is_common = pilot::seen(&tried).is_some_and(|it| it.failed > MAX_ANNEALED);
+                if is_far_behind || (method == Method::Annealing && is_common) {
                     open.remove(index);
                     continue;
                 }

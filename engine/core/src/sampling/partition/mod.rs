@@ -5,6 +5,7 @@
 //! probability of that cut times the chance that the rest of the state confirms the set. A replicate estimates the sum
 //! of the cuts' probabilities, draws cuts by their weights, and counts those that are confirmed.
 
+mod diagram;
 mod network;
 mod sweep;
 
@@ -39,14 +40,14 @@ struct Partition {
 
 /// Other parts of the output, beside its networks, are annealed.
 pub(crate) fn prepare(event: &Arc<Event>, work: Option<f64>, budget: &Budget) -> Result<Prepared> {
-    let unfit = || refusal("needs a network whose links and nodes are components that are used nowhere else");
+    let unfit =
+        || refusal("needs a network or a meshed block diagram, in which each component has one place");
     event.require_coherent(METHOD)?;
-    if !event.circuit.has_graph() {
+    if !event.circuit.has_graph() && diagram::from_gates(&event.circuit).is_none() {
         return Err(unfit());
     }
     replicated::prepare(METHOD, event, work, budget, |parts, spend| {
-        let network = |part| network::vertices(part).map(|(graph, vertices)| Network::new(graph, &vertices));
-        let networks: Vec<Option<Network>> = parts.iter().map(network).collect();
+        let networks: Vec<Option<Network>> = parts.iter().map(diagram::network).collect();
         if networks.iter().all(Option::is_none) {
             return Err(unfit());
         }

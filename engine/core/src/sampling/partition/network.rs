@@ -5,11 +5,9 @@ use rand::RngExt;
 use rand_pcg::Pcg64Dxsm;
 
 use crate::base::Result;
-use crate::circuit::{Literal, Node, vertex_failed};
 use crate::model::graph::Graph;
-use crate::sampling::hazards::hazard;
 use crate::sampling::replicated::Spend;
-use crate::sampling::scored::{Event, PILOT_BLOCK, generator};
+use crate::sampling::scored::{PILOT_BLOCK, generator};
 
 /// The capacity of what never fails: e^−this is zero in a double.
 pub(super) const PERFECT: f64 = 2000.0;
@@ -36,27 +34,9 @@ pub(super) struct Network {
     probabilities: Vec<f64>,
 }
 
-/// By vertex: its probability of failure and its capacity. None unless the only output is a graph whose vertices are
-/// distinct components.
-pub(super) fn vertices(event: &Event) -> Option<(&Graph, Vec<(f64, f64)>)> {
-    let (circuit, root) = (&event.circuit, event.circuit.outputs[0]);
-    let Node::Disconnected(graph) = circuit.node(root.node()) else { return None };
-    let (graph, uses) = (circuit.graph(graph), circuit.uses(&circuit.outputs));
-    let of = |failed: Literal| match circuit.node(failed.node()) {
-        Node::False => Some(if failed.is_negated() { (1.0, 0.0) } else { (0.0, PERFECT) }),
-        Node::Input(variable) if uses[failed.node()] == 1 => {
-            let own = event.probabilities[variable as usize];
-            Some((own.failed, hazard(own.complement()).min(PERFECT)))
-        }
-        _ => None,
-    };
-    let each = (0..graph.vertices() as u32).map(|it| of(vertex_failed(circuit.arguments(root.node()), it)));
-    Some((graph, each.collect::<Option<_>>()?))
-}
-
 impl Network {
     /// A vertex that only joins two others becomes an arc. Any other that can fail becomes an arc from a node for
-    /// its way in to a node for its way out.
+    /// its way in to a node for its way out. `vertices` gives the probability of failure and the capacity of each.
     pub(super) fn new(graph: &Graph, vertices: &[(f64, f64)]) -> Self {
         let (backward, count) = (graph.reversed(), graph.vertices());
         let (mut is_link, mut is_node) = (vec![false; count], vec![false; count]);
@@ -188,12 +168,26 @@ impl Network {
         is_reached
     }
 
-    /// Draws a state in which every arc into `side` has failed. Says whether `side` is then exactly the nodes that
-    /// reach the terminal of this index, and that terminal is the first that the source does not reach.
+    /// The vertex of a node's only way on. It must work if the node is to reach another, and that is weighed and not
+    /// drawn. Otherwise each such vertex that is likely to fail would make a cut less likely to be confirmed.
+    fn sole_exit(&self, node: usize) -> Option<usize> {
+        let mut exits = self.leaving[node].iter().filter_map(|&arc| self.arcs[arc].vertex);
+        exits.next().filter(|_| exits.next().is_none()).map(|it| it as usize)
+    }
+
+    /// −ln of the probability that a node's sole exit works, or zero if it has more.
+    pub(super) fn exit_cost(&self, node: usize) -> f64 {
+        self.sole_exit(node).map_or(0.0, |it| (-libm::log1p(-self.probabilities[it])).min(PERFECT))
+    }
+
+    /// Draws a state in which every arc into `side` has failed and its sole exits work. Says whether `side` is then
+    /// exactly the nodes that reach the terminal of this index, and that is the first that the source does not reach.
     pub(super) fn confirms(&self, terminal: usize, side: &[usize], rng: &mut Pcg64Dxsm) -> bool {
         let mut is_inside = vec![false; self.leaving.len()];
         side.iter().for_each(|&node| is_inside[node] = true);
         let mut works: Vec<Option<bool>> = vec![None; self.probabilities.len()];
+        let others = side.iter().filter(|&&node| node != self.terminals[terminal]);
+        others.filter_map(|&node| self.sole_exit(node)).for_each(|vertex| works[vertex] = Some(true));
         let mut open = |way: Arc| {
             let vertex = way.vertex.unwrap_or(Graph::IN) as usize;
             *works[vertex].get_or_insert_with(|| rng.random::<f64>() >= self.probabilities[vertex])

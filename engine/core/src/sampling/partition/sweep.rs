@@ -27,8 +27,8 @@ struct Step {
     node: usize,
     /// Its place on the frontier.
     slot: usize,
-    /// What its arcs from the sources cost on the terminal's side.
-    from_sources: f64,
+    /// What its arcs from the sources, and a sole exit, cost on the terminal's side.
+    inside_cost: f64,
     /// The slots of its neighbours so far, each with the cost of being on the other side from it.
     neighbours: Vec<(usize, [f64; 2])>,
     /// The slots whose nodes have no neighbour left.
@@ -127,14 +127,15 @@ impl Sweep {
         for node in order(network, sink, &is_free, &room) {
             let slot = spare.pop().unwrap_or(width);
             width = width.max(slot + 1);
-            let mut step = Step { node, slot, from_sources: 0.0, neighbours: Vec::new(), freed: Vec::new() };
+            let inside_cost = if node == sink { 0.0 } else { network.exit_cost(node) };
+            let mut step = Step { node, slot, inside_cost, neighbours: Vec::new(), freed: Vec::new() };
             for (arc, next) in arcs(node) {
                 if let Some(other) = slots[next] {
                     step.neighbours.push((other, [room[arc], room[arc ^ 1]]));
                     (left[node], left[next]) = (left[node] - 1, left[next] - 1);
                     step.freed.extend((left[next] == 0).then_some(other));
                 } else if is_source[next] {
-                    step.from_sources += room[arc ^ 1];
+                    step.inside_cost += room[arc ^ 1];
                 }
             }
             slots[node] = Some(slot);
@@ -165,7 +166,7 @@ impl Sweep {
         for (place, step) in self.steps.iter().enumerate() {
             weights.clear();
             for (frontier, &(weight, _)) in now.frontiers.chunks_exact(words).zip(&now.rest) {
-                let (mut outside, mut inside) = (if place == 0 { PERFECT } else { 0.0 }, step.from_sources);
+                let (mut outside, mut inside) = (if place == 0 { PERFECT } else { 0.0 }, step.inside_cost);
                 for &(slot, costs) in &step.neighbours {
                     let is_inside = (frontier[slot / 64] >> (slot % 64) & 1) as f64;
                     (outside, inside) =
