@@ -125,7 +125,7 @@ pub(super) fn prepare(
     if span < MIN_PROBABILITY {
         return Err(too_rare(method));
     }
-    let replicates = Replicates { shared: Arc::new((terms, parts)), span };
+    let replicates = Replicates { terms: terms.into(), parts: parts.into(), span };
     Ok(Prepared {
         method,
         scale: Scale::up_to(span),
@@ -147,26 +147,27 @@ pub(super) fn too_rare(method: Method) -> Error {
 
 #[derive(Clone)]
 struct Replicates {
-    shared: Arc<(Vec<Term>, Vec<Box<dyn Part>>)>,
+    terms: Arc<[Term]>,
+    parts: Arc<[Box<dyn Part>]>,
     span: f64,
 }
 
 impl Trials for Replicates {
     fn run(&mut self, rng: &mut Pcg64Dxsm, scores: &mut Scores, cancel: &Cancel) -> Result<f64> {
-        let (terms, parts) = &*self.shared;
+        let Self { terms, parts, span } = &*self;
         let mut spent = terms.len() as f64;
         let mut spend = |work: f64| {
             spent += work;
             cancel.check()
         };
         let values = parts.iter().map(|part| part.replicate(rng, &mut spend)).collect::<Result<_>>()?;
-        let score = value(terms, values) / self.span;
+        let score = value(terms, values) / span;
         scores.add(score, 1.0 - score);
         Ok(spent)
     }
 
     fn population(&self) -> u64 {
-        self.shared.1.iter().map(|it| it.population() as u64).max().unwrap_or(1)
+        self.parts.iter().map(|it| it.population() as u64).max().unwrap_or(1)
     }
 }
 
