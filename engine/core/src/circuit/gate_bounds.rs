@@ -100,7 +100,7 @@ fn at_least(k: usize, arguments: &mut [Argument], is_associated: bool, steps: us
         best.max(count(independent.len(), &independent).rounded_down(n).less(slack * others))
     } else if k > independent.len() {
         best
-    } else if k.min(independent.len() + 1 - k) <= steps {
+    } else if k.min(independent.len() + 1 - k) <= steps.max(1) {
         best.max(count(k, &independent))
     } else {
         best.max(chernoff(k, &independent))

@@ -170,7 +170,8 @@ impl Tightener {
         let steps = match is_even {
             true if leads || steps < TRIAL_STEPS => steps,
             true => steps / MINOR_SHARE,
-            false => steps / 2,
+            // Its steps are the quickest, and each try starts afresh.
+            false => 2 * steps,
         };
         let (steps, tried) = (steps.min(self.budget.steps()), &mut self.tried[usize::from(!is_even)]);
         if self.is_exact || steps <= *tried {

@@ -23,7 +23,8 @@ impl Pool {
         observer: impl Fn(Result<Update>) + Send + Sync + 'static,
     ) -> Result<()> {
         self.check_executor(settings.executor, settings.method)?;
-        let guarantee = Guarantee::new(problem).tightening(self.budget(settings.nodes, cancel));
+        let lasting = if self.is_sharding() { &Cancel::default() } else { cancel };
+        let guarantee = Guarantee::new(problem).tightening(self.budget(settings.nodes, lasting));
         let observer = move |update: Result<Update>| observer(update.map(|it| guarantee.narrow(it)));
         let start = problem.start(self, settings, cancel, Arc::new(observer));
         match start.known() {

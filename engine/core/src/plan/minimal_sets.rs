@@ -1,20 +1,18 @@
 //! The minimal sets of an output: all of them where it can be solved, and otherwise the likeliest.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use super::bounds::Alone;
 use super::{Plan, Problem, Structure, Tightener, decision};
-use crate::base::{Budget, Metered, Method, Nodes, Probability, Range, Result};
+use crate::base::{Budget, Metered, Probability, Range, Result};
 use crate::circuit::{Circuit, Literal};
 use crate::exact::{Goal, Solution};
-use crate::run::{Pool, Settings, Stopping};
 use crate::sets::{Family, Kind, Likeliest, Limits, Member};
 
 /// Up to this order, leaving out the states with more failures costs less than it saves.
 const SHORT: usize = 3;
-/// A count of all the sets is worth the time of this many sampled estimates.
-const USES: f64 = 16.0;
+/// What a module may take that is predicted not to fit.
+const WIDE_STEPS: u64 = 1 << 22;
 /// The search for the likeliest sets may take this part of the budget's steps, and as much for each so many sets.
 const SEARCH_SHARE: u64 = 4;
 const SETS_PER_SHARE: usize = 1000;
@@ -46,15 +44,10 @@ pub(crate) struct AllSets {
 
 impl Plan {
     /// For an analysis that has a lesser answer without the exact solution. A budget that was stated is spent.
-    pub(crate) fn is_worth_solving(pool: &Pool, problem: &Problem, budget: &Budget) -> Result<bool> {
+    pub(crate) fn is_worth_solving(structure: &Structure, budget: &Budget) -> Result<bool> {
         // Only a module that is predicted not to fit is ever given up early.
-        let first = || decision::solve(&problem.structure, Goal::Parts { wide_steps: 0 }, &budget.quick());
-        if budget.is_stated || first()?.cut_short_at().is_none() {
-            return Ok(true);
-        }
-        let (stopping, nodes) = (Stopping::new(None, None, None, None)?, Nodes::Limit(budget.nodes));
-        let settings = Settings::new(Method::Auto, stopping, 0, Duration::MAX, nodes);
-        Ok(Self::new(pool, problem, &settings, USES, budget)?.solution().is_some())
+        let goal = Goal::Parts { wide_steps: WIDE_STEPS };
+        Ok(budget.is_stated || decision::solve(structure, goal, &budget.quick())?.cut_short_at().is_none())
     }
 
     /// Whether [`all_sets`](Self::all_sets) has no way but the exact solution.

@@ -234,6 +234,11 @@ impl<Report> ShardedRun<Report> {
 }
 
 impl Pool {
+    /// Whether its runs are only planned, and so outlive the call that starts them.
+    pub(crate) fn is_sharding(&self) -> bool {
+        self.capture.is_some()
+    }
+
     /// The clock has no part in a plan.
     pub(crate) fn shard<Report>(
         &self,

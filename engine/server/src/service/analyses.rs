@@ -50,13 +50,8 @@ pub(super) async fn minimal_sets(
         for output in outputs {
             let loaded = model.clone();
             let found = call.compute(move |engine, cancel| {
-                let sets = MinimalSets::new(
-                    &loaded.compiled,
-                    &engine.pool,
-                    output,
-                    question,
-                    engine.pool.budget(nodes, cancel),
-                )?;
+                let sets =
+                    MinimalSets::new(&loaded.compiled, output, question, engine.pool.budget(nodes, cancel))?;
                 let polynomial = request.polynomial.then(|| sets.polynomial()).transpose()?;
                 Ok((convert::sets::first(&loaded, output, &sets, polynomial), sets))
             });
@@ -121,7 +116,7 @@ pub(super) async fn bounds(call: Call, request: BoundsRequest) -> Result<Replies
                 Ok(convert::bounds::reply(
                     &model,
                     output,
-                    Bounds::new(&model.compiled, &engine.pool, output, question, budget)?,
+                    Bounds::new(&model.compiled, output, question, budget)?,
                 ))
             });
             replies.send(BoundsResponse { warnings: std::mem::take(&mut warnings), ..reply.await? }).await;

@@ -12,7 +12,6 @@ use super::optional;
 use crate::base::{Budget, Error, Interval, MIN_EXACT, Meter, Metered, Range, Result, UNDERFLOW_BOUND};
 use crate::model::ElementId;
 use crate::plan::{CompiledModel, Plan, Problem, SetKind};
-use crate::run::Pool;
 use crate::sets::{Family, Limits, Member, Walk};
 
 /// The order of the cuts that are kept when all of them are too many, and the request names none.
@@ -89,7 +88,6 @@ struct Bounder<'a> {
 impl Bounds {
     pub fn new(
         compiled: &CompiledModel,
-        pool: &Pool,
         output: ElementId,
         question: BoundsQuestion,
         budget: Budget,
@@ -108,7 +106,7 @@ impl Bounds {
             range: Range::UNKNOWN,
             found: Self { hours: problem.hours, ..Self::default() },
         };
-        bounder.all(question, Plan::is_worth_solving(pool, &problem, &budget)?)?;
+        bounder.all(question, Plan::is_worth_solving(&problem.structure, &budget)?)?;
         Ok(Self { guaranteed: Some(bounder.range.interval()), ..bounder.found })
     }
 

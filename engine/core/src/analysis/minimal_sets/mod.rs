@@ -12,7 +12,6 @@ use crate::base::{Budget, Error, Halt, Meter, Metered, Probability, Result};
 use crate::exact::Solution;
 use crate::model::ElementId;
 use crate::plan::{CompiledModel, Plan, Problem, SetKind};
-use crate::run::Pool;
 use crate::sets::{Expansion, Family, Limits, Member, Polynomial, Walk};
 use coverage::Listed;
 
@@ -122,7 +121,6 @@ fn explain(halt: Halt, budget: &Budget) -> Error {
 impl MinimalSets {
     pub fn new(
         compiled: &CompiledModel,
-        pool: &Pool,
         output: ElementId,
         question: SetQuestion,
         budget: Budget,
@@ -164,7 +162,8 @@ impl MinimalSets {
         };
         let may_search = !question.needs_all && (1..=MAX_LIKELIEST).contains(&question.limit);
         let mut reason = "the model is too wide to be solved soon; --count tries all the same".to_owned();
-        if !may_search || sets.is_worth_finding_all(pool)? {
+        let may_give_up = may_search && Plan::needs_solution(kind, limits.order);
+        if !may_give_up || Plan::is_worth_solving(&sets.problem.structure, &sets.budget)? {
             match sets.find_all().map_err(|halt| explain(halt, &sets.budget)) {
                 Err(Error::OverBudget(cause)) if may_search => reason = cause,
                 outcome => return outcome.map(|()| sets),
@@ -172,17 +171,6 @@ impl MinimalSets {
         }
         sets.search(question.limit as usize, reason).map_err(|halt| explain(halt, &sets.budget))?;
         Ok(sets)
-    }
-
-    fn is_worth_finding_all(&self, pool: &Pool) -> Result<bool> {
-        // The plan takes no component that is certain, and how soon it would solve the logic rests little on one.
-        let uncertain = |it: &Probability| if it.as_certain().is_some() { EVEN } else { *it };
-        let problem = Problem {
-            probabilities: self.problem.probabilities.iter().map(uncertain).collect(),
-            ..self.problem.clone()
-        };
-        Ok(!Plan::needs_solution(self.kind, self.limits.order)
-            || Plan::is_worth_solving(pool, &problem, &self.budget)?)
     }
 
     fn find_all(&mut self) -> Metered<()> {
