@@ -302,13 +302,6 @@ fn wrong_data_is_refused_at_its_line() {
 }
 
 #[test]
-fn a_model_with_no_exact_solution_is_refused() {
-    let model = toml(&models::tangle(60, 200, "tests = { passed = 9, failed = 1 }"));
-    let refusal = try_assess(AssessRequest { max_nodes: 5000, ..request(&model) }).unwrap_err();
-    assert_refusal(&refusal, Code::ResourceExhausted, "OVER_BUDGET", "exactly in each trial");
-}
-
-#[test]
 fn the_command_keeps_its_contract() {
     let folder = tempfile::tempdir().unwrap();
     let plot = folder.path().join("posterior.svg");

@@ -30,6 +30,7 @@ const PINNED: &[(&str, &str, &str, u64, f64)] = &[
     ("estimate tests/cases/pinned-methods.toml --output pinned-vote --method tilting", "/unavailability", "tilting", 50_880, 2.15089800171e-4),
     ("estimate tests/cases/pinned-methods.toml --output pinned-network --method partition", "/unavailability", "partition", 50_304, 2.27559491094e-3),
     ("importance --output common --method direct", "/components/0/birnbaum", "direct", 262_144, 8.03864820765e-2),
+    ("importance --output rare --method sample", "/components/0/birnbaum", "envelope", 73_728, 3.80307491445e-3),
     ("assess --output tested", "/mean/unavailability", "assess", 51_200, 7.10194075714e-2),
     ("assess --output tested --levels 0.9", "/levels/0/unreliability", "assess", 51_200, 1.05637321369e-1),
     ("capacity --output supply --max-terms 1", "/mean_performance", "direct", 50_176, 7.89668367347),

@@ -95,12 +95,20 @@ fn every_method_gives_the_same_digits_and_stops_at_the_same_block() {
 
 #[test]
 fn an_assessment_gives_the_same_digits() {
-    let request =
+    let exact =
         AssessRequest { model: models::sent(&example("test-campaign")), seed: Some(1), ..Default::default() };
-    let run_result::Result::Assess(found) = sharded(Question::Assess(request.clone())) else { panic!() };
-    let whole = streamed(ENGINE.assess(Request::new(request))).unwrap().pop().unwrap();
-    let [found, whole] = [found, whole].map(|it| AssessResponse { mean: it.mean.map(untimed), ..it });
-    assert_eq!(found, whole);
+    let sampled = AssessRequest {
+        model: models::sent(&models::toml(&models::tangle(16, 40, "tests = { passed = 99, failed = 1 }"))),
+        stopping: Some(Stopping { trials: Some(256), ..Stopping::default() }),
+        max_nodes: 300,
+        ..exact.clone()
+    };
+    for request in [exact, sampled] {
+        let run_result::Result::Assess(found) = sharded(Question::Assess(request.clone())) else { panic!() };
+        let whole = streamed(ENGINE.assess(Request::new(request))).unwrap().pop().unwrap();
+        let [found, whole] = [found, whole].map(|it| AssessResponse { mean: it.mean.map(untimed), ..it });
+        assert_eq!(found, whole);
+    }
 }
 
 #[test]

@@ -44,7 +44,8 @@ type AssessRequest struct {
 	Threads uint32 `protobuf:"varint,9,opt,name=threads,proto3" json:"threads,omitempty"`
 	// As in `EstimateRequest`.
 	UpdateSeconds *float64 `protobuf:"fixed64,10,opt,name=update_seconds,json=updateSeconds,proto3,oneof" json:"update_seconds,omitempty"`
-	// As in `EstimateRequest`. A model with no exact solution within it is OVER_BUDGET.
+	// As in `EstimateRequest`. A model with no exact solution within it is sampled in each trial, and
+	// the note of `mean` says how. It is OVER_BUDGET only if no method keeps the noise of that down.
 	MaxNodes uint64 `protobuf:"varint,11,opt,name=max_nodes,json=maxNodes,proto3" json:"max_nodes,omitempty"`
 	// As in `EstimateRequest`.
 	Executor string `protobuf:"bytes,12,opt,name=executor,proto3" json:"executor,omitempty"`

@@ -34,7 +34,8 @@ type ImportanceRequest struct {
 	Method string `protobuf:"bytes,4,opt,name=method,proto3" json:"method,omitempty"`
 	// As in `EstimateRequest`.
 	Executor string `protobuf:"bytes,5,opt,name=executor,proto3" json:"executor,omitempty"`
-	// The relative error is that of the output's unavailability.
+	// The relative error is that of the output's unavailability. Unless the method is "direct", a sampled run also
+	// waits until the ten leaders by criticality, and by risk achievement worth, have it. If it is unset they get 5%.
 	Stopping *Stopping `protobuf:"bytes,6,opt,name=stopping,proto3" json:"stopping,omitempty"`
 	// As in `EstimateRequest`.
 	Confidence *float64 `protobuf:"fixed64,7,opt,name=confidence,proto3,oneof" json:"confidence,omitempty"`
@@ -185,9 +186,11 @@ type ImportanceResponse struct {
 	// On the first message only: the warnings about the model.
 	Warnings []*Diagnostic `protobuf:"bytes,5,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// The model's id.
-	ModelId       string `protobuf:"bytes,6,opt,name=model_id,json=modelId,proto3" json:"model_id,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	ModelId string `protobuf:"bytes,6,opt,name=model_id,json=modelId,proto3" json:"model_id,omitempty"`
+	// How many components of the whole ranking have `within_noise`.
+	WithinNoiseCount uint32 `protobuf:"varint,7,opt,name=within_noise_count,json=withinNoiseCount,proto3" json:"within_noise_count,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *ImportanceResponse) Reset() {
@@ -262,6 +265,13 @@ func (x *ImportanceResponse) GetModelId() string {
 	return ""
 }
 
+func (x *ImportanceResponse) GetWithinNoiseCount() uint32 {
+	if x != nil {
+		return x.WithinNoiseCount
+	}
+	return 0
+}
+
 // Q is the output's unavailability and q the component's. Q1 is Q given that the component has failed, and Q0
 // given that it works. A measure is NaN where it is undefined, and may be infinite. Where logic negates, a
 // failure may help, and a measure may be negative.
@@ -289,7 +299,10 @@ type ComponentImportance struct {
 	// unset where q is 1 and the logic has minimal cuts only with such components fixed.
 	FussellVeselyByCuts *float64 `protobuf:"fixed64,10,opt,name=fussell_vesely_by_cuts,json=fussellVeselyByCuts,proto3,oneof" json:"fussell_vesely_by_cuts,omitempty"`
 	// Set if the measures are sampled.
-	Intervals     *ImportanceIntervals `protobuf:"bytes,11,opt,name=intervals,proto3" json:"intervals,omitempty"`
+	Intervals *ImportanceIntervals `protobuf:"bytes,11,opt,name=intervals,proto3" json:"intervals,omitempty"`
+	// Whether the interval of `birnbaum` leaves room for less than half of its value. The intervals of such a
+	// component hold, but its values and its rank are noise, and a list for people should leave it out.
+	WithinNoise   bool `protobuf:"varint,12,opt,name=within_noise,json=withinNoise,proto3" json:"within_noise,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -401,6 +414,13 @@ func (x *ComponentImportance) GetIntervals() *ImportanceIntervals {
 	return nil
 }
 
+func (x *ComponentImportance) GetWithinNoise() bool {
+	if x != nil {
+		return x.WithinNoise
+	}
+	return false
+}
+
 // Each holds its own measure at the estimate's confidence.
 type ImportanceIntervals struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -508,7 +528,7 @@ const file_ninefold_v1_importance_proto_rawDesc = "" +
 	"\v_time_hoursB\r\n" +
 	"\v_confidenceB\a\n" +
 	"\x05_seedB\x11\n" +
-	"\x0f_update_seconds\"\x9a\x02\n" +
+	"\x0f_update_seconds\"\xc8\x02\n" +
 	"\x12ImportanceResponse\x121\n" +
 	"\bestimate\x18\x01 \x01(\v2\x15.ninefold.v1.EstimateR\bestimate\x12@\n" +
 	"\n" +
@@ -517,7 +537,8 @@ const file_ninefold_v1_importance_proto_rawDesc = "" +
 	"\x06offset\x18\x03 \x01(\rR\x06offset\x12'\n" +
 	"\x0fcomponent_count\x18\x04 \x01(\rR\x0ecomponentCount\x123\n" +
 	"\bwarnings\x18\x05 \x03(\v2\x17.ninefold.v1.DiagnosticR\bwarnings\x12\x19\n" +
-	"\bmodel_id\x18\x06 \x01(\tR\amodelId\"\xf3\x03\n" +
+	"\bmodel_id\x18\x06 \x01(\tR\amodelId\x12,\n" +
+	"\x12within_noise_count\x18\a \x01(\rR\x10withinNoiseCount\"\x96\x04\n" +
 	"\x13ComponentImportance\x12\x1c\n" +
 	"\tcomponent\x18\x01 \x01(\tR\tcomponent\x12\x14\n" +
 	"\x05label\x18\x02 \x01(\tR\x05label\x12&\n" +
@@ -532,7 +553,8 @@ const file_ninefold_v1_importance_proto_rawDesc = "" +
 	"\x14risk_reduction_worth\x18\t \x01(\x01R\x12riskReductionWorth\x128\n" +
 	"\x16fussell_vesely_by_cuts\x18\n" +
 	" \x01(\x01H\x00R\x13fussellVeselyByCuts\x88\x01\x01\x12>\n" +
-	"\tintervals\x18\v \x01(\v2 .ninefold.v1.ImportanceIntervalsR\tintervalsB\x19\n" +
+	"\tintervals\x18\v \x01(\v2 .ninefold.v1.ImportanceIntervalsR\tintervals\x12!\n" +
+	"\fwithin_noise\x18\f \x01(\bR\vwithinNoiseB\x19\n" +
 	"\x17_fussell_vesely_by_cuts\"\xce\x02\n" +
 	"\x13ImportanceIntervals\x121\n" +
 	"\bbirnbaum\x18\x01 \x01(\v2\x15.ninefold.v1.IntervalR\bbirnbaum\x127\n" +

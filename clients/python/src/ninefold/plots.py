@@ -43,7 +43,8 @@ def curve(result: api.CurveResponse, axes: Axes | None = None) -> Axes:
 
 
 def importance(result: api.ImportanceResponse, axes: Axes | None = None, count: int = 15) -> Axes:
-    axes, leading = _axes(axes, result.estimate.output, "criticality", ""), result.components[:count][::-1]
+    axes = _axes(axes, result.estimate.output, "criticality", "")
+    leading = [it for it in result.components if not it.within_noise][:count][::-1]
     axes.barh([_text(it.component) for it in leading], [it.criticality for it in leading])
     return axes
 

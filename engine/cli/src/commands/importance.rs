@@ -18,7 +18,7 @@ const ROWS: u64 = 30;
 #[derive(Args)]
 #[command(allow_negative_numbers = true, after_help = STOPPING_HELP)]
 pub(crate) struct Arguments {
-    /// auto, exact, or direct for sampled measures with intervals
+    /// auto, exact, or sample or direct for sampled measures with intervals
     #[arg(long, value_name = "M", default_value = "auto")]
     method: String,
     #[command(flatten)]
@@ -83,6 +83,9 @@ impl Arguments {
 
     fn show(&self, mut ranking: ImportanceResponse, csv: &mut Csv) -> Result<ImportanceResponse> {
         let (is_json, seeks_precision) = (self.subject.common.json, self.sampling.seeks_precision());
+        if !is_json && !self.csv {
+            ranking.components.retain(|it| !it.within_noise);
+        }
         ranking
             .components
             .truncate(self.limit.unwrap_or(if is_json || self.csv { u64::MAX } else { ROWS }) as usize);
@@ -94,6 +97,7 @@ impl Arguments {
         estimates::caveats(ranking.estimate.as_slice(), seeks_precision)
             .iter()
             .for_each(|it| messages::warning(it));
+        ranking.components.retain(|it| !it.within_noise);
         ranking.components.truncate(ROWS as usize);
         Ok(ranking)
     }

@@ -110,6 +110,7 @@ impl Csv {
                     intervals.risk_reduction_worth,
                 ),
                 number("fussell_vesely_by_cuts", it.fussell_vesely_by_cuts),
+                text("within_noise", &it.within_noise.to_string()),
             ]
             .concat()
         }))

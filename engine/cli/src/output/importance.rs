@@ -35,9 +35,20 @@ pub(crate) fn result(ranking: &ImportanceResponse, seeks_precision: bool) -> Str
         row.push(it.label.clone());
         row
     }));
-    let rest = match u64::from(ranking.component_count) - ranking.components.len() as u64 {
+    let rest = match u64::from(ranking.component_count - ranking.within_noise_count)
+        - ranking.components.len() as u64
+    {
         0 => String::new(),
         rest => format!("and {} more; --limit shows them\n", grouped(rest)),
     };
-    format!("{}\n{}{rest}\n", estimates::result(ranking.estimate.as_slice(), seeks_precision), table(&rows))
+    let noise = match ranking.within_noise_count {
+        0 => String::new(),
+        count => format!(
+            "left out as within noise: {} of {} components; --json and --csv have their intervals\n",
+            grouped(count.into()),
+            grouped(ranking.component_count.into())
+        ),
+    };
+    let table = if ranking.components.is_empty() { String::new() } else { table(&rows) };
+    format!("{}\n{table}{rest}{noise}\n", estimates::result(ranking.estimate.as_slice(), seeks_precision))
 }

@@ -13,7 +13,6 @@ pub use assessment::{Assessment, AssessmentQuestion, Bar, Contributor, Limit, Ta
 pub use bounds::{Bound, Bounds, BoundsQuestion, Direction, GapQuestion, GapUpdate, Rule, Tightening};
 pub use capacity::{Bounded, Capacity, CapacityQuestion, MAX_TERMS};
 pub use curve::{Curve, CurveQuestion, Point, Summary};
-pub(crate) use importance::sample_importance;
 pub use importance::{Importance, ImportanceQuestion, Measure, Ranking};
 pub use minimal_sets::{Coverage, MinimalSet, MinimalSets, Partial, SetQuestion, Truncation};
 pub use time::Mean;

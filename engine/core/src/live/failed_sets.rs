@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::conditioning::Conditioning;
 use super::conditions::Overrides;
-use super::{Approach, Bench, Case, Conditions, Monitor};
+use super::{Bench, Case, Conditions, Monitor};
 use crate::base::Result;
 use crate::model::ElementId;
 use crate::plan::CompiledModel;
@@ -38,8 +38,7 @@ impl Monitor {
         compiled: &CompiledModel,
         conditions: &Conditions,
     ) -> Option<BTreeSet<ElementId>> {
-        let lacks_tape =
-            matches!(self.approach, Approach::Tape(_)) && self.work(compiled, conditions).is_none();
+        let lacks_tape = self.plan.tape().is_some() && self.work(compiled, conditions).is_none();
         lacks_tape.then(|| compiled.failed_members(conditions))
     }
 

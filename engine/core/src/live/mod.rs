@@ -11,6 +11,7 @@ mod forecast;
 mod owners;
 mod priorities;
 mod sampled;
+mod sampled_priorities;
 mod single_points;
 mod status;
 mod taped;
@@ -27,10 +28,10 @@ pub use priorities::{Priorities, Priority};
 pub use status::Status;
 pub use taped::Scratch;
 
-use crate::base::{Budget, Cancel, Estimate, Method, Nodes, Probability, Result};
+use crate::base::{Budget, Cancel, Estimate, Nodes, Probability, Result};
 use crate::exact::Solution;
 use crate::model::ElementId;
-use crate::plan::{CompiledModel, Plan, Structure};
+use crate::plan::{CompiledModel, LastingPlan, Plan, Structure};
 use crate::run::Pool;
 use conditioning::Conditioning;
 use conditions::{Overrides, Probabilities};
@@ -39,8 +40,6 @@ use single_points::Wiring;
 
 /// Sampled readings share one seed, so that their ratio is steadier than either.
 pub const SEED: u64 = 1;
-/// A model may use hundreds of switches, and be solvable only with them fixed. This much shows whether it does.
-const NODES_WITH_SWITCHES: usize = 1 << 21;
 
 /// One output in one state.
 #[derive(Clone, Debug)]
@@ -64,7 +63,7 @@ pub struct Monitor {
     free: Arc<Structure>,
     /// By variable.
     probabilities: Vec<Probability>,
-    approach: Approach,
+    plan: LastingPlan,
     wiring: Wiring,
     /// By output, in order.
     nominal_single_points: Option<Vec<Vec<usize>>>,
@@ -72,14 +71,6 @@ pub struct Monitor {
     /// For no failed member, and for the latest sets of them, from the newest.
     unconditioned: Arc<Conditioning>,
     conditionings: Mutex<VecDeque<Arc<Conditioning>>>,
-}
-
-enum Approach {
-    /// One tape serves every state.
-    Tape(Arc<Solution>),
-    /// Solved anew for each set of switches that are off their nominal state.
-    Switched,
-    Sampled,
 }
 
 /// A state at one time, with what its evidence does to the variables.
@@ -102,10 +93,6 @@ impl Bench<'_> {
     fn budget(&self) -> Budget {
         self.pool.budget(self.nodes, self.cancel).quick()
     }
-
-    fn solve(&self, structure: &Structure, budget: &Budget) -> Result<Option<Arc<Solution>>> {
-        Ok(Plan::lasting(structure, Method::Auto, budget)?.solution().cloned())
-    }
 }
 
 impl Monitor {
@@ -117,12 +104,21 @@ impl Monitor {
         let free = compiled.structure_with(&outputs, hours, |_| Ok(None), bench.cancel)?;
         let probabilities =
             free.components.iter().map(|&id| compiled.nominal(id, hours)).collect::<Result<Vec<_>>>()?;
-        let has_switches = probabilities.iter().any(|it| it.as_certain().is_some());
+        let switched = || {
+            let state = |id| {
+                Ok(free
+                    .components
+                    .binary_search(&id)
+                    .map_or(Some(false), |it| probabilities[it].as_certain()))
+            };
+            compiled.structure_with(&outputs, hours, state, bench.cancel)
+        };
+        let plan = LastingPlan::new(&free, &probabilities, switched, &bench.budget())?;
         let wiring = Wiring::new(&free.circuit);
         let mut monitor = Self {
             nominal_single_points: wiring.single_points(&free.circuit, &probabilities),
             nominal: Vec::new(),
-            approach: Approach::Sampled,
+            plan,
             owners: Owners::new(compiled.model()),
             unconditioned: Arc::default(),
             conditionings: Mutex::default(),
@@ -132,14 +128,6 @@ impl Monitor {
             probabilities,
             wiring,
         };
-        let first = if has_switches { bench.budget().at_most(NODES_WITH_SWITCHES) } else { bench.budget() };
-        if let Some(solution) = bench.solve(&monitor.free, &first)? {
-            monitor.approach = Approach::Tape(solution);
-        } else if has_switches
-            && bench.solve(&*monitor.switched(bench, &Probabilities::new())?, &bench.budget())?.is_some()
-        {
-            monitor.approach = Approach::Switched;
-        }
         monitor.nominal =
             monitor.estimates(bench, &mut Scratch::default(), &Overrides::default(), sampled::PATIENCE)?;
         Ok(monitor)
@@ -148,7 +136,7 @@ impl Monitor {
     /// About the nanoseconds that a reading takes. None if it may take seconds, as when the model has first to be
     /// solved for these failed members.
     pub fn work(&self, compiled: &CompiledModel, conditions: &Conditions) -> Option<usize> {
-        let Approach::Tape(usual) = &self.approach else { return None };
+        let usual = self.plan.tape()?;
         // A refusal takes no time.
         let Ok(conditioning) = self.conditioning(compiled, &compiled.failed_members(conditions)) else {
             return Some(0);
@@ -194,7 +182,7 @@ impl Monitor {
             pass.rank(&mut all)?;
         } else {
             let sampler = sampled::Sampler { monitor: self, bench, case };
-            all = readings(sampler.estimates(sampled::PATIENCE, |it| interim(readings(it)))?);
+            all = readings(sampler.promptly(|it| interim(readings(it)))?);
             interim(all.clone());
             sampler.rank(&mut all)?;
         }
@@ -225,17 +213,14 @@ impl Monitor {
 
     fn solution(&self, bench: Bench<'_>, case: Case<'_>) -> Result<Option<(Arc<Structure>, Arc<Solution>)>> {
         let Case { overrides, conditioning } = case;
-        let base = match &self.approach {
-            Approach::Tape(solution) if conditioning.dependent.is_empty() => {
-                return Ok(Some((self.free.clone(), solution.clone())));
-            }
-            Approach::Tape(_) => self.free.clone(),
-            Approach::Switched => self.switched(bench, &conditioning.priors(bench.compiled, overrides))?,
-            Approach::Sampled => return Ok(None),
-        };
+        if let Some(solution) = self.plan.tape().filter(|_| conditioning.dependent.is_empty()) {
+            return Ok(Some((self.free.clone(), solution.clone())));
+        }
+        let switched = || self.switched(bench, &conditioning.priors(bench.compiled, overrides));
+        let Some(base) = self.plan.solvable(&self.free, switched)? else { return Ok(None) };
         let structure = conditioning.structure(base, bench.cancel)?;
-        let solution = bench.solve(&structure, &bench.budget())?;
-        if let (Approach::Tape(_), Some(solution)) = (&self.approach, &solution) {
+        let solution = Plan::tape(&structure, &bench.budget())?;
+        if let (Some(_), Some(solution)) = (self.plan.tape(), &solution) {
             conditioning.solution.get_or_init(|| solution.clone());
         }
         Ok(solution.map(|solution| (structure, solution)))

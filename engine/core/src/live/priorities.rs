@@ -22,6 +22,13 @@ pub struct Priorities {
     pub protect: Vec<Priority>,
 }
 
+impl Case<'_> {
+    /// Whether its loss or return changes other causes too.
+    pub(super) fn is_evidence(&self, id: &ElementId) -> bool {
+        self.overrides.failed.contains(id) || self.conditioning.dependent.contains(id)
+    }
+}
+
 impl Monitor {
     /// The failed members, and the variables that are worse than nominal.
     pub(super) fn impaired<'a>(&'a self, case: Case<'a>) -> impl Iterator<Item = ElementId> + 'a {
@@ -81,4 +88,15 @@ pub(super) fn most_pressing(readings: &[Reading], count: usize) -> Vec<usize> {
     order.sort_by(|&a, &b| key(b).0.total_cmp(&key(a).0).then(key(b).1.total_cmp(&key(a).1)));
     order.truncate(count);
     order
+}
+
+/// The greatest values, and among equals the first components.
+pub(super) fn leading(mut all: Vec<(ElementId, f64)>) -> Vec<(ElementId, f64)> {
+    let order = |a: &(ElementId, f64), b: &(ElementId, f64)| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0));
+    if all.len() > LISTED {
+        all.select_nth_unstable_by(LISTED, order);
+        all.truncate(LISTED);
+    }
+    all.sort_by(order);
+    all
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::conditioning::Conditioning;
 use super::conditions::Overrides;
-use super::priorities::{LISTED, most_pressing};
+use super::priorities::{leading, most_pressing};
 use super::{Bench, Case, Monitor, Priorities, Priority, Reading};
 use crate::base::{Estimate, Halt, Pages, Probability, Result};
 use crate::circuit::Literal;
@@ -137,7 +137,7 @@ impl<'a> Pass<'a> {
             return Ok(());
         }
         let (mut returns, mut losses) = (Vec::new(), Vec::new());
-        for id in monitor.impaired(case).filter(|id| self.is_evidence(id)).collect::<Vec<_>>() {
+        for id in monitor.impaired(case).filter(|id| case.is_evidence(id)).collect::<Vec<_>>() {
             returns.push(self.variant(id, &monitor.restored(self.bench.compiled, case.overrides, id))?);
         }
         for id in monitor.suspects(case) {
@@ -153,10 +153,6 @@ impl<'a> Pass<'a> {
                 Some(Priorities { protect, restore: self.restore(output, total, &slopes, &returns) });
         }
         Ok(())
-    }
-
-    fn is_evidence(&self, id: &ElementId) -> bool {
-        self.case.overrides.failed.contains(id) || self.case.conditioning.dependent.contains(id)
     }
 
     fn variable(&self, id: &ElementId) -> Option<usize> {
@@ -194,7 +190,7 @@ impl<'a> Pass<'a> {
     ) -> Vec<Priority> {
         let (root, impaired) = (self.roots[output], self.monitor.impaired(self.case));
         let variables =
-            impaired.filter(|id| !self.is_evidence(id)).filter_map(|id| Some((id, self.variable(&id)?)));
+            impaired.filter(|id| !self.case.is_evidence(id)).filter_map(|id| Some((id, self.variable(&id)?)));
         let mut falls: Vec<_> =
             variables.map(|(id, it)| (id, slopes[it] * self.probabilities[it].failed)).collect();
         falls.extend(returns.iter().map(|(id, restored)| (*id, -rise(total, restored[output]))));
@@ -232,15 +228,4 @@ impl<'a> Pass<'a> {
         let needed = variables.iter().map(|it| (it.0, slopes[it.1])).filter(|it| it.1 > 0.0);
         leading(needed.collect()).into_iter().map(|it| self.priority(it.0, 1.0)).collect()
     }
-}
-
-/// The greatest values, and among equals the first components.
-fn leading(mut all: Vec<(ElementId, f64)>) -> Vec<(ElementId, f64)> {
-    let order = |a: &(ElementId, f64), b: &(ElementId, f64)| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0));
-    if all.len() > LISTED {
-        all.select_nth_unstable_by(LISTED, order);
-        all.truncate(LISTED);
-    }
-    all.sort_by(order);
-    all
 }

@@ -6,10 +6,13 @@
 mod bounds;
 mod compiled;
 mod decision;
+mod effects;
 mod estimate;
 mod explanation;
 mod guarantee;
+mod lasting;
 mod minimal_sets;
+mod nested;
 mod one_batch;
 mod pilot;
 mod sampler_choice;
@@ -21,7 +24,9 @@ pub(crate) use bounds::Tightener;
 pub use compiled::{CompiledModel, MAX_OUTPUTS, Problem, Question};
 pub use explanation::{Explanation, ModulePlan, OutputPlan};
 pub(crate) use guarantee::Guarantee;
+pub(crate) use lasting::LastingPlan;
 pub use minimal_sets::SetKind;
+pub(crate) use nested::NestedSampler;
 pub(crate) use one_batch::BatchEstimator;
 pub(crate) use structure::Structure;
 

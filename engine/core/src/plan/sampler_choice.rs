@@ -17,7 +17,7 @@ use crate::sampling::{
 };
 
 /// Each with the round in which it joins.
-const CANDIDATES: [(Method, Prepare, i32); 8] = [
+pub(super) const CANDIDATES: [(Method, Prepare, i32); 8] = [
     (Method::Tilting, tilting::prepare, 0),
     (Method::Partition, partition::prepare, 1),
     (Method::Annealing, annealing::prepare, 2),

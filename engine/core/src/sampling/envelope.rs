@@ -19,7 +19,7 @@ pub(crate) const METHOD: Method = Method::Envelope;
 /// The work of one step on a ZBDD.
 pub(crate) const STEP_WORK: f64 = 32.0;
 /// For the guaranteed lower bound. They are a small part of even the first envelope's.
-const BOUND_STEPS: u64 = 4096;
+pub(crate) const BOUND_STEPS: u64 = 4096;
 
 pub(crate) fn prepare(event: &Arc<Event>, work: Option<f64>, budget: &Budget) -> Result<Prepared> {
     let nominal = Nominal::new(&event.circuit, &event.probabilities);

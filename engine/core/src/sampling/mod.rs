@@ -6,6 +6,7 @@ pub(crate) mod coverage;
 pub(crate) mod dagger;
 pub(crate) mod destruction;
 pub(crate) mod direct;
+pub(crate) mod effects;
 pub(crate) mod envelope;
 mod hazards;
 pub(crate) mod less_information;

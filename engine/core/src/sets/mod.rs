@@ -4,8 +4,10 @@
 mod bounds;
 mod envelope;
 mod likeliest;
+mod marked;
 mod polynomial;
 mod set_sampler;
+mod split;
 mod walk;
 
 use bytemuck::{Pod, Zeroable};

@@ -18,6 +18,7 @@ pub(crate) fn component(model: &Model, it: &Importance) -> ComponentImportance {
         risk_achievement_worth: it.achievement.value,
         risk_reduction_worth: it.reduction.value,
         fussell_vesely_by_cuts: it.by_cuts,
+        within_noise: it.is_within_noise(),
         intervals: it.birnbaum.interval.map(|_| ImportanceIntervals {
             birnbaum: interval(it.birnbaum),
             criticality: interval(it.criticality),

@@ -130,7 +130,8 @@ pub(super) async fn importance(
     request: ImportanceRequest,
 ) -> Result<Replies<ImportanceResponse>> {
     let settings = call.settings(&request, request.max_nodes)?;
-    let question = ImportanceQuestion { hours: request.time_hours, by_cuts: request.by_cuts };
+    let relative_error = request.stopping.and_then(|it| it.relative_error);
+    let question = ImportanceQuestion { hours: request.time_hours, by_cuts: request.by_cuts, relative_error };
     let Subject { model, outputs, mut warnings } =
         subject(&call, request.model, request.outputs, request.time_hours).await?;
     Ok(call.stream_all(move |call, replies| async move {
@@ -154,6 +155,7 @@ pub(super) async fn importance(
                 } else {
                     ranking.components.len().min(LEADING_COMPONENTS)
                 };
+                let within_noise = ranking.components.iter().filter(|it| it.is_within_noise()).count();
                 for offset in (0..shown.max(1)).step_by(COMPONENTS_PER_MESSAGE) {
                     let components = &ranking.components[offset..shown.min(offset + COMPONENTS_PER_MESSAGE)];
                     let reply = ImportanceResponse {
@@ -164,6 +166,7 @@ pub(super) async fn importance(
                             .collect(),
                         offset: offset as u32,
                         component_count: ranking.components.len() as u32,
+                        within_noise_count: within_noise as u32,
                         warnings: std::mem::take(&mut warnings),
                         model_id: model.id.clone(),
                     };

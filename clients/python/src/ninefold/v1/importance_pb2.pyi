@@ -37,23 +37,25 @@ class ImportanceRequest(_message.Message):
     def __init__(self, model: _Optional[_Union[_source_pb2.ModelChoice, _Mapping]] = ..., outputs: _Optional[_Iterable[str]] = ..., time_hours: _Optional[float] = ..., method: _Optional[str] = ..., executor: _Optional[str] = ..., stopping: _Optional[_Union[_estimate_pb2.Stopping, _Mapping]] = ..., confidence: _Optional[float] = ..., seed: _Optional[int] = ..., threads: _Optional[int] = ..., update_seconds: _Optional[float] = ..., max_nodes: _Optional[int] = ..., by_cuts: _Optional[bool] = ...) -> None: ...
 
 class ImportanceResponse(_message.Message):
-    __slots__ = ("estimate", "components", "offset", "component_count", "warnings", "model_id")
+    __slots__ = ("estimate", "components", "offset", "component_count", "warnings", "model_id", "within_noise_count")
     ESTIMATE_FIELD_NUMBER: _ClassVar[int]
     COMPONENTS_FIELD_NUMBER: _ClassVar[int]
     OFFSET_FIELD_NUMBER: _ClassVar[int]
     COMPONENT_COUNT_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     MODEL_ID_FIELD_NUMBER: _ClassVar[int]
+    WITHIN_NOISE_COUNT_FIELD_NUMBER: _ClassVar[int]
     estimate: _estimate_pb2.Estimate
     components: _containers.RepeatedCompositeFieldContainer[ComponentImportance]
     offset: int
     component_count: int
     warnings: _containers.RepeatedCompositeFieldContainer[_source_pb2.Diagnostic]
     model_id: str
-    def __init__(self, estimate: _Optional[_Union[_estimate_pb2.Estimate, _Mapping]] = ..., components: _Optional[_Iterable[_Union[ComponentImportance, _Mapping]]] = ..., offset: _Optional[int] = ..., component_count: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ..., model_id: _Optional[str] = ...) -> None: ...
+    within_noise_count: int
+    def __init__(self, estimate: _Optional[_Union[_estimate_pb2.Estimate, _Mapping]] = ..., components: _Optional[_Iterable[_Union[ComponentImportance, _Mapping]]] = ..., offset: _Optional[int] = ..., component_count: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ..., model_id: _Optional[str] = ..., within_noise_count: _Optional[int] = ...) -> None: ...
 
 class ComponentImportance(_message.Message):
-    __slots__ = ("component", "label", "unavailability", "birnbaum", "criticality", "fussell_vesely", "diagnostic", "risk_achievement_worth", "risk_reduction_worth", "fussell_vesely_by_cuts", "intervals")
+    __slots__ = ("component", "label", "unavailability", "birnbaum", "criticality", "fussell_vesely", "diagnostic", "risk_achievement_worth", "risk_reduction_worth", "fussell_vesely_by_cuts", "intervals", "within_noise")
     COMPONENT_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
     UNAVAILABILITY_FIELD_NUMBER: _ClassVar[int]
@@ -65,6 +67,7 @@ class ComponentImportance(_message.Message):
     RISK_REDUCTION_WORTH_FIELD_NUMBER: _ClassVar[int]
     FUSSELL_VESELY_BY_CUTS_FIELD_NUMBER: _ClassVar[int]
     INTERVALS_FIELD_NUMBER: _ClassVar[int]
+    WITHIN_NOISE_FIELD_NUMBER: _ClassVar[int]
     component: str
     label: str
     unavailability: float
@@ -76,7 +79,8 @@ class ComponentImportance(_message.Message):
     risk_reduction_worth: float
     fussell_vesely_by_cuts: float
     intervals: ImportanceIntervals
-    def __init__(self, component: _Optional[str] = ..., label: _Optional[str] = ..., unavailability: _Optional[float] = ..., birnbaum: _Optional[float] = ..., criticality: _Optional[float] = ..., fussell_vesely: _Optional[float] = ..., diagnostic: _Optional[float] = ..., risk_achievement_worth: _Optional[float] = ..., risk_reduction_worth: _Optional[float] = ..., fussell_vesely_by_cuts: _Optional[float] = ..., intervals: _Optional[_Union[ImportanceIntervals, _Mapping]] = ...) -> None: ...
+    within_noise: bool
+    def __init__(self, component: _Optional[str] = ..., label: _Optional[str] = ..., unavailability: _Optional[float] = ..., birnbaum: _Optional[float] = ..., criticality: _Optional[float] = ..., fussell_vesely: _Optional[float] = ..., diagnostic: _Optional[float] = ..., risk_achievement_worth: _Optional[float] = ..., risk_reduction_worth: _Optional[float] = ..., fussell_vesely_by_cuts: _Optional[float] = ..., intervals: _Optional[_Union[ImportanceIntervals, _Mapping]] = ..., within_noise: _Optional[bool] = ...) -> None: ...
 
 class ImportanceIntervals(_message.Message):
     __slots__ = ("birnbaum", "criticality", "diagnostic", "risk_achievement_worth", "risk_reduction_worth")

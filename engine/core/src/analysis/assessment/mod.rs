@@ -1,8 +1,10 @@
 //! Locks's Bayesian assessment, which is also uncertainty analysis. Each trial draws every uncertain probability
-//! and evaluates the system exactly. Quantiles of the results are the confidence limits.
+//! and evaluates the system. Quantiles of the results are the confidence limits.
 
 mod draws;
+mod evaluator;
 mod report;
+mod sampled;
 mod sketch;
 mod trials;
 
@@ -12,14 +14,15 @@ pub use report::{Assessment, Bar, Contributor, Limit, TargetMet};
 
 use crate::base::stats::Confidence;
 use crate::base::text::quote;
-use crate::base::{Budget, Cancel, Error, Estimate, Halt, MIN_EXACT, Probability, Result};
+use crate::base::{Cancel, Error, Estimate, MIN_EXACT, Probability, Result};
 use crate::model::{ElementId, Law, Prior};
-use crate::plan::{CompiledModel, Plan};
+use crate::plan::CompiledModel;
 use crate::run::{Answer, Estimator, Observer, Pool, Settings, UNDERFLOW_NOTE, Update};
 use crate::sampling::scored::PILOT_BLOCK;
 use draws::Draws;
+use evaluator::{Evaluator, Workspace};
 use sketch::Grid;
-use trials::{Tally, Trials, Workspace};
+use trials::Tally;
 
 const USUAL_LEVELS: [f64; 9] = [0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99];
 const MAX_LEVELS: usize = 100;
@@ -47,7 +50,7 @@ pub struct AssessmentQuestion {
 }
 
 struct Assessor {
-    trials: Trials,
+    trials: Evaluator,
     grid: Grid,
     levels: Vec<f64>,
 
@@ -58,14 +61,7 @@ struct Assessor {
     /// By variable.
     components: Vec<ElementId>,
     settings: Settings,
-    budget: Budget,
     observer: Box<dyn Fn(Assessment) + Send + Sync>,
-}
-
-fn explain(halt: Halt, budget: &Budget) -> Error {
-    let advice = "an assessment evaluates the system exactly in each trial, since sampling there would widen the limits; \
-                  assess its parts with --output";
-    halt.explain(budget, "the exact solution", advice)
 }
 
 impl Pool {
@@ -116,8 +112,8 @@ impl Pool {
         let on_error =
             move |update: Result<Update>| update.err().into_iter().for_each(|error| failures(Err(error)));
         let mut start = problem.start(self, settings, cancel, Arc::new(on_error));
-        let (budget, means) = (start.budget(), problem.probabilities.clone());
-        let draws = Draws::new(compiled, &components, &means, hours.unwrap_or(0.0), question.prior)?;
+        let draws =
+            Draws::new(compiled, &components, &problem.probabilities, hours.unwrap_or(0.0), question.prior)?;
         let notes = [
             (
                 draws.targets.is_empty(),
@@ -134,52 +130,32 @@ impl Pool {
         start.note = notes.into_iter().filter(|it| it.0).map(|it| it.1).collect::<Vec<_>>().join("; ");
         start.answers = vec![Answer::Sampled(0)];
 
-        let prepare = || {
-            let solution = Plan::exact(&problem.structure, &budget)?;
-            let trials = Trials { root: solution.roots()?[0], solution, means, draws, path: self.path() };
-            let (mut space, mut pilot) = (trials.workspace()?, Vec::new());
-            let (tape, means) = (&trials.solution.tape, &trials.means);
-            let mut underflows =
-                tape.estimates(&tape.evaluate(means)?, means, &[trials.root])[0].underflows();
-            for block in 0..PILOT_TRIALS.div_ceil(trials.per_block()) as u64 {
-                let take = |_: &mut Tally, result: Probability| {
-                    underflows &= result.smaller() < MIN_EXACT;
-                    pilot.push(sketch::place(result));
-                };
-                trials.run_block(
-                    &mut space,
-                    [0, PILOT_BLOCK - block],
-                    &mut Tally::default(),
-                    cancel,
-                    take,
-                )?;
-            }
-            Ok((trials, Grid::new(pilot), underflows))
-        };
-        let (trials, grid, underflows) = prepare().map_err(|halt| explain(halt, &budget))?;
+        let trials = Evaluator::new(self, &problem, draws, &settings, start.budget())?;
+        if let Evaluator::Sampled(sampled) = &trials {
+            start.inexact_note = sampled.note();
+        }
+        let (mut space, mut pilot, mut underflows) =
+            (Workspace::default(), Vec::new(), trials.may_underflow()?);
+        for block in 0..PILOT_TRIALS.div_ceil(trials.per_block()) as u64 {
+            let take = |_: &mut Tally, result: Probability, _: &[Probability]| {
+                underflows &= result.smaller() < MIN_EXACT;
+                pilot.push(sketch::place(result));
+            };
+            trials.run_block(&mut space, [0, PILOT_BLOCK - block], &mut Tally::default(), cancel, take)?;
+        }
+        let grid = Grid::new(pilot);
         if underflows {
             let name = quote(model.name_of(output));
             return Err(Error::Inapplicable(format!("{name} has no confidence limits, as {UNDERFLOW_NOTE}")));
         }
         let (hours, observer) = (hours.or(mission), Box::new(move |report| observer(Ok(report))));
-        start.run(Assessor {
-            trials,
-            grid,
-            levels,
-            target,
-            hours,
-            mission,
-            components,
-            settings,
-            budget,
-            observer,
-        })
+        start.run(Assessor { trials, grid, levels, target, hours, mission, components, settings, observer })
     }
 }
 
 impl Estimator for Assessor {
     type Tally = Tally;
-    type Workspace = Option<Workspace>;
+    type Workspace = Workspace;
 
     fn trials_per_block(&self) -> u64 {
         self.trials.per_block() as u64
@@ -189,26 +165,24 @@ impl Estimator for Assessor {
         (0, (MIN_WORK / self.trials.work()).clamp(MIN_TRIALS[0], MIN_TRIALS[1]) as u64)
     }
 
-    /// It is made in the first block, where running out of memory can be reported.
-    fn workspace(&self) -> Option<Workspace> {
-        None
+    fn workspace(&self) -> Workspace {
+        Workspace::default()
     }
 
     fn run_block(
         &self,
-        space: &mut Option<Workspace>,
+        space: &mut Workspace,
         seed: u64,
         block: u64,
         tallies: &mut [Tally],
         cancel: &Cancel,
     ) -> Result<()> {
         let target = self.target.map(sketch::place);
-        let own = space.take().map_or_else(|| self.trials.workspace(), Ok);
-        let take = |tally: &mut Tally, result| tally.add(result, self.grid, target);
-        own.and_then(|own| {
-            self.trials.run_block(space.insert(own), [seed, block], &mut tallies[0], cancel, take)
-        })
-        .map_err(|halt| explain(halt, &self.budget))
+        let take = |tally: &mut Tally, result, halves: &[Probability]| {
+            tally.add(result, self.grid, target);
+            halves.iter().for_each(|&it| tally.halves.get_or_insert_default().add(it, self.grid, target));
+        };
+        self.trials.run_block(space, [seed, block], &mut tallies[0], cancel, take)
     }
 
     fn merge(total: &mut Tally, next: &Tally) {

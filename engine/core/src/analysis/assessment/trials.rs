@@ -14,7 +14,7 @@ use crate::sampling::scored::generator;
 /// A larger tape is evaluated one trial at a time, since lanes would take eight times the memory.
 const MAX_SLOTS_IN_LANES: usize = 1 << 20;
 /// One pair of groups of trials in this many also says where the uncertainty comes from.
-const ROUND: usize = 16;
+pub(super) const ROUND: usize = 16;
 const BLOCK_WORK: usize = 400_000;
 
 pub(super) struct Trials {
@@ -49,6 +49,16 @@ pub(crate) struct Tally {
     /// By target.
     pub(super) strays: Vec<u64>,
     pub(super) variances: Vec<f64>,
+    /// The results of each half of the states, where a trial is itself sampled.
+    pub(super) halves: Option<Box<Tally>>,
+}
+
+pub(super) fn halfway(a: Probability, b: Probability) -> Probability {
+    Probability { failed: a.failed.midpoint(b.failed), working: a.working.midpoint(b.working) }
+}
+
+pub(super) fn change(a: Probability, b: Probability) -> f64 {
+    if a.failed < 0.5 { a.failed - b.failed } else { b.working - a.working }
 }
 
 impl Tally {
@@ -69,6 +79,7 @@ impl Tally {
         sketch::count(&mut self.counts, &block.bins);
         block.range.into_iter().for_each(|range| self.widen(range));
         self.meeting_target += block.meeting_target;
+        block.halves.iter().for_each(|it| self.halves.get_or_insert_default().merge(it));
         self.strays.resize(block.strays.len(), 0);
         self.variances.resize(block.variances.len(), 0.0);
         self.strays.iter_mut().zip(&block.strays).for_each(|(own, more)| *own += more);
@@ -178,13 +189,6 @@ impl Trials {
         variances: &mut [f64],
         heed: impl Fn() -> Metered<()>,
     ) -> Metered<()> {
-        let halfway = |a: Probability, b: Probability| Probability {
-            failed: a.failed.midpoint(b.failed),
-            working: a.working.midpoint(b.working),
-        };
-        let change = |a: Probability, b: Probability| {
-            if a.failed < 0.5 { a.failed - b.failed } else { b.working - a.working }
-        };
         let pairs = || first.iter().zip(second);
         let middle: Vec<_> =
             pairs().map(|(a, b)| std::array::from_fn(|lane| halfway(a[lane], b[lane]))).collect();

@@ -3,24 +3,9 @@
 
 use std::sync::Arc;
 
-use crate::base::Interval;
 use crate::model::ElementId;
 use crate::run::Update;
-
-/// NaN where it is undefined.
-#[derive(Clone, Copy, Debug)]
-pub struct Measure {
-    pub value: f64,
-    /// If it was sampled.
-    pub interval: Option<Interval>,
-}
-
-impl From<f64> for Measure {
-    fn from(value: f64) -> Self {
-        // Adding zero takes the sign off a zero.
-        Self { value: value + 0.0, interval: None }
-    }
-}
+use crate::sampling::effects::{Measure, Measures};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Importance {
@@ -38,6 +23,27 @@ pub struct Importance {
     pub reduction: Measure,
     /// The probability that a minimal cut with the component has occurred, over Q.
     pub by_cuts: Option<f64>,
+}
+
+impl Importance {
+    pub(super) fn sampled(component: ElementId, unavailability: f64, measures: Measures) -> Self {
+        let [birnbaum, criticality, diagnostic, achievement, reduction] = measures;
+        Self {
+            component,
+            unavailability,
+            birnbaum,
+            criticality,
+            diagnostic,
+            achievement,
+            reduction,
+            by_cuts: None,
+        }
+    }
+
+    /// Whether the sample is too small to show what the component does.
+    pub fn is_within_noise(&self) -> bool {
+        self.birnbaum.is_within_noise()
+    }
 }
 
 /// How a component bears on the output.

@@ -6,8 +6,9 @@ mod sampled;
 
 use std::sync::Arc;
 
-pub use measures::{Importance, Measure, Ranking};
-pub(crate) use sampled::start as sample_importance;
+pub use measures::{Importance, Ranking};
+
+pub use crate::sampling::effects::Measure;
 
 use super::refuse_method;
 use crate::base::{Cancel, Error, Method, Result};
@@ -26,6 +27,8 @@ pub struct ImportanceQuestion {
     pub hours: Option<f64>,
     /// Whether to work out Fussell and Vesely's measure from the cut sets too.
     pub by_cuts: bool,
+    /// For the leading measures, where they are sampled. None means the usual one.
+    pub relative_error: Option<f64>,
 }
 
 impl Pool {
@@ -40,7 +43,7 @@ impl Pool {
         observer: impl Fn(Result<Ranking>) + Send + Sync + 'static,
     ) -> Result<()> {
         if !matches!(settings.method, Method::Auto | Method::Exact | Method::Sample | Method::Direct) {
-            return refuse_method(settings.method, "importance", "auto, exact or direct");
+            return refuse_method(settings.method, "importance", "auto, exact, sample or direct");
         }
         let problem = compiled.pose_at(&[output], compiled.hours(&[output], question.hours)?, cancel)?;
         let components = compiled
@@ -61,7 +64,7 @@ impl Pool {
         let plan = Plan::new(self, &problem, &settings, USES, &start.budget())?;
         if plan.solution().is_none() {
             start.inexact_note = plan.reason;
-            return sampled::start(start, &problem, components, observer);
+            return sampled::start(start, &problem, components, question.relative_error, observer);
         }
         let budget = plan.budget;
         let ranker = Ranker { compiled, problem: &problem, components: &components, budget: &budget };

@@ -20,6 +20,18 @@ impl Scores {
         });
     }
 
+    /// From the sum of the scores and that of their squares.
+    pub(crate) fn from_sums(trials: u64, [sum, squares]: [f64; 2]) -> Self {
+        let rest = (trials as f64 - sum).max(0.0);
+        Self { trials, sums: [sum, rest], squares: [squares, (rest - sum + squares).max(0.0)] }
+    }
+
+    pub(crate) fn complement(mut self) -> Self {
+        self.sums.reverse();
+        self.squares.reverse();
+        self
+    }
+
     /// Scores of 1 and of 0.
     pub(crate) fn add_ends(&mut self, ones: u64, zeros: u64) {
         let sums = [ones as f64, zeros as f64];

@@ -1,15 +1,14 @@
 //! A forecast's mean unavailability, which gives its downtime. The points play no part in it where something ages.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use super::Schedule;
 use crate::analysis::time::{self, MAX_INSTANTS, Timeline, edges, integrate, interior, sample_mean};
 use crate::base::{Error, Estimate, EstimateKind, Interval, Method, Probability, Result};
-use crate::live::{Approach, Case, SEED, sampled};
+use crate::live::{Case, SEED, sampled};
 use crate::model::ElementId;
 use crate::plan::Structure;
-use crate::run::{Settings, Stopping};
+use crate::run::Stopping;
 
 /// About the nanoseconds that the exact integrals may take.
 const MAX_WORK: usize = 5_000_000_000;
@@ -89,12 +88,10 @@ impl Schedule<'_> {
             None | Some(Err(Error::OverBudget(_))) => vec![None; outputs.len()],
             Some(means) => means?,
         };
-        let method =
-            if matches!(self.monitor.approach, Approach::Sampled) { Method::Sample } else { Method::Auto };
         let seconds = sampled::PATIENCE.as_secs_f64() / 2.0;
         let stopping = Stopping::new(None, Some(PRECISION), Some(seconds), None)?;
         let stopping = stopping.shared_by(exact.iter().filter(|it| it.is_none()).count().max(1));
-        let settings = Settings::new(method, stopping, SEED, Duration::ZERO, self.bench.nodes);
+        let settings = self.monitor.plan.settings(stopping, SEED, self.bench.nodes);
         let mean = |(&output, exact): (&usize, Option<Estimate>)| match exact {
             Some(mean) => Ok(mean),
             None => {
@@ -111,8 +108,7 @@ impl Schedule<'_> {
         let conditioning = monitor.conditioning(self.bench.compiled, &overrides.failed)?;
         let solution =
             monitor.solution(self.bench, Case { overrides: &overrides, conditioning: &conditioning })?;
-        let inputs = monitor.free.components.len()
-            * if matches!(monitor.approach, Approach::Tape(_)) { 5 } else { 50 };
+        let inputs = monitor.free.components.len() * if monitor.plan.tape().is_some() { 5 } else { 50 };
         let laws: usize = self.ageing(0.0).map(|it| it.1.terms()).sum();
         let entries = 4 + laws + self.conditions.len() + self.question.outages.len() + monitor.outputs.len();
         Ok(2 * solution.map_or(0, |it| it.1.tape.slots()) + inputs + conditioning.work() + 150 * entries)

@@ -39,9 +39,13 @@ struct Builder<'a> {
     is_strict: bool,
     /// Whether to use all the steps, even once the mass has ceased to fall.
     is_thorough: bool,
+    /// The share of a module's mass that its truncations may have when it counts as settled.
+    doubt: f64,
 }
 
 impl Envelope {
+    pub(crate) const USUAL_DOUBT: f64 = 0.25;
+
     /// Of the only output of a circuit with no parity gate. With no `steps` it fails past the meter's budget, and
     /// if it is settled, the sets of a coherent circuit with no graph are its minimal cuts.
     pub(crate) fn new(
@@ -67,6 +71,20 @@ impl Envelope {
         Ok(Self::by(circuit, probabilities, Some(steps), meter, module)?.family)
     }
 
+    /// The same, but settled only when the truncations have no more than a share `doubt` of the mass.
+    pub(crate) fn to_doubt(
+        circuit: &Circuit,
+        probabilities: &[Probability],
+        steps: u64,
+        doubt: f64,
+        meter: &mut Meter,
+    ) -> Metered<Self> {
+        Self::by(circuit, probabilities, Some(steps), meter, |builder, root| {
+            builder.doubt = doubt;
+            builder.module(root, Some(steps))
+        })
+    }
+
     fn by(
         circuit: &Circuit,
         probabilities: &[Probability],
@@ -81,6 +99,7 @@ impl Envelope {
             events: vec![EMPTY_SET; 2 * circuit.len()],
             is_strict: steps.is_none(),
             is_thorough: false,
+            doubt: Self::USUAL_DOUBT,
             demand,
         };
         builder.events[Literal::FALSE.index()] = NO_SET;
@@ -157,7 +176,7 @@ impl Builder<'_> {
             let is_finer = self.is_thorough && old_mass >= 1.0 && !self.algebra.is_spent;
             best = if mass <= old_mass || is_finer { sets } else { best };
             let doubt = (self.algebra.truncations - truncations) as f64 * cutoff;
-            let has_levelled = doubt < mass / 4.0 && mass > 0.9 * old_mass && !self.is_thorough;
+            let has_levelled = doubt < mass * self.doubt && mass > 0.9 * old_mass && !self.is_thorough;
             if self.algebra.is_spent || doubt == 0.0 || has_levelled {
                 return Ok((best, !self.algebra.is_spent));
             }
