@@ -166,7 +166,9 @@ impl NestedSampler {
             (self.method, trials) = (scored.method, trials + scores.trials);
             work = [work[0] + scored.work[0], work[1] + scored.work[1]];
             if value > 0.0 {
-                let own = (scored.scale.span / value).powi(2) * scores.variance();
+                // Calm scores may only have missed the rare full one that holds most of the value, so allow for one.
+                let unseen = if scored.method.is_replicated() { 0.0 } else { 1.0 / scores.trials as f64 };
+                let own = (scored.scale.span / value).powi(2) * (scores.variance() + unseen);
                 (variance, own_noise) = (variance + own, own_noise + own / scores.trials as f64);
                 logarithms.push(libm::log(value));
             } else if scored.scale.span >= f64::MIN_POSITIVE && tried - logarithms.len() > 1 + tried / 16 {
