@@ -3,6 +3,7 @@
 use ninefold_server::proto::curve_request::When;
 use ninefold_server::proto::live_service_server::LiveService;
 use ninefold_server::proto::*;
+use ninefold_server::{Config, Engine, Limits, VectorPath};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Dxsm;
 use tonic::Request;
@@ -10,7 +11,7 @@ use tonic::Request;
 use crate::support::assert_close;
 use crate::support::engine::{curve, unary};
 use crate::support::live::{Plant, changes};
-use crate::support::models::{case, example, one_component, one_event, sent, toml, xml};
+use crate::support::models::{case, example, one_component, one_event, sent, tangle, toml, xml};
 
 const T: &str = "<system-mission-time/>";
 
@@ -110,6 +111,29 @@ fn a_forecast_with_too_many_tests_is_sampled_and_says_so() {
     let truth = (1.0 + (-0.75e-3f64).exp_m1() / 1e-3) * (1e5 + 0.1 * 9e5);
     assert!(!it.exact && holds(it.expected_downtime_interval, truth), "{:?}", it.expected_downtime_interval);
     assert_close(it.expected_downtime_hours, truth, 0.05);
+}
+
+#[test]
+fn a_forecast_of_a_model_with_no_exact_solution_sees_its_tests() {
+    let law = "failure_rate = 1e-4, periodic_test = { interval = 24, duration = 1, first = 12 }";
+    let model = toml(&format!(
+        "mission_time = 100\n{}",
+        tangle(20, 60, "unavailability = 1e-3").replacen("unavailability = 1e-3", law, 2)
+    ));
+    let limits = Limits { nodes: 100, ..Limits::default() };
+    let small = Engine::new(Config::new(2.try_into().unwrap(), VectorPath::widest(), limits)).unwrap();
+    let [exact, sampled] = [Plant::new(&model), Plant::on(small, &model)]
+        .map(|it| forecast(&it, 1152.0, "t0=up t1=up", Vec::new()));
+    assert!(exact.exact && sampled.kind() == EstimateKind::Estimated, "{:?}", sampled.kind());
+    // Every point falls between the tests.
+    assert!(exact.points.iter().all(|it| it.unavailability < exact.mean_unavailability / 2.0));
+    assert!(holds(sampled.expected_downtime_interval, exact.expected_downtime_hours));
+    assert_close(sampled.expected_downtime_hours, exact.expected_downtime_hours, 0.05);
+}
+
+#[test]
+fn a_certain_output_needs_no_sampled_mean() {
+    assert_exact_mean(&sampled(&one_component("unavailability = 1"), 10.0, "direct", 1, 0.01), 1.0, 0.0);
 }
 
 #[test]

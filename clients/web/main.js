@@ -126,7 +126,8 @@ const refreshHistory = coalesced(
 const refreshForecast = coalesced(
   async () => {
     const [output, revision] = [chosen()?.output, view.update?.revision];
-    const [it] = (await call("Forecast", { name: view.name, outputs: [output], points: 25 })).outputs;
+    const forecast = await call("Forecast", { name: view.name, outputs: [output], points: 25 });
+    const [it] = forecast.outputs;
     if (output !== chosen()?.output || revision !== view.update?.revision) return;
     view.forecast = it.points.map((point) => [point.hours, risk(point)]);
     const expected = it.exact
@@ -134,11 +135,14 @@ const refreshForecast = coalesced(
       : `up to about ${duration(it.expected_downtime_interval.high)}`;
     const nominal =
       it.nominal_downtime_hours === undefined ? "" : `, against ${duration(it.nominal_downtime_hours)} nominally`;
+    const held = Number.isFinite(forecast.nominal_time_hours)
+      ? ` Nominal components keep their values at ${forecast.nominal_time_hours} h.`
+      : "";
     fill(
       "downtime",
       it.sequence
         ? "This is a sequence of an event tree: a probability given its initiating event, with no downtime."
-        : `If nothing changes, the downtime expected in the next 24 h is ${expected}${nominal}.`,
+        : `If nothing changes, the downtime expected in the next 24 h is ${expected}${nominal}.${held}`,
     );
     showChart();
   },

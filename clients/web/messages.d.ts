@@ -75,6 +75,7 @@ interface Replies {
   WhatIf: { revision: number; current: LiveOutput[]; outputs: LiveOutput[] };
   ApplyChanges: { revision: number };
   Forecast: {
+    nominal_time_hours?: number | "Infinity";
     outputs: {
       points: (Omit<Value, "output" | "status"> & { hours: number })[];
       expected_downtime_hours: number;

@@ -195,12 +195,11 @@ pub(crate) fn states(reply: &GetStateResponse) -> String {
 }
 
 pub(crate) fn forecast(reply: &ForecastResponse) -> String {
-    let held = match reply.nominal_time_hours.filter(|it| it.is_finite()) {
-        Some(time) => {
-            format!("components that are nominal do not age, and keep their values at {}", hours(time))
-        }
-        None => String::new(),
-    };
+    let instant = reply.nominal_time_hours.filter(|it| it.is_finite()).map(hours);
+    let say = |text: &dyn Fn(&String) -> String| instant.as_ref().map(text).unwrap_or_default();
+    let held =
+        say(&|time| format!("components that are nominal do not age, and keep their values at {time}"));
+    let throughout = say(&|time| format!(", if the nominal value at {time} held throughout"));
     let output = |it: &OutputForecast| {
         let level = if it.exact || it.kind() == EstimateKind::Bounded { "" } else { "  (95% interval)" };
         let mean = unavailability(
@@ -208,7 +207,7 @@ pub(crate) fn forecast(reply: &ForecastResponse) -> String {
             [it.mean_unavailability, 1.0 - it.mean_unavailability],
             it.mean_interval,
         );
-        let nominal = it.nominal_downtime_hours.map(|it| numbers::downtime(it, Round::Nearest));
+        let nominal = it.nominal_downtime_hours.map(|it| numbers::downtime(it, Round::Nearest) + &throughout);
         let facts = match it.sequence {
             true => vec![("mean probability", format!("{mean}, {GIVEN}{level}"))],
             false => vec![

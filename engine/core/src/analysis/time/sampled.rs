@@ -162,10 +162,14 @@ pub(crate) fn sample_mean(
     let length = |cell: &Cell| cell.range[1] - cell.range[0];
     let period: f64 = cells.iter().map(length).sum();
     let average = cells.iter().map(|it| it.ceiling * length(it)).sum::<f64>() / period;
+    let certain = |it: &Cell| estimators[it.estimator?].0.circuit.outputs[0].as_constant();
+    if let Some(failed) =
+        certain(&cells[0]).filter(|&failed| cells.iter().all(|it| certain(it) == Some(failed)))
+    {
+        return Ok(Mean::exact(Estimate::exact(Probability::certain(failed))));
+    }
     if average < f64::MIN_POSITIVE {
-        let is_impossible = estimators.iter().all(|it| it.0.circuit.outputs[0].as_constant().is_some());
-        let estimate = Estimate::uncertain(Method::Envelope, Probability::WORKING);
-        return Ok(Mean::exact(if is_impossible { Estimate::exact(Probability::WORKING) } else { estimate }));
+        return Ok(Mean::exact(Estimate::uncertain(Method::Envelope, Probability::WORKING)));
     }
     // A batch of direct trials may score 1 wherever it is drawn, so half of the draws are then spread evenly.
     let is_direct = estimators.iter().any(|it| it.1.is_direct());
