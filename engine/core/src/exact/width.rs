@@ -12,11 +12,12 @@ use crate::circuit::{Circuit, Node};
 use crate::model::graph::Graph;
 
 /// Too wide is this many gates with an input of their own across one cut, if all the cuts have this many in all.
-const MAX_INDEPENDENT: (usize, usize) = (20, 4000);
+const MAX_INDEPENDENT: (usize, usize) = (20, 3300);
 /// So is this many gates of any kind.
 const MAX_CROSSING: usize = 120;
-/// The vertices of a network that are done and have a neighbour that is not. They can be joined in millions of ways.
-const MAX_FRONTIER: usize = 16;
+/// The frontier of a network is the vertices that are done and have a neighbour that is not. This is the most ways to
+/// join them, over all its frontiers.
+const MAX_FRONTIER_STATES: f64 = 8e6;
 /// A vote of k among n takes k·(n − k) nodes under any order.
 const MAX_VOTE_NODES: usize = 1 << 21;
 
@@ -27,7 +28,7 @@ pub(super) fn excess(circuit: &Circuit) -> Option<usize> {
             let (k, others) = (k as usize, circuit.arguments(node).len() + 1 - k as usize);
             (k * others > MAX_VOTE_NODES).then_some(k.min(others))
         }
-        Node::Disconnected(graph) => Some(frontier(circuit.graph(graph))).filter(|it| *it >= MAX_FRONTIER),
+        Node::Disconnected(graph) => excess_frontier(circuit.graph(graph)),
         _ => None,
     };
     if let Some(width) = (0..circuit.len()).filter_map(own_width).max() {
@@ -69,7 +70,7 @@ fn excess_under(circuit: &Circuit, order: &[usize]) -> Option<usize> {
     (widest >= MAX_CROSSING || (most >= MAX_INDEPENDENT.0 && total >= MAX_INDEPENDENT.1)).then_some(widest)
 }
 
-fn frontier(graph: &Graph) -> usize {
+fn excess_frontier(graph: &Graph) -> Option<usize> {
     let mut places = vec![None; graph.vertices()];
     graph.sweep().iter().enumerate().for_each(|(place, &vertex)| places[vertex as usize] = Some(place));
     let mut last_neighbour = vec![0; graph.vertices()];
@@ -78,7 +79,11 @@ fn frontier(graph: &Graph) -> usize {
     }
     let mut spans = Spans::new(graph.vertices());
     last_neighbour.into_iter().enumerate().for_each(|(place, last)| spans.add(place, last));
-    spans.counts().max().unwrap_or(0)
+    let widths: Vec<usize> = spans.counts().collect();
+    // Catalan's number counts the ways that do not cross, which are all that a flat network has.
+    let states =
+        |width: &usize| (0..(*width).min(100)).map(|k| (4 * k + 2) as f64 / (k + 2) as f64).product::<f64>();
+    widths.iter().copied().max().filter(|_| widths.iter().map(states).sum::<f64>() > MAX_FRONTIER_STATES)
 }
 
 /// Counts the spans that cross each cut, by how many start and end at each level.
