@@ -3,9 +3,9 @@
 use ninefold_server::proto::assess_request::Target;
 use ninefold_server::proto::engine_service_server::EngineService;
 use ninefold_server::proto::*;
-use tonic::Request;
+use tonic::{Code, Request};
 
-use crate::support::engine::{ENGINE, exact, streamed};
+use crate::support::engine::{ENGINE, assert_refusal, exact, streamed};
 use crate::support::models::{sent, tangle, toml};
 use crate::support::{assert_close, paired};
 
@@ -109,8 +109,23 @@ fn the_shares_of_the_variance_are_those_of_the_exact_route() {
 
 #[test]
 fn another_method_serves_where_there_is_no_envelope() {
-    let model = toml(&tangle(16, 40, "tests = { passed = 9999, failed = 1 }"));
-    let (found, truth) = (assess(&model, 60, 64, 1, 0.5), truth(&model, 0.5));
+    let units: Vec<_> = (0..200).map(|index| format!("u{index}")).collect();
+    let laws: String = units.iter().map(|it| format!("components.{it}.tests = 'lot'\n")).collect();
+    let model = toml(&format!(
+        "{laws}test_data.lot.tests = {{ passed = 9000, failed = 1000 }}
+         faults.top = {{ at_least_failed = 50, of = {units:?} }}"
+    ));
+    let (found, truth) = (assess(&model, 60, 256, 1, 0.5), truth(&model, 0.5));
     assert!(note(&found).contains("gives no shares"), "{}", note(&found));
-    assert!(contains(found.levels[1].unreliability_interval, truth.levels[1].unreliability), "{found:?}");
+    for (it, truth) in paired(&found.levels, &truth.levels) {
+        assert!((it.unreliability - truth.unreliability).abs() < 4.5 * it.standard_error, "{it:?} {truth:?}");
+    }
+}
+
+#[test]
+fn a_model_whose_noise_no_method_can_keep_down_is_refused() {
+    let model = sent(&toml(&tangle(16, 40, "tests = { passed = 999999, failed = 1 }")));
+    let request = AssessRequest { model, max_nodes: 60, ..AssessRequest::default() };
+    let refusal = streamed(ENGINE.assess(Request::new(request))).unwrap_err();
+    assert_refusal(&refusal, Code::ResourceExhausted, "OVER_BUDGET", "noise of one trial");
 }

@@ -72,6 +72,8 @@ fn half_width([low, high]: [Probability; 2]) -> f64 {
 /// Widens the interval of a `value` for the noise in the trials. With twice the noise's variance it was `noisier`.
 fn allow_for_noise([low, high]: [f64; 2], value: f64, noisier: f64) -> [f64; 2] {
     let shift = if value.is_finite() { NOISE_REACH * (value - noisier) } else { 0.0 };
+    // Where the shift matters, its own error does too, and that is about twice the value's.
+    let shift = shift + shift.abs().min(high - low).copysign(shift);
     [low.min(low + shift), high.max(high + shift)]
 }
 
