@@ -233,6 +233,31 @@ fn a_degrading_capacity_has_an_exact_mean() {
     assert!(holds(sampled(&model, 2000.0, "sample", 1, 0.02).mean_interval, truth));
 }
 
+#[test]
+fn a_rising_curve_has_its_mean_between_the_sums_over_its_points() {
+    let laws: String = (0..200)
+        .map(|it| format!("components.u{it}.failure_rate = {:e}\n", 1e-4 + 1e-7 * f64::from(it)))
+        .collect();
+    let names: Vec<String> = (0..200).map(|it| format!("u{it}")).collect();
+    let model = toml(&format!("{laws}faults.top = {{ at_least_failed = 40, of = {names:?} }}"));
+    let when = Some(When::Period(Period { from_hours: 500.0, to_hours: Some(600.0), points: Some(41) }));
+    let stopping = Some(Stopping { relative_error: Some(0.05), trials: Some(1 << 30), max_seconds: None });
+    let mean = |method: &str| {
+        curve(CurveRequest { method: method.into(), when: when.clone(), stopping, ..request(&model, 0.0) })
+            .unwrap()
+            .1
+    };
+    let (truth, summary) = (mean("exact").mean_unavailability(), mean("tilting"));
+    assert_eq!(
+        (&*summary.mean_method, summary.mean_exact, summary.safety_integrity_level),
+        ("tilting", false, None)
+    );
+    assert!(
+        truth < 1e-9 && holds(summary.mean_interval, truth) && !holds(summary.mean_interval, 1.3 * truth)
+    );
+    assert_close(summary.mean_unavailability(), truth, 0.05);
+}
+
 type Oracle = Box<dyn Fn(f64) -> f64>;
 
 /// An expression, and its value. Every jump and bend is at a whole hour.

@@ -562,7 +562,7 @@ type CurveSummary struct {
 	// Over the period.
 	MeanAvailability *float64 `protobuf:"fixed64,6,opt,name=mean_availability,json=meanAvailability,proto3,oneof" json:"mean_availability,omitempty"`
 	// True when the means are integrals of the exact curve. False when they are estimates from random times, with
-	// `mean_interval`. The points play no part in either.
+	// `mean_interval`. The points play no part, unless the curve only rises and needs a method that drawn times cannot use.
 	MeanExact bool `protobuf:"varint,7,opt,name=mean_exact,json=meanExact,proto3" json:"mean_exact,omitempty"`
 	// IEC 61508's low-demand band of an exact mean: 4 below 1e-4, 3 below 1e-3, 2 below 1e-2, 1 below 0.1, else 0.
 	// It means something only if the output is a safety function on low demand, and every failure in it is dangerous.
@@ -589,11 +589,12 @@ type CurveSummary struct {
 	MeanAvailabilityInterval *Interval `protobuf:"bytes,18,opt,name=mean_availability_interval,json=meanAvailabilityInterval,proto3" json:"mean_availability_interval,omitempty"`
 	// That of `mean_unavailability`.
 	MeanVariance float64 `protobuf:"fixed64,19,opt,name=mean_variance,json=meanVariance,proto3" json:"mean_variance,omitempty"`
-	// "exact", "direct", "envelope", or "random-times" for exact values at drawn times.
+	// "exact", "direct", "envelope", or "random-times" for exact values at drawn times. Any other is that of the points,
+	// between whose lower and upper sums the mean lies.
 	MeanMethod string `protobuf:"bytes,20,opt,name=mean_method,json=meanMethod,proto3" json:"mean_method,omitempty"`
 	// The times that were drawn for it.
 	MeanTimes uint64 `protobuf:"varint,21,opt,name=mean_times,json=meanTimes,proto3" json:"mean_times,omitempty"`
-	// The trials at those times.
+	// The trials behind it.
 	MeanTrials uint64 `protobuf:"varint,22,opt,name=mean_trials,json=meanTrials,proto3" json:"mean_trials,omitempty"`
 	// The time that the output is expected to be down within the period. Unset for a sequence.
 	DowntimeHours *float64 `protobuf:"fixed64,23,opt,name=downtime_hours,json=downtimeHours,proto3,oneof" json:"downtime_hours,omitempty"`

@@ -143,6 +143,9 @@ pub(crate) fn summary(summary: &CurveSummary, has_sampled_points: bool, wants_ba
             },
         ));
     }
+    if summary.mean_times == 0 && summary.mean_trials > 0 {
+        facts.push(("mean from", "the points, as the curve only rises; more points narrow it".into()));
+    }
     if has_sampled_points || summary.mean_times > 0 {
         let level = numbers::level(summary.confidence);
         facts.push(("sampling", format!("{level} intervals, each for its own value; seed {}", summary.seed)));

@@ -71,6 +71,14 @@ impl Law {
         }
     }
 
+    pub(crate) fn never_falls(&self) -> bool {
+        match self.point() {
+            Self::Share { of, .. } => of.never_falls(),
+            Self::Repairable { on_demand: 0.0, .. } => true,
+            law => law.is_lifetime(),
+        }
+    }
+
     /// Whether it follows a calendar of tests.
     pub(crate) fn is_tested(&self) -> bool {
         match self.point() {

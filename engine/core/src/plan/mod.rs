@@ -14,6 +14,7 @@ mod lasting;
 mod minimal_sets;
 mod nested;
 mod one_batch;
+mod over_time;
 mod pilot;
 mod sampler_choice;
 mod structure;
@@ -28,6 +29,7 @@ pub(crate) use lasting::LastingPlan;
 pub use minimal_sets::SetKind;
 pub(crate) use nested::NestedSampler;
 pub(crate) use one_batch::BatchEstimator;
+pub(crate) use over_time::MethodsOverTime;
 pub(crate) use structure::Structure;
 
 use crate::base::{Budget, Error, Halt, Metered, Method, Result};

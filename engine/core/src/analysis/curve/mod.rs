@@ -15,7 +15,7 @@ pub(super) use times::times;
 use super::refuse_method;
 use crate::base::{Budget, Estimate, Method, Result};
 use crate::model::{ElementId, Time};
-use crate::plan::{CompiledModel, Plan, Structure};
+use crate::plan::{CompiledModel, MethodsOverTime, Plan, Structure};
 use crate::run::{Pool, Settings};
 use evaluator::{Evaluator, LANES};
 
@@ -40,8 +40,9 @@ pub struct Curve {
     /// At time 0, which matters only where a capacity degrades.
     structure: Arc<Structure>,
     times: Vec<f64>,
-    /// What the plans for the mean are asked for.
-    mean_method: Method,
+    methods: MethodsOverTime,
+    /// The points so far, if they are sampled.
+    sampled: Vec<Point>,
     /// Where one solution serves for all times.
     evaluator: Option<Evaluator>,
     /// Why that gives no failure frequency, if it gives none.
@@ -58,7 +59,7 @@ impl Curve {
         pool: &Pool,
         output: ElementId,
         question: &CurveQuestion,
-        mut settings: Settings,
+        settings: Settings,
         budget: Budget,
     ) -> Result<Self> {
         let (started, structure) =
@@ -76,25 +77,19 @@ impl Curve {
             return refuse_method(settings.method, "curve", "exact, or a sampling method");
         }
         let limited = settings.stopping.limit(budget.clone(), started);
-        // Enumeration gives single points, and is as exact as the tape that gives their mean.
-        let mut mean_method =
-            if settings.method == Method::Enumerate { Method::Auto } else { settings.method };
-        let mut evaluator = None;
-        if !is_degrading {
-            let last = compiled.problem(&[output], times.last().copied(), structure.clone())?;
-            let plan = Plan::new(pool, &last, &settings, times.len() as f64, &limited)?;
-            evaluator = Evaluator::new(&structure, &plan)?;
-            if settings.method == Method::Auto && evaluator.is_none() {
-                mean_method = Method::Sample;
-                settings.method = if limited.meter().heed().is_err() { Method::Sample } else { Method::Auto };
-            }
-        }
+        let last = || compiled.problem(&[output], times.last().copied(), structure.clone());
+        let plan = (!is_degrading)
+            .then(|| Plan::new(pool, &last()?, &settings, times.len() as f64, &limited))
+            .transpose()?;
+        let evaluator = plan.as_ref().map(|plan| Evaluator::new(&structure, plan)).transpose()?.flatten();
+        let methods = MethodsOverTime::new(settings.method, plan.as_ref());
         let no_frequency = summary::no_frequency(compiled, &structure);
         Ok(Self {
             output,
             structure,
             times,
-            mean_method,
+            methods,
+            sampled: Vec::new(),
             evaluator,
             no_frequency,
             done: 0,
@@ -111,6 +106,7 @@ impl Curve {
             self.times[self.done..].iter().copied().take(self.evaluator.as_ref().map_or(1, batch)).collect();
         let points = self.points(compiled, pool, &times)?;
         self.done += points.len();
+        self.sampled.extend(points.iter().filter(|_| self.evaluator.is_none()));
         Ok(points)
     }
 
@@ -139,15 +135,17 @@ impl Curve {
             (&self.budget.cancel, self.settings.stopping.shared_by(2 * (self.times.len() + 1)));
         // The curve's own structure has the solved modules, and serves whenever no law makes a component certain.
         let mut problem = compiled.problem(&[self.output], Some(hours), self.structure.clone())?;
-        let mut settings =
-            Settings { seed: self.settings.seed ^ (self.done as u64) << 40, stopping, ..self.settings };
+        let mut settings = Settings {
+            seed: self.settings.seed ^ (self.done as u64) << 40,
+            method: self.methods.point,
+            stopping,
+            ..self.settings
+        };
         if compiled.degrading(&[self.output]).is_some() {
             problem = compiled.pose_at(&[self.output], Some(hours), cancel)?;
         } else if problem.probabilities.iter().any(|it| it.as_certain().is_some()) {
             problem = compiled.pose_at(&[self.output], Some(hours), cancel)?;
-            if settings.method == Method::Auto {
-                settings.method = Method::Sample;
-            }
+            settings.method = self.methods.point_with_other_logic;
         }
         let update = pool.estimate_once(&problem, settings, cancel)?;
         Ok(Point {
@@ -162,7 +160,7 @@ impl Curve {
     fn mean_settings(&self) -> Settings {
         let points = self.times.len().min(MAX_POINTS_OF_TRIALS) as u64;
         Settings {
-            method: self.mean_method,
+            method: self.methods.mean,
             stopping: self.settings.stopping.after(points, self.started.elapsed()),
             ..self.settings
         }

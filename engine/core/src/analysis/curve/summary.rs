@@ -3,11 +3,11 @@
 use super::evaluator::Evaluator;
 use super::period::Period;
 use super::{Curve, Point};
-use crate::analysis::time::{self, MAX_INSTANTS, Mean, Timeline, integrate, sample_mean};
+use crate::analysis::time::{self, MAX_INSTANTS, Mean, Timeline, integrate, rising_mean, sample_mean};
 use crate::base::text::quote;
 use crate::base::{Budget, Error, Estimate, EstimateKind, MIN_EXACT, Method, Probability, Result};
 use crate::model::{ElementId, Law, Time};
-use crate::plan::{CompiledModel, Plan, Structure};
+use crate::plan::{CompiledModel, MethodsOverTime, Plan, Structure};
 use crate::run::Pool;
 
 /// Slots that one integral may evaluate, for each node of the budget.
@@ -87,7 +87,7 @@ fn diverges() -> Error {
 impl Summary {
     /// IEC 61508's band for a function on low demand, by its mean probability of failure. Zero for none.
     pub fn safety_integrity_level(&self) -> Option<u32> {
-        let mean = self.mean.filter(|it| it.times == 0)?.estimate.unavailability.high;
+        let mean = self.mean.filter(|it| it.times == 0 && it.trials == 0)?.estimate.unavailability.high;
         Some([1e-1, 1e-2, 1e-3, 1e-4].into_iter().filter(|&limit| mean < limit * (1.0 - 1e-9)).count() as u32)
     }
 
@@ -137,9 +137,20 @@ impl Summary {
 
     fn add_mean(&mut self, curve: &Curve, compiled: &CompiledModel) -> Result<()> {
         let mut period = Period::new(compiled, curve.output, self.period, &curve.budget.cancel)?;
-        if matches!(curve.mean_method, Method::Auto | Method::Exact) {
+        if curve.methods.tries_exact_mean() {
             let exact = self.exact_mean(curve, compiled, &period);
             self.mean = self.attempt("exact mean", exact)?.map(Mean::exact);
+        }
+        let needs_points =
+            curve.sampled.last().is_some_and(|it| !MethodsOverTime::suits_drawn_times(it.estimate.method));
+        let only_rises = || {
+            compiled.degrading(&[curve.output]).is_none()
+                && curve.structure.circuit.coherent_outputs()[0]
+                && misfit(compiled, &curve.structure.components, Law::never_falls).is_none()
+        };
+        if self.mean.is_none() && needs_points && only_rises() {
+            let points: Vec<_> = curve.sampled.iter().map(|it| (it.hours, it.estimate, it.trials)).collect();
+            self.mean = Some(rising_mean(&points));
         }
         if self.mean.is_none() {
             self.mean = Some(sample_mean(&mut period, &curve.mean_settings(), &curve.budget)?);
@@ -161,7 +172,7 @@ impl Summary {
         let has_frequency = curve.evaluator.is_some() && curve.no_frequency.is_none();
         let (mut mean, mut is_certain) = (Probability { failed: 0.0, working: 0.0 }, true);
         for ((_, structure), range) in period.stages.iter().zip(ends.windows(2)) {
-            let plan = Plan::lasting(structure, curve.mean_method, budget)?;
+            let plan = Plan::lasting(structure, curve.methods.mean, budget)?;
             let mut evaluator = Evaluator::new(structure, &plan)?.ok_or(Error::OverBudget(plan.reason))?;
             let edges = time::edges(
                 instants.iter().filter(|&&it| range[0] < it && it < range[1]).chain(range).copied(),

@@ -4,9 +4,11 @@
 //! instants. Where the instants or the values are not to be had, the mean is sampled, and the time is drawn too.
 
 mod quadrature;
+mod rising;
 mod sampled;
 
 pub(crate) use quadrature::integrate;
+pub(crate) use rising::rising_mean;
 pub use sampled::Mean;
 pub(crate) use sampled::{Timeline, sample_mean};
 

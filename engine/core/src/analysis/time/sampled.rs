@@ -54,7 +54,7 @@ pub(crate) trait Timeline {
 #[derive(Clone, Copy, Debug)]
 pub struct Mean {
     pub estimate: Estimate,
-    /// The times that were drawn, and the trials at them. Both are zero if it is exact.
+    /// The times that were drawn, if any were, and all the trials.
     pub times: u64,
     pub trials: u64,
 }
