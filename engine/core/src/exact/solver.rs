@@ -196,6 +196,10 @@ impl Solver {
         if let (Unsolved::Within(pivot), true) =
             (progress.unsolved_under(&circuit.outputs), progress.ready().is_empty())
         {
+            // An `and` is stored negated. The samplers need the side that is false while nothing has failed.
+            let mut circuit = cutter.cut(&[Literal::of(pivot)], &progress.places);
+            let unfailed = circuit.specialise(&circuit.outputs, |_| Some(false), &self.meter.budget.cancel);
+            let is_negated = unfailed.map_err(|_| Halt::Cancelled)?.outputs[0] == Literal::TRUE;
             let mut given = |value: Literal| -> Metered<Option<Vec<Literal>>> {
                 let mut progress = progress.clone();
                 (progress.places[pivot], progress.unsolved[pivot]) = (Some(value), Unsolved::None);
@@ -203,10 +207,10 @@ impl Solver {
                 self.advance(&mut progress)?;
                 Ok(progress.outputs.into_iter().collect())
             };
-            if let Some(working) = given(Literal::FALSE)?
-                && let Some(failed) = given(Literal::TRUE)?
+            if let Some(working) = given(Literal::FALSE ^ is_negated)?
+                && let Some(failed) = given(Literal::TRUE ^ is_negated)?
             {
-                let circuit = cutter.cut(&[Literal::of(pivot)], &progress.places);
+                circuit.outputs[0] = circuit.outputs[0] ^ is_negated;
                 return Ok(Rest { halt, circuit, given_pivot: Some([working, failed]) });
             }
         }
