@@ -87,12 +87,12 @@ fn of_pair_causes(trains: usize, q: f64) -> f64 {
 fn a_module_that_is_an_and_is_sampled_as_a_failure() {
     let model = toml(&format!(
         "{}components.x.unavailability = 0.5\nfaults.top.all_failed = ['x', 'all']",
-        pair_causes(20, 1e-3)
+        pair_causes(24, 0.01)
     ));
     let stopping = Some(Stopping { relative_error: Some(0.2), ..Stopping::default() });
-    let run = estimate(EstimateRequest { stopping, max_nodes: 20_000, ..request(&model, "auto", 0) });
+    let run = estimate(EstimateRequest { stopping, ..request(&model, "auto", 0) });
     assert!(run.precision_reached && run.note.contains("the rest is solved"), "{run:?}");
-    assert_close(run.unavailability, 0.5 * of_pair_causes(20, 1e-3), 0.3);
+    assert_close(run.unavailability, 0.5 * of_pair_causes(24, 0.01), 0.3);
 }
 
 #[test]

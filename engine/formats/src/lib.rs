@@ -100,6 +100,8 @@ pub fn read(files: &[File<'_>], options: &Options, cancel: &Cancel) -> Result<Mo
     let opened =
         files.iter().zip(&contents).filter_map(|(file, it)| Source::open(file, it.as_deref(), &mut builder));
     let sources = source::without_repeats(opened.collect(), &mut builder);
+    builder.has_parameters =
+        sources.iter().any(|it| it.format == Format::OpenPsa && it.text.contains("define-parameter"));
     let mut outcome = read_sources(&sources, options, builder);
     match &mut outcome {
         Ok(model) => source::add_excerpts(&sources, &mut model.warnings),

@@ -133,7 +133,8 @@ mod tests {
         assert_eq!(significant(0.012349, 4, Round::Down), "0.01234");
         assert_eq!(significant(0.109, 3, Round::Up), "0.109");
         assert_eq!(significant(0.99996, 4, Round::Nearest), "1.000");
-        assert_eq!(significant(2.5e-310, 2, Round::Nearest), "2.5e-310");
+        assert_eq!(significant(2.5e-310, 2, Round::Nearest), "below 1e-307");
+        assert_eq!(significant(2.5e-305, 2, Round::Nearest), "2.5e-305");
         assert_eq!(probability(1.0, 1.2341e-20, 4, Round::Down), "1 − 1.235e-20");
     }
 

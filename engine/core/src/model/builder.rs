@@ -33,6 +33,8 @@ pub struct ModelBuilder {
     pub description: String,
     /// Whether it may have nothing to report on, as when a file of data is checked by itself.
     pub may_be_data_alone: bool,
+    /// Parameters are data too, though they are no elements.
+    pub has_parameters: bool,
     mission_time: Option<f64>,
     default_mission_time: Option<f64>,
     files: Vec<String>,

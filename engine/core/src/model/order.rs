@@ -52,7 +52,11 @@ impl ModelBuilder {
             let at = self.declared.first().map_or(start, |id| self.slots[id.index()].at);
             let cause =
                 "the model has no gate, block or fault to report on; a file of data goes with one of logic";
-            if self.may_be_data_alone { self.warn(at, cause) } else { self.error(at, cause) }
+            if self.may_be_data_alone && (self.has_parameters || !self.declared.is_empty()) {
+                self.warn(at, cause)
+            } else {
+                self.error(at, cause)
+            }
         }
         order
     }

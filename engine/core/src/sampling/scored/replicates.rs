@@ -7,7 +7,7 @@ use crate::base::{Estimate, EstimateKind, Interval, MIN_EXACT, Method, Probabili
 
 /// An estimate is not reliable until its replicates are worth this many equal ones.
 const MIN_EFFECTIVE: f64 = 30.0;
-/// The interval allows for replicates not yet seen that lie this many standard deviations above the mean, or at
+/// The interval allows for replicates not yet seen that lie at least this many standard deviations above the mean, or at
 /// twice the mean if that is more.
 const UNSEEN_DEVIATIONS: f64 = 8.0;
 
@@ -18,7 +18,8 @@ pub(crate) fn relative_variance(scores: &Scores) -> f64 {
 
 /// The room above the mean that the interval allows for, as a multiple of the mean.
 fn room(relative_variance: f64) -> f64 {
-    (UNSEEN_DEVIATIONS * relative_variance.sqrt()).max(1.0)
+    // Weights that vary much are skewed too, and a sample of them understates both.
+    (UNSEEN_DEVIATIONS * relative_variance.sqrt() * (1.0 + relative_variance / 2.0)).max(1.0)
 }
 
 /// About how many replicates a relative `error` takes.
