@@ -12,16 +12,12 @@ from bench.report import Report
 REFERENCE_ERROR = 0.01
 
 
-def _models(folder: Path) -> list[tuple[Path, float]]:
-    return [(trees.data("aralia") / "nus9601.xml", 9.94e-6), *trees.synthetic(folder)]
-
-
 def gap(report: Report) -> None:
     seconds: dict[tuple[str, float], float] = {}
     strays = 0
     report.heading("Model", "To 10%", "To 1%", "Bounds")
     with tempfile.TemporaryDirectory() as folder:
-        for tree, truth in _models(Path(folder)):
+        for tree, truth in trees.large(Path(folder)):
             for wanted in (0.1, 0.01):
                 run = ninefold("bounds", tree, "--gap", wanted)
                 seconds[tree.stem, wanted] = run.seconds if run.last()["gap_reached"] else float("inf")
@@ -38,7 +34,7 @@ def cuts(report: Report) -> None:
     slowest, fewest = 0.0, 100
     report.heading("Model", "Time", "Listed", "Certainly the likeliest", "Share of Q")
     with tempfile.TemporaryDirectory() as folder:
-        for tree, _ in _models(Path(folder)):
+        for tree, _ in trees.large(Path(folder)):
             run = ninefold("cuts", tree)
             listed = sum(len(json.loads(line)["sets"]) for line in run.output.splitlines())
             last = run.last()

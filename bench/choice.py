@@ -16,10 +16,7 @@ def against_sample(report: Report) -> None:
     report.heading("Tree", "sample s", "auto s", "Ratio", "auto over the expected value")
     ratios = []
     with tempfile.TemporaryDirectory() as folder:
-        for tree, expected in [
-            *trees.synthetic(Path(folder)),
-            (trees.data("aralia") / "nus9601.xml", 9.94e-6),
-        ]:
+        for tree, expected in trees.large(Path(folder)):
             pairs = [
                 [
                     ninefold("estimate", tree, "--method", method, "--seed", seed)

@@ -34,6 +34,11 @@ def synthetic(folder: Path) -> list[tuple[Path, float]]:
     return [(folder / "synthetic" / row["file"], float(row["unavailability"])) for row in rows]
 
 
+def large(folder: Path) -> list[tuple[Path, float]]:
+    """`nus9601` and the generated trees, each with its unavailability."""
+    return [(data("aralia") / "nus9601.xml", 9.94e-6), *synthetic(folder)]
+
+
 def has_only_and_or(tree: Path) -> bool:
     gates = ElementTree.parse(tree).iter("define-gate")
     tags = {element.tag for gate in gates for element in gate.iter()}
