@@ -31,7 +31,7 @@ pub mod analysis;
 pub mod live;
 
 pub use base::{
-    Budget, Cancel, CancelOnDrop, Diagnostic, Error, Estimate, EstimateKind, Interval, Method, Nodes,
+    Budget, Cancel, CancelOnDrop, Diagnostic, Error, Estimate, EstimateKind, Figure, Interval, Method, Nodes,
     Probability, Result, catch_panic, text,
 };
 pub use executor::VectorPath;

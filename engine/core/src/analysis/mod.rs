@@ -6,6 +6,7 @@ mod capacity;
 mod curve;
 mod importance;
 mod minimal_sets;
+mod ram;
 pub mod shards;
 pub(crate) mod time;
 
@@ -15,6 +16,7 @@ pub use capacity::{Bounded, Capacity, CapacityQuestion, MAX_TERMS};
 pub use curve::{Curve, CurveQuestion, Point, Summary};
 pub use importance::{Importance, ImportanceQuestion, Measure, Ranking};
 pub use minimal_sets::{Coverage, MinimalSet, MinimalSets, Partial, SetQuestion, Truncation};
+pub use ram::{Ram, RamMethod, RamQuestion};
 pub use time::Mean;
 
 use crate::base::{Error, Method, Result};

@@ -1,6 +1,6 @@
 //! The questions whose runs can be shared among many machines.
 
-use super::{Assessment, AssessmentQuestion};
+use super::{Assessment, AssessmentQuestion, Ram, RamQuestion};
 use crate::base::{Cancel, Result};
 use crate::model::ElementId;
 use crate::plan::{CompiledModel, Problem};
@@ -11,6 +11,7 @@ use crate::run::{Pool, Settings, Update};
 pub enum Report {
     Estimate(Update),
     Assessment(Assessment),
+    Ram(Box<Ram>),
 }
 
 impl Pool {
@@ -22,6 +23,21 @@ impl Pool {
     ) -> Result<Sharded<Report>> {
         self.shard(settings, |pool, settings, reports| {
             pool.estimate(problem, settings, cancel, move |it| drop(reports.send(it.map(Report::Estimate))))
+        })
+    }
+
+    pub fn shard_ram(
+        &self,
+        compiled: &CompiledModel,
+        output: ElementId,
+        question: RamQuestion,
+        settings: Settings,
+        cancel: &Cancel,
+    ) -> Result<Sharded<Report>> {
+        self.shard(settings, |pool, settings, reports| {
+            pool.ram(compiled, output, question, settings, cancel, move |it| {
+                drop(reports.send(it.map(|it| Report::Ram(Box::new(it)))))
+            })
         })
     }
 

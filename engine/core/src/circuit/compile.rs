@@ -50,6 +50,7 @@ fn lower(builder: &mut CircuitBuilder, logic: &Logic, failed: Vec<Literal>) -> L
     let n = failed.len();
     match logic {
         Logic::Meets(_) | Logic::Capacity(_) => unreachable!("these are compiled on their own"),
+        Logic::InOrder | Logic::FailedFirst | Logic::Spare | Logic::Standby(_) => builder.and(failed),
         Logic::Or | Logic::Causes | Logic::Series => builder.or(failed),
         Logic::And | Logic::Parallel => builder.and(failed),
         Logic::Not | Logic::Nor => !builder.or(failed),

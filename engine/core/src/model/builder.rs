@@ -9,8 +9,8 @@ use super::cautions::{Cautions, ProbabilitySplit};
 use super::evidence::Bodies;
 use super::names::Names;
 use super::{
-    CommonCause, Definition, Element, ElementId, Gate, Law, MAX_ELEMENTS, MAX_NAME_BYTES, Model, Position,
-    Term, Terms, Thresholds, Vertex, law,
+    CommonCause, Definition, Dynamics, Element, ElementId, Gate, Law, MAX_ELEMENTS, MAX_NAME_BYTES, Model,
+    Position, Term, Terms, Thresholds, Vertex, law,
 };
 use crate::base::text::quote;
 use crate::base::{Cancel, Diagnostic, Error, Result};
@@ -35,6 +35,8 @@ pub struct ModelBuilder {
     pub may_be_data_alone: bool,
     /// Parameters are data too, though they are no elements.
     pub has_parameters: bool,
+    /// Whether its format gives every component a dormancy, whether that ever waits or not.
+    pub has_usual_dormancy: bool,
     mission_time: Option<f64>,
     default_mission_time: Option<f64>,
     files: Vec<String>,
@@ -49,6 +51,7 @@ pub struct ModelBuilder {
     pub(super) ratings: Ratings,
     pub(super) thresholds: BTreeMap<ElementId, (Thresholds, Position)>,
     pub(super) cautions: Cautions,
+    pub(super) dynamics: Dynamics,
     pub(super) probability_splits: Vec<ProbabilitySplit>,
     terms: Vec<Term>,
     errors: Vec<Diagnostic>,
@@ -266,7 +269,8 @@ impl ModelBuilder {
         }
         let mut sequences: Vec<ElementId> = self.sequences.iter().map(|old| new_ids[old.index()]).collect();
         sequences.sort_unstable();
-        Ok(Model {
+        let mut model = Model {
+            dynamics: self.dynamics.renumbered(&new_ids),
             name: self.name,
             description: self.description,
             mission_time,
@@ -279,7 +283,9 @@ impl ModelBuilder {
             terms: self.terms,
             thresholds: self.thresholds.iter().map(|(old, it)| (new_ids[old.index()], it.0)).collect(),
             outputs: self.outputs.iter().map(|old| new_ids[old.index()]).collect(),
-        })
+        };
+        model.check_dynamics(self.has_usual_dormancy)?;
+        Ok(model)
     }
 
     /// The element as the subject of a message.

@@ -1,7 +1,7 @@
 //! A model's identity: a hash of its meaning, blind to file format, layout and comments.
 
 use super::expression::Term;
-use super::{Definition, ElementId, Flow, Law, Logic, Model, Prior};
+use super::{CouplingRule, Definition, Dynamics, ElementId, Flow, Law, Logic, Model, Prior, TimeLaw};
 
 impl Model {
     /// 128 bits of BLAKE3, in hexadecimal.
@@ -29,6 +29,7 @@ impl Model {
                 &[it.warning, it.alarm, it.warning_ratio, it.alarm_ratio].map(|it| it.unwrap_or(0.0)),
             );
         }
+        hash.dynamics(&self.dynamics);
         hash.hasher.update(&hash.pending).finalize().to_hex()[..32].to_owned()
     }
 }
@@ -113,6 +114,43 @@ impl Hash {
         }
     }
 
+    fn time(&mut self, law: Option<TimeLaw>) {
+        let (word, numbers) = law.map_or(("none", [0.0; 2]), TimeLaw::numbers);
+        self.numbers(word, &numbers);
+    }
+
+    fn dynamics(&mut self, dynamics: &Dynamics) {
+        for (id, it) in &dynamics.behaviours {
+            self.counts("behaviour", &[id.0, it.priority.cast_unsigned(), it.phases, it.threshold]);
+            let age = it.replacement.map_or(0.0, |it| it.at_age);
+            self.numbers(it.crew.as_deref().unwrap_or_default(), &[it.dormancy, it.fails_to_start, age]);
+            self.text(it.spare.as_deref().unwrap_or_default());
+            self.time(it.repair_time);
+            self.time(it.replacement.map(|it| it.takes));
+        }
+        for crew in &dynamics.crews {
+            self.counts("crew", &[crew.size]);
+            self.text(&crew.name);
+        }
+        for shelf in &dynamics.shelves {
+            self.counts("shelf", &[shelf.stock]);
+            self.text(&shelf.name);
+            self.time(Some(shelf.lead_time));
+        }
+        for coupling in &dynamics.couplings {
+            match coupling.rule {
+                CouplingRule::Dependency { probability } => self.numbers("dependency", &[probability]),
+                CouplingRule::Sequence => self.text("sequence"),
+                CouplingRule::Exclusion => self.text("exclusion"),
+                CouplingRule::Inspection { phases, rate } => {
+                    self.numbers("inspection", &[phases.into(), rate])
+                }
+            }
+            self.text(&coupling.name);
+            self.ids(&coupling.elements);
+        }
+    }
+
     fn term(&mut self, term: &Term) {
         match term {
             Term::Constant(Ok(number)) => self.numbers("number", &[number.value, number.complement]),
@@ -139,6 +177,10 @@ impl Hash {
             Logic::Imply => self.text("imply"),
             Logic::Constant(value) => self.counts("constant", &[u32::from(*value)]),
             Logic::Causes => self.text("causes"),
+            Logic::InOrder => self.text("in order"),
+            Logic::FailedFirst => self.text("failed first"),
+            Logic::Spare => self.text("spare"),
+            Logic::Standby(need) => self.counts("standby", &[*need]),
             Logic::Series => self.text("series"),
             Logic::Parallel => self.text("parallel"),
             Logic::KOfN(k) => self.counts("k of n", &[*k]),

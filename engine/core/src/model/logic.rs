@@ -30,11 +30,20 @@ pub enum Logic {
     Constant(bool),
     /// An `or` over the causes that fail a member of a common-cause group.
     Causes,
+    /// Priority AND: all have failed, each no sooner than the one before it.
+    InOrder,
+    /// Priority OR: the first has failed, and none of the others had before it.
+    FailedFirst,
+    /// The spare gate of a dynamic fault tree. It is a standby block that needs one member, except that a member
+    /// which has run stays active while it is failed, and that active logic elsewhere keeps a member active.
+    Spare,
 
     // Success logic: the block works when enough of its arguments work.
     Series,
     Parallel,
     KOfN(u32),
+    /// This many members run, and the others wait to be called.
+    Standby(u32),
     /// The arguments are the sets end to end, and these are the sets' sizes.
     Paths(Box<[u32]>),
     Cuts(Box<[u32]>),
@@ -54,11 +63,26 @@ impl Logic {
             Self::Series
                 | Self::Parallel
                 | Self::KOfN(_)
+                | Self::Standby(_)
                 | Self::Paths(_)
                 | Self::Cuts(_)
                 | Self::Diagram(_)
                 | Self::Meets(_)
         )
+    }
+
+    /// Whether its state depends on what has happened, and not only on the present state of its arguments.
+    pub(crate) fn is_dynamic(&self) -> bool {
+        matches!(self, Self::InOrder | Self::FailedFirst | Self::Spare | Self::Standby(_))
+    }
+
+    /// How many members run, if it has members that wait.
+    pub(crate) fn need(&self) -> Option<usize> {
+        match *self {
+            Self::Spare => Some(1),
+            Self::Standby(need) => Some(need as usize),
+            _ => None,
+        }
     }
 
     /// Whether naming an argument twice would change the meaning.
@@ -71,7 +95,7 @@ impl Logic {
                 | Self::Iff
                 | Self::KOfN(_)
                 | Self::Capacity(Flow::Sum)
-        )
+        ) || self.is_dynamic()
     }
 
     /// Whether naming an argument twice is harmless, but most likely a slip.
@@ -92,10 +116,12 @@ impl Logic {
             Self::Imply if count != 2 => {
                 Err(format!("is an implication, which takes 2 arguments, not {count}"))
             }
-            Self::AtLeast(0) | Self::KOfN(0) => {
+            Self::AtLeast(0) | Self::KOfN(0) | Self::Standby(0) => {
                 Err(format!("asks for 0 of {count}, but k must be at least 1"))
             }
-            Self::AtLeast(k) | Self::KOfN(k) | Self::Cardinality { min: k, .. } if k as usize > count => {
+            Self::AtLeast(k) | Self::KOfN(k) | Self::Standby(k) | Self::Cardinality { min: k, .. }
+                if k as usize > count =>
+            {
                 Err(format!("asks for {k} of only {count}: k cannot be above n"))
             }
             Self::Cardinality { min, max } if min > max => {

@@ -7,6 +7,8 @@ mod checks;
 mod common_cause;
 mod course;
 mod deviate;
+mod dynamic_checks;
+mod dynamics;
 mod enclosure;
 mod evidence;
 mod expression;
@@ -20,9 +22,11 @@ mod network;
 mod operator;
 mod order;
 mod periodic_test;
+mod races;
 mod rate_split;
 mod test_schedule;
 mod thresholds;
+mod time_law;
 mod underflow;
 
 use std::collections::BTreeMap;
@@ -32,6 +36,9 @@ pub use capacity::{Degradation, Flow, Profile};
 pub use common_cause::{CommonCause, Factors, Split};
 pub(crate) use course::InstantSearch;
 pub(crate) use deviate::Deviate;
+pub use dynamic_checks::MAX_PHASES;
+pub(crate) use dynamics::Dynamics;
+pub use dynamics::{Behaviour, Coupling, CouplingRule, Crew, Replacement, Shelf};
 pub use evidence::{Evidence, History, Prior};
 pub(crate) use expression::Term;
 pub use expression::{Expression, Flaw, TermId, Terms};
@@ -43,6 +50,7 @@ pub use network::{Link, Network, NetworkNode, Terminals};
 pub use operator::{Number, Operator};
 pub use periodic_test::PeriodicTest;
 pub use thresholds::Thresholds;
+pub use time_law::TimeLaw;
 
 use crate::base::text::{quote, suggest};
 use crate::base::{Diagnostic, Error, Result};
@@ -146,6 +154,7 @@ pub struct Model {
     probability_splits: Vec<cautions::ProbabilitySplit>,
     /// What uncertain laws refer to, with the deviates in place of their means.
     terms: Vec<Term>,
+    dynamics: Dynamics,
 }
 
 impl Model {

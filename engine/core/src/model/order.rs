@@ -73,6 +73,11 @@ impl ModelBuilder {
                 used[argument.index()] = true;
             }
         }
+        // A component that only keeps a crew busy, or empties a shelf, still bears on the others.
+        let competing =
+            self.dynamics.behaviours.iter().filter(|it| it.1.crew.is_some() || it.1.spare.is_some());
+        let coupled = self.dynamics.couplings.iter().flat_map(|it| &it.elements);
+        coupled.chain(competing.map(|it| it.0)).for_each(|id| used[id.index()] = true);
         let unused = |kinds: &[Kind]| -> Vec<ElementId> {
             let is_kind = |id: &ElementId| {
                 self.slots[id.index()].definition.as_ref().is_some_and(|it| kinds.contains(&it.kind()))

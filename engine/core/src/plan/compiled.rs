@@ -79,6 +79,13 @@ pub struct CompiledModel {
 
 impl CompiledModel {
     pub fn new(model: Model, cancel: &Cancel) -> Result<Self> {
+        let is_dynamic = |it: &Definition| matches!(it, Definition::Gate(gate) if gate.logic.is_dynamic());
+        if !model.dynamics().behaviours.is_empty()
+            || !model.dynamics().couplings.is_empty()
+            || model.elements().any(|it| is_dynamic(&it.1.definition))
+        {
+            return Err(Error::Inapplicable("this engine has no solver for dynamic models".into()));
+        }
         Ok(Self { circuit: Circuit::compile(&model, &[], 0.0, cancel)?, model, structures: Mutex::default() })
     }
 

@@ -111,6 +111,7 @@ impl Prepared {
                     update,
                 )
             }
+            Report::Ram(_) => unreachable!("no call plans such a run"),
             Report::Assessment(it) => {
                 let mut mean = self.reporter.report(&it.update);
                 mean.estimates[0].time_hours = it.hours;
