@@ -141,4 +141,5 @@ calls! {
     curve(CurveRequest) -> BoxStream<CurveResponse>, by Box::pin;
     assess(AssessRequest) -> BoxStream<AssessResponse>, by Box::pin;
     capacity(CapacityRequest) -> BoxStream<CapacityResponse>, by Box::pin;
+    ram(RamRequest) -> BoxStream<RamResponse>, by Box::pin;
 }

@@ -12,6 +12,7 @@ mod importance;
 mod live;
 mod models;
 mod plan;
+mod ram;
 mod serve;
 mod watch;
 
@@ -36,6 +37,8 @@ pub(crate) enum Command {
     Importance(Box<importance::Arguments>),
     /// Follow availability over time, with its mean, steady state and MTTF
     Curve(Box<curve::Arguments>),
+    /// Work out how often a repairable system stops, for how long, and why
+    Ram(Box<ram::Arguments>),
     /// Give confidence limits of reliability and MTBF, from test data or deviates
     Assess(Box<assess::Arguments>),
     /// Work out what a multi-state system delivers, and its availability for a demand
@@ -83,6 +86,7 @@ impl Command {
                 Self::Bounds(command) => command.run().await,
                 Self::Importance(command) => command.run().await,
                 Self::Curve(command) => command.run().await,
+                Self::Ram(command) => command.run().await,
                 Self::Assess(command) => command.run().await,
                 Self::Capacity(command) => command.run().await,
                 Self::Check(command) => command.run().await,

@@ -157,8 +157,8 @@ fn method(estimate: &Estimate) -> String {
     format!("{method} on {executor}, {} trials in {elapsed}, seed {seed}", grouped(*trials))
 }
 
-fn stop(estimate: &Estimate, misses_precision: bool) -> String {
-    let reason = match estimate.stop_reason() {
+pub(super) fn stop(reason: StopReason, misses_precision: bool) -> String {
+    let reason = match reason {
         StopReason::Unspecified => "interrupted",
         StopReason::Precision => "precision reached",
         StopReason::Trials => "trials done",
@@ -204,7 +204,7 @@ pub(super) fn run(estimate: &Estimate, seeks_precision: bool) -> [(&'static str,
                 .unwrap_or_default(),
         ),
         ("note", estimate.note.clone()),
-        ("stopped", stop(estimate, falls_short && !estimate.precision_reached)),
+        ("stopped", stop(estimate.stop_reason(), falls_short && !estimate.precision_reached)),
     ]
 }
 

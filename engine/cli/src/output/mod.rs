@@ -6,6 +6,7 @@ pub(crate) mod capacity;
 pub(crate) mod csv;
 pub(crate) mod curves;
 pub(crate) mod estimates;
+pub(crate) mod figures;
 pub(crate) mod importance;
 pub(crate) mod live;
 pub(crate) mod messages;
@@ -13,6 +14,7 @@ pub(crate) mod models;
 pub(crate) mod numbers;
 pub(crate) mod plans;
 pub(crate) mod progress;
+pub(crate) mod ram;
 pub(crate) mod sets;
 mod table;
 

@@ -1,6 +1,6 @@
 //! Numbers for people.
 
-const HOURS_PER_YEAR: f64 = 8760.0;
+pub(super) const HOURS_PER_YEAR: f64 = 8760.0;
 
 /// A bound is rounded away from what it bounds, so that it still holds as printed.
 #[derive(Clone, Copy, PartialEq)]

@@ -2,6 +2,8 @@
 
 use console::{Alignment, measure_text_width, pad_str};
 
+const LINE_WIDTH: usize = 100;
+
 pub(super) fn table<Row: AsRef<[String]>>(rows: &[Row]) -> String {
     let columns = rows.iter().map(|row| row.as_ref().len()).max().unwrap_or(0);
     let width = |column| {
@@ -28,6 +30,21 @@ pub(super) fn card(title: &str, facts: &[(&str, String)]) -> String {
     let facts = facts.iter().filter(|(_, fact)| !fact.is_empty());
     let rows: Vec<_> = facts.map(|(name, fact)| [format!("  {name}"), fact.clone()]).collect();
     format!("{title}\n{}", table(&rows))
+}
+
+/// In lines that fit a terminal, of which all but the first are indented further.
+pub(super) fn wrapped(text: &str, indent: usize) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if measure_text_width(line) + measure_text_width(word) < LINE_WIDTH => {
+                line.extend([" ", word]);
+            }
+            Some(_) => lines.push(format!("{:indent$}  {word}", "")),
+            None => lines.push(format!("{:indent$}{word}", "")),
+        }
+    }
+    lines.into_iter().map(|line| line + "\n").collect()
 }
 
 /// "name: label", or the name alone.

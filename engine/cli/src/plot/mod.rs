@@ -3,6 +3,7 @@
 mod bands;
 mod bars;
 mod distributions;
+mod downtime;
 
 use std::path::{Path, PathBuf};
 
@@ -13,6 +14,7 @@ use plotters::prelude::*;
 pub(crate) use bands::{Convergence, capacity_curves, curves};
 pub(crate) use bars::importance;
 pub(crate) use distributions::{distributions, posteriors};
+pub(crate) use downtime::downtimes;
 
 use crate::failure::{Failure, Result};
 use crate::output::{inert, messages};

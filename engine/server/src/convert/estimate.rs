@@ -55,6 +55,7 @@ run_fields!(proto::ImportanceRequest, it, &it.method, it.update_seconds);
 run_fields!(proto::CurveRequest, it, &it.method, None);
 run_fields!(proto::AssessRequest, it, "", it.update_seconds);
 run_fields!(proto::CapacityRequest, it, "", it.update_seconds);
+run_fields!(proto::RamRequest, it, "", it.update_seconds);
 
 impl RunFields<'_> {
     /// `usual` is the engine's own executor.

@@ -10,6 +10,7 @@ pub(crate) mod importance;
 pub(crate) mod live;
 mod message;
 pub(crate) mod plan;
+pub(crate) mod ram;
 pub(crate) mod sets;
 
 use ninefold_core::model::{ElementId, Kind, Model, Terminals};

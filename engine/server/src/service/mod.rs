@@ -11,6 +11,7 @@ mod live;
 mod models;
 mod outlook;
 mod plan;
+mod ram;
 mod shards;
 
 use tonic::{Request, Response, Status};
@@ -36,6 +37,7 @@ impl EngineService for Engine {
     type CurveStream = call::Replies<CurveResponse>;
     type AssessStream = call::Replies<AssessResponse>;
     type CapacityStream = call::Replies<CapacityResponse>;
+    type RamStream = call::Replies<RamResponse>;
 
     async fn get_engine(&self, request: Request<GetEngineRequest>) -> Reply<GetEngineResponse> {
         Ok(self.describe(request.extensions().get::<Caller>().is_none_or(|it| it.may_write)).into())
@@ -107,6 +109,11 @@ impl EngineService for Engine {
     async fn capacity(&self, request: Request<CapacityRequest>) -> Reply<Self::CapacityStream> {
         let (call, request) = Call::begin(self, request)?;
         Ok(capacity::start(call, request).await?.into())
+    }
+
+    async fn ram(&self, request: Request<RamRequest>) -> Reply<Self::RamStream> {
+        let (call, request) = Call::begin(self, request)?;
+        Ok(ram::start(call, request).await?.into())
     }
 
     async fn plan_run(&self, request: Request<PlanRunRequest>) -> Reply<PlanRunResponse> {

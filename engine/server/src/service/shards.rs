@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use ninefold_core::analysis::shards::{self, Report, Sharded};
+use ninefold_core::model::ElementId;
 use ninefold_core::{Cancel, Error, Question, Settings};
 use parking_lot::Mutex;
 use tokio::sync::oneshot;
@@ -29,6 +30,8 @@ struct Prepared {
     id: String,
     planned: Sharded<Report>,
     model: Arc<Loaded>,
+    outputs: Vec<ElementId>,
+    settings: Settings,
     reporter: Reporter,
     warnings: Vec<Diagnostic>,
 }
@@ -37,6 +40,10 @@ fn settings(call: &Call, asked: &Asked) -> Result<Settings> {
     match asked {
         Asked::Estimate(it) => call.settings(it, it.max_nodes),
         Asked::Assess(it) => call.settings(it, it.max_nodes),
+        Asked::Ram(it) => {
+            convert::ram::question(it)?;
+            Ok(convert::ram::settings(call.settings(it, it.max_nodes)?, it.stopping, 1)?)
+        }
     }
 }
 
@@ -44,6 +51,7 @@ fn parts(asked: &mut Asked) -> (&mut Option<ModelChoice>, &mut Option<u64>) {
     match asked {
         Asked::Estimate(it) => (&mut it.model, &mut it.seed),
         Asked::Assess(it) => (&mut it.model, &mut it.seed),
+        Asked::Ram(it) => (&mut it.model, &mut it.seed),
     }
 }
 
@@ -61,6 +69,7 @@ fn prepare(engine: &Shared, mut asked: Asked, settings: Settings, cancel: &Cance
     let hours = match &asked {
         Asked::Estimate(it) => it.time_hours,
         Asked::Assess(it) => it.time_hours,
+        Asked::Ram(it) => it.time_hours,
     };
     let (model, warnings) = models::choose(engine, parts(&mut asked).0.take(), hours, cancel)?;
     let (compiled, pool) = (&model.compiled, &engine.pool);
@@ -77,6 +86,13 @@ fn prepare(engine: &Shared, mut asked: Asked, settings: Settings, cancel: &Cance
             let question = convert::assess::question(it).map_err(invalid)?;
             (pool.shard_assessment(compiled, output, &question, settings, cancel)?, vec![output], None)
         }
+        Asked::Ram(it) => {
+            let [output] = compiled.outputs(&it.outputs)?[..] else {
+                return Err(invalid("a sharded run of histories is of one output; name it").into());
+            };
+            let question = convert::ram::question(it)?;
+            (pool.shard_ram(compiled, output, question, settings, cancel)?, vec![output], None)
+        }
     };
     let extent =
         if let Sharded::Sampled(plan) = &planned { plan.fingerprint(cancel)? } else { String::new() };
@@ -90,6 +106,8 @@ fn prepare(engine: &Shared, mut asked: Asked, settings: Settings, cancel: &Cance
         planned,
         reporter: Reporter::new(model.clone(), &outputs, hours, &settings),
         model,
+        outputs,
+        settings,
         warnings,
     });
     let mut kept = engine.plans.0.lock();
@@ -100,7 +118,7 @@ fn prepare(engine: &Shared, mut asked: Asked, settings: Settings, cancel: &Cance
 
 impl Prepared {
     fn result(&self, report: &Report) -> RunResult {
-        let (result, update) = match report {
+        let (result, stop) = match report {
             Report::Estimate(update) => {
                 let warnings = self.warnings.clone();
                 (
@@ -108,21 +126,24 @@ impl Prepared {
                         warnings,
                         ..self.reporter.report(update)
                     }),
-                    update,
+                    update.stop,
                 )
             }
-            Report::Ram(_) => unreachable!("no call plans such a run"),
+            Report::Ram(it) => {
+                let reply = convert::ram::reply(&self.model, self.outputs[0], &self.settings, it);
+                (run_result::Result::Ram(RamResponse { warnings: self.warnings.clone(), ..reply }), it.stop)
+            }
             Report::Assessment(it) => {
                 let mut mean = self.reporter.report(&it.update);
                 mean.estimates[0].time_hours = it.hours;
                 let reply = convert::assess::reply(self.model.compiled.model(), it, mean);
                 (
                     run_result::Result::Assess(AssessResponse { warnings: self.warnings.clone(), ..reply }),
-                    &it.update,
+                    it.update.stop,
                 )
             }
         };
-        RunResult { result: Some(result), r#final: update.stop.is_some() }
+        RunResult { result: Some(result), r#final: stop.is_some() }
     }
 
     fn plan(&self) -> Result<&shards::ShardedRun<Report>> {
