@@ -139,9 +139,8 @@ fn a_hint_keeps_to_its_dimension() {
         status.message().split_once("did you mean ").map(|it| it.1.split('`').nth(1).unwrap().to_owned())
     };
     for (key, hint) in [
-        ("repair_time", Some("mttr")),
         ("Repair Time (h)", Some("mttr")),
-        ("repair_tme", Some("mttr")),
+        ("repair_tme", Some("repair_time")),
         ("repair_days", Some("mttr")),
         ("repair_rte", Some("repair_rate")),
         ("lambda", Some("failure_rate")),

@@ -1,10 +1,11 @@
 //! A component's table, as a law.
 
-use ninefold_core::model::{Law, Lognormal, PeriodicTest};
+use ninefold_core::model::{Law, Lognormal, PeriodicTest, TimeLaw};
 
 use super::capacity::RATING;
+use super::dynamics;
 use super::value::{Fields, Value};
-use crate::Parsed;
+use crate::{Parsed, mistake};
 
 pub(super) const KEYS: &[&str] = &[
     "unavailability",
@@ -14,6 +15,7 @@ pub(super) const KEYS: &[&str] = &[
     "mtbf",
     "repair_rate",
     "mttr",
+    "repair_time",
     "weibull",
     "lognormal",
     "on_demand",
@@ -37,8 +39,8 @@ pub(super) const KINDS: &[&str] = &[
     "tests",
     "levels",
 ];
-const REPAIR: &[&str] = &["repair_rate", "mttr"];
-const WITH_RATE: &[&str] = &["repair_rate", "mttr", "on_demand", "periodic_test", "capacity", "degradation"];
+pub(super) const REPAIR: &[&str] = &["repair_rate", "mttr", "repair_time"];
+const WITH_RATE: &[&str] = &["on_demand", "periodic_test"];
 const TEST: &[&str] = &[
     "interval",
     "first",
@@ -53,7 +55,13 @@ const TEST: &[&str] = &[
 ];
 
 pub(super) fn law(fields: &Fields, (key, value): (&str, &Value)) -> Parsed<Law> {
-    fields.only(key, if matches!(key, "failure_rate" | "mttf" | "mtbf") { WITH_RATE } else { RATING })?;
+    let companions = match key {
+        // One that is down with a constant probability can still wait, and fail to start.
+        "unavailability" | "availability" => [RATING, &["fails_to_start"]].concat(),
+        "weibull" | "lognormal" => [RATING, REPAIR, dynamics::KEYS].concat(),
+        _ => [RATING, REPAIR, dynamics::KEYS, WITH_RATE].concat(),
+    };
+    fields.only(key, &companions)?;
     Ok(match key {
         "unavailability" => Law::Fixed(value.probability()?),
         "availability" => Law::Fixed(value.probability()?.complement()),
@@ -61,8 +69,14 @@ pub(super) fn law(fields: &Fields, (key, value): (&str, &Value)) -> Parsed<Law> 
         "lognormal" => lognormal(value)?,
         _ => {
             let failure_rate = rate((key, value))?;
-            let repair_rate = fields.choice(REPAIR)?.map(rate).transpose()?;
+            let repair = dynamics::repair(fields)?;
+            let repair_rate =
+                if let Some(TimeLaw::Exponential { rate }) = repair { Some(rate) } else { None };
             match (fields.choice(&["on_demand", "periodic_test"])?, repair_rate) {
+                (Some(("periodic_test", _)), None) if repair.is_some() => {
+                    let cause = "the repair after a periodic test is exponential; give its mean as `mttr`";
+                    return mistake(fields.required("repair_time")?.at, cause);
+                }
                 (Some(("periodic_test", test)), _) => {
                     Law::Tested(Box::new(periodic_test(test, failure_rate, repair_rate)?))
                 }
@@ -77,7 +91,7 @@ pub(super) fn law(fields: &Fields, (key, value): (&str, &Value)) -> Parsed<Law> 
     })
 }
 
-fn chance(value: &Value) -> Parsed<f64> {
+pub(super) fn chance(value: &Value) -> Parsed<f64> {
     Ok(value.probability()?.failed)
 }
 
@@ -102,7 +116,7 @@ fn periodic_test(value: &Value, failure_rate: f64, repair_rate: Option<f64>) -> 
 }
 
 /// From a rate, or from the mean time that is its inverse.
-fn rate((key, value): (&str, &Value)) -> Parsed<f64> {
+pub(super) fn rate((key, value): (&str, &Value)) -> Parsed<f64> {
     if key.ends_with("rate") {
         return value.rate();
     }

@@ -7,8 +7,9 @@ use super::{capacity, network};
 use crate::{Parsed, mistake};
 
 const BLOCKS: &[&str] =
-    &["series", "parallel", "need", "edges", "adjacency", "paths", "cuts", "links", "capacity"];
-const FAULTS: &[&str] = &["any_failed", "all_failed", "at_least_failed", "not_failed", "odd_failed"];
+    &["series", "parallel", "need", "standby", "edges", "adjacency", "paths", "cuts", "links", "capacity"];
+const FAULTS: &[&str] =
+    &["any_failed", "all_failed", "at_least_failed", "not_failed", "odd_failed", "in_order_failed"];
 const OTHERS: &[&str] = &["of", "vertices", "demand", "label"];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -26,11 +27,16 @@ pub(super) fn define(builder: &mut ModelBuilder, id: ElementId, value: &Value, s
     };
     let keys = [own, foreign, OTHERS, network::KEYS].concat();
     let fields = value.fields(example, &keys)?;
-    if let Some((key, value)) = fields.choice(foreign)?.filter(|_| sense != Sense::Either) {
+    // Beside `standby`, `need` is no rule of its own.
+    let is_standby = fields.get("standby").is_some();
+    let rules = |keys: &[&'static str]| -> Vec<_> {
+        keys.iter().copied().filter(|&key| !is_standby || key != "need").collect()
+    };
+    if let Some((key, value)) = fields.choice(&rules(foreign))?.filter(|_| sense != Sense::Either) {
         return mistake(value.at, format!("`{key}` belongs under [{home}]"));
     }
-    let rules = if sense == Sense::Either { &keys[..own.len() + foreign.len()] } else { own };
-    let gate = gate(builder, id, &fields, fields.one_of(rules)?)?;
+    let rules = rules(if sense == Sense::Either { &keys[..own.len() + foreign.len()] } else { own });
+    let gate = gate(builder, id, &fields, fields.one_of(&rules)?)?;
     builder.define(id, Definition::Gate(gate));
     super::label(builder, id, &fields)
 }
@@ -43,6 +49,7 @@ fn gate(
 ) -> Parsed<Gate> {
     let companions: &[&str] = match key {
         "need" | "at_least_failed" => &["of"],
+        "standby" => &["need"],
         "adjacency" => &["vertices"],
         "links" => network::KEYS,
         "capacity" => &["demand"],
@@ -53,6 +60,10 @@ fn gate(
         "series" => Gate::new(Logic::Series, arguments(builder, value)?),
         "parallel" => Gate::new(Logic::Parallel, arguments(builder, value)?),
         "need" => Gate::new(Logic::KOfN(value.count()?), arguments(builder, fields.required("of")?)?),
+        "standby" => {
+            let need = fields.get("need").map_or(Ok(1), Value::count)?;
+            Gate::new(Logic::Standby(need), arguments(builder, value)?)
+        }
         "edges" => Gate::diagram(&edges(builder, value)?),
         "adjacency" => Gate::diagram(&adjacency(builder, fields.required("vertices")?, value)?),
         "links" => network::gate(builder, fields, argument)?,
@@ -64,6 +75,7 @@ fn gate(
         "at_least_failed" => {
             Gate::new(Logic::AtLeast(value.count()?), arguments(builder, fields.required("of")?)?)
         }
+        "in_order_failed" => Gate::new(Logic::InOrder, arguments(builder, value)?),
         "odd_failed" => Gate::new(Logic::Xor, arguments(builder, value)?),
         _ if matches!(value.data, Data::List(_)) => Gate::new(Logic::Not, arguments(builder, value)?),
         _ => Gate::new(Logic::Not, [argument(builder, value)?]),

@@ -2,6 +2,7 @@
 
 mod capacity;
 mod common_cause;
+mod dynamics;
 mod evidence;
 mod json;
 mod laws;
@@ -10,6 +11,8 @@ mod mend;
 mod network;
 mod toml;
 mod value;
+
+use std::sync::LazyLock;
 
 use ninefold_core::Result;
 use ninefold_core::model::{Definition, ElementId, ModelBuilder, Thresholds};
@@ -32,8 +35,14 @@ const SECTIONS: [(&str, Section); 5] = [
     ("blocks", |builder, id, it| logic::define(builder, id, &it.value, Sense::Success)),
     ("faults", |builder, id, it| logic::define(builder, id, &it.value, Sense::Failure)),
 ];
-const ANNEXES: [(&str, Annex); 3] =
-    [("common_cause", common_cause::add), ("test_data", evidence::add), ("thresholds", thresholds)];
+const ANNEXES: [(&str, Annex); 5] = [
+    ("common_cause", common_cause::add),
+    ("test_data", evidence::add),
+    ("thresholds", thresholds),
+    ("crews", dynamics::add_crew),
+    ("spares", dynamics::add_shelf),
+];
+static COMPONENT_KEYS: LazyLock<Vec<&str>> = LazyLock::new(|| [laws::KEYS, dynamics::KEYS].concat());
 const SETTINGS: [&str; 4] = ["name", "description", "mission_time", "outputs"];
 
 pub(crate) fn read(source: &Source, builder: &mut ModelBuilder) -> Result<()> {
@@ -107,7 +116,7 @@ fn label(builder: &mut ModelBuilder, id: ElementId, fields: &Fields) -> Parsed<(
 
 fn component(builder: &mut ModelBuilder, id: ElementId, entry: &Entry) -> Parsed<()> {
     // A bare number is refused, since 0.999 is as likely to be an availability as its opposite.
-    let fields = entry.value.fields("a table such as { unavailability = 1e-3 }", laws::KEYS)?;
+    let fields = entry.value.fields("a table such as { unavailability = 1e-3 }", &COMPONENT_KEYS)?;
     match fields.one_of(laws::KINDS)? {
         ("levels", _) => {
             fields.only("levels", &["degradation"])?;
@@ -119,7 +128,9 @@ fn component(builder: &mut ModelBuilder, id: ElementId, entry: &Entry) -> Parsed
             evidence::define(builder, id, entry.key.trim(), &fields)?;
         }
         kind => {
-            builder.define(id, Definition::Component(laws::law(&fields, kind)?));
+            let law = laws::law(&fields, kind)?;
+            builder.set_behaviour(id, dynamics::behaviour(&fields, &law)?);
+            builder.define(id, Definition::Component(law));
             builder.review_law(id);
         }
     }
