@@ -18,7 +18,7 @@ use crate::values;
 /// The model that a question is about.
 #[derive(Args)]
 pub(crate) struct ModelArguments {
-    /// The model's files (TOML, JSON, Open-PSA XML, GraphML or CSV), or - for standard input
+    /// The model's files (TOML, JSON, Open-PSA XML, Galileo, GraphML or CSV), or - for standard input
     #[arg(value_name = "FILE", required_unless_present = "model")]
     files: Vec<PathBuf>,
     /// A model that is loaded in the engine at --server, by name or id

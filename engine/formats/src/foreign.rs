@@ -4,7 +4,7 @@ use crate::Format;
 use crate::source::Source;
 
 const AS_CSV: &str = "save the sheet as CSV";
-const AS_MODEL: &str = "a model is TOML, JSON, Open-PSA XML, GraphML or CSV";
+const AS_MODEL: &str = "a model is TOML, JSON, Open-PSA XML, Galileo, GraphML or CSV";
 const AS_NETWORK: &str = "export the network as GraphML, or as an edge list in CSV";
 const AS_TREE: &str = "export the model as Open-PSA XML";
 const AS_TEXT: &str = "save it as UTF-8";
@@ -17,7 +17,6 @@ const WORKBOOK: Kind = ("an Excel workbook (.xlsx)", AS_CSV);
 const OLD_WORKBOOK: Kind = ("an Excel workbook (.xls)", AS_CSV);
 const OPEN_SHEET: Kind = ("an OpenDocument spreadsheet (.ods)", AS_CSV);
 const PDF: Kind = ("a PDF document", AS_MODEL);
-const GALILEO: Kind = ("a dynamic fault tree in the Galileo format (.dft)", AS_MODEL);
 const SAPHIRE: Kind = ("a SAPHIRE solver file (.JSInp)", AS_TREE);
 const YAML: Kind = ("YAML", "write the model as TOML or JSON");
 const GML: Kind = ("a graph in GML", AS_NETWORK);
@@ -44,13 +43,12 @@ const SIGNATURES: [(&[u8], Kind); 16] = [
     (b"\xff\xfe\0\0", ("UTF-32 text", AS_TEXT)),
     (b"\0\0\xfe\xff", ("UTF-32 text", AS_TEXT)),
 ];
-const EXTENSIONS: [(&[&str], Kind); 15] = [
+const EXTENSIONS: [(&[&str], Kind); 14] = [
     (&["xlsx", "xlsm", "xlsb"], WORKBOOK),
     (&["xls"], OLD_WORKBOOK),
     (&["ods", "fods"], OPEN_SHEET),
     (&["doc", "docx", "odt"], ("a word processor's document", AS_MODEL)),
     (&["pdf"], PDF),
-    (&["dft"], GALILEO),
     (&["jsinp", "jscut"], SAPHIRE),
     (&["caf"], ("a CAFTA fault tree", AS_TREE)),
     (&["rsa", "rpp"], ("a RiskSpectrum file", AS_TREE)),
@@ -132,7 +130,6 @@ fn script(head: &str) -> Option<Kind> {
     let rest = Some(rest.trim()).filter(|it| !it.is_empty()).or(lines.next()).unwrap_or_default();
     match word {
         _ if rest.starts_with('=') => None,
-        "toplevel" => Some(GALILEO),
         "graph" if rest.starts_with('[') => Some(GML),
         "creator" => Some(GML),
         "graph" | "digraph" | "strict" => Some(DOT),

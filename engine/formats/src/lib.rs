@@ -2,6 +2,7 @@
 
 mod decode;
 mod foreign;
+mod galileo;
 mod gzip;
 mod heading;
 mod hint;
@@ -38,6 +39,8 @@ pub enum Format {
     Csv,
     /// A table of test results.
     TestData,
+    /// A dynamic fault tree.
+    Galileo,
 }
 
 impl Format {
@@ -148,6 +151,7 @@ fn read_sources(sources: &[Source], options: &Options, mut builder: ModelBuilder
             Format::Toml | Format::Json => native::read(source, &mut builder)?,
             Format::GraphMl | Format::Csv => network::read(source, options, &mut builder)?,
             Format::TestData => test_data::read(source, &mut builder)?,
+            Format::Galileo => galileo::read(source, &mut builder)?,
             Format::OpenPsa => {}
         }
     }

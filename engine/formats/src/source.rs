@@ -8,7 +8,7 @@ use ninefold_core::model::{ModelBuilder, Position};
 
 use crate::decode::decode;
 use crate::sheet::Sheet;
-use crate::{File, Format, foreign, gzip, network, open_psa, test_data};
+use crate::{File, Format, foreign, galileo, gzip, network, open_psa, test_data};
 
 /// Characters shown on each side of a place in a long line.
 const EXCERPT_REACH: usize = 60;
@@ -172,9 +172,11 @@ fn detect(source: &Source) -> Format {
         (_, Some("graphml")) => Format::GraphMl,
         (_, Some("csv" | "tsv")) => table(source).unwrap_or(Format::Csv),
         (Some('<'), _) => Format::OpenPsa,
+        _ if galileo::is_in(text) => Format::Galileo,
         (Some('{'), _) | (_, Some("json")) => Format::Json,
         (_, Some("xml" | "opsa")) => Format::OpenPsa,
         (_, Some("toml")) => Format::Toml,
+        (_, Some("dft")) if !galileo::may_be_toml(text) => table(source).unwrap_or(Format::Galileo),
         _ => {
             let first = text.lines().map(str::trim).find(|it| !it.is_empty() && !it.starts_with('#'));
             let may_be_toml = first.is_none_or(|it| it.starts_with('[') || it.contains('='));

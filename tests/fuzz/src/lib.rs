@@ -8,12 +8,13 @@ use ninefold_formats::Format;
 
 pub type Target = fn(&[u8]);
 
-pub const TARGETS: [(&str, Target); 8] = [
+pub const TARGETS: [(&str, Target); 9] = [
     ("toml", |input| readers::model(Format::Toml, input)),
     ("json", |input| readers::model(Format::Json, input)),
     ("open-psa", |input| readers::model(Format::OpenPsa, input)),
     ("graphml", |input| readers::model(Format::GraphMl, input)),
     ("csv", |input| readers::model(Format::Csv, input)),
+    ("galileo", |input| readers::model(Format::Galileo, input)),
     ("test-data", |input| readers::model(Format::TestData, input)),
     ("tokens", readers::tokens),
     ("requests", requests::calls),

@@ -70,6 +70,7 @@ fn file(file: &proto::File) -> Result<File<'_>> {
         Ok(FileFormat::Graphml) => Some(Format::GraphMl),
         Ok(FileFormat::Csv) => Some(Format::Csv),
         Ok(FileFormat::TestData) => Some(Format::TestData),
+        Ok(FileFormat::Galileo) => Some(Format::Galileo),
         Err(_) => return Err(invalid(format!("this engine knows no file format {}", file.format))),
     };
     Ok(File { name: &file.name, content: &file.content, format })
