@@ -34,6 +34,7 @@ const (
 	EngineService_Curve_FullMethodName       = "/ninefold.v1.EngineService/Curve"
 	EngineService_Assess_FullMethodName      = "/ninefold.v1.EngineService/Assess"
 	EngineService_Capacity_FullMethodName    = "/ninefold.v1.EngineService/Capacity"
+	EngineService_Ram_FullMethodName         = "/ninefold.v1.EngineService/Ram"
 	EngineService_PlanRun_FullMethodName     = "/ninefold.v1.EngineService/PlanRun"
 	EngineService_RunBlocks_FullMethodName   = "/ninefold.v1.EngineService/RunBlocks"
 	EngineService_MergeShards_FullMethodName = "/ninefold.v1.EngineService/MergeShards"
@@ -91,7 +92,7 @@ type EngineServiceClient interface {
 	ExplainPlan(ctx context.Context, in *ExplainPlanRequest, opts ...grpc.CallOption) (*ExplainPlanResponse, error)
 	// Runs every method that fits, and streams each one's final result or its refusal.
 	//
-	// This call and the six below drop no final result: they wait for a reader that falls behind.
+	// This call and the seven below drop no final result: they wait for a reader that falls behind.
 	Compare(ctx context.Context, in *CompareRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[CompareResponse], error)
 	// Counts the minimal cuts or paths, and streams them from the most probable.
 	MinimalSets(ctx context.Context, in *MinimalSetsRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[MinimalSetsResponse], error)
@@ -105,7 +106,9 @@ type EngineServiceClient interface {
 	Assess(ctx context.Context, in *AssessRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[AssessResponse], error)
 	// Streams the performance of a multi-state system, and its availability for a demand.
 	Capacity(ctx context.Context, in *CapacityRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[CapacityResponse], error)
-	// Fixes how an estimate or an assessment is sampled, so that many engines can share the work.
+	// Streams how often a repairable or dynamic system stops, for how long, and why.
+	Ram(ctx context.Context, in *RamRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[RamResponse], error)
+	// Fixes how a question of `Estimate`, `Assess` or `Ram` is sampled, so that many engines can share the work.
 	//
 	// Run the plan's blocks from 0 on with `RunBlocks`, on any engines, and pass the shards to `MergeShards` until its
 	// result is final. That result is the one that a single engine gives for the seed. No call depends on an earlier one.
@@ -346,6 +349,25 @@ func (c *engineServiceClient) Capacity(ctx context.Context, in *CapacityRequest,
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type EngineService_CapacityClient = grpc.ServerStreamingClient[CapacityResponse]
 
+func (c *engineServiceClient) Ram(ctx context.Context, in *RamRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[RamResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &EngineService_ServiceDesc.Streams[8], EngineService_Ram_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[RamRequest, RamResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type EngineService_RamClient = grpc.ServerStreamingClient[RamResponse]
+
 func (c *engineServiceClient) PlanRun(ctx context.Context, in *PlanRunRequest, opts ...grpc.CallOption) (*PlanRunResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(PlanRunResponse)
@@ -428,7 +450,7 @@ type EngineServiceServer interface {
 	ExplainPlan(context.Context, *ExplainPlanRequest) (*ExplainPlanResponse, error)
 	// Runs every method that fits, and streams each one's final result or its refusal.
 	//
-	// This call and the six below drop no final result: they wait for a reader that falls behind.
+	// This call and the seven below drop no final result: they wait for a reader that falls behind.
 	Compare(*CompareRequest, grpc.ServerStreamingServer[CompareResponse]) error
 	// Counts the minimal cuts or paths, and streams them from the most probable.
 	MinimalSets(*MinimalSetsRequest, grpc.ServerStreamingServer[MinimalSetsResponse]) error
@@ -442,7 +464,9 @@ type EngineServiceServer interface {
 	Assess(*AssessRequest, grpc.ServerStreamingServer[AssessResponse]) error
 	// Streams the performance of a multi-state system, and its availability for a demand.
 	Capacity(*CapacityRequest, grpc.ServerStreamingServer[CapacityResponse]) error
-	// Fixes how an estimate or an assessment is sampled, so that many engines can share the work.
+	// Streams how often a repairable or dynamic system stops, for how long, and why.
+	Ram(*RamRequest, grpc.ServerStreamingServer[RamResponse]) error
+	// Fixes how a question of `Estimate`, `Assess` or `Ram` is sampled, so that many engines can share the work.
 	//
 	// Run the plan's blocks from 0 on with `RunBlocks`, on any engines, and pass the shards to `MergeShards` until its
 	// result is final. That result is the one that a single engine gives for the seed. No call depends on an earlier one.
@@ -505,6 +529,9 @@ func (UnimplementedEngineServiceServer) Assess(*AssessRequest, grpc.ServerStream
 }
 func (UnimplementedEngineServiceServer) Capacity(*CapacityRequest, grpc.ServerStreamingServer[CapacityResponse]) error {
 	return status.Errorf(codes.Unimplemented, "method Capacity not implemented")
+}
+func (UnimplementedEngineServiceServer) Ram(*RamRequest, grpc.ServerStreamingServer[RamResponse]) error {
+	return status.Errorf(codes.Unimplemented, "method Ram not implemented")
 }
 func (UnimplementedEngineServiceServer) PlanRun(context.Context, *PlanRunRequest) (*PlanRunResponse, error) {
 	return nil, status.Errorf(codes.Unimplemented, "method PlanRun not implemented")
@@ -750,6 +777,17 @@ func _EngineService_Capacity_Handler(srv interface{}, stream grpc.ServerStream) 
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type EngineService_CapacityServer = grpc.ServerStreamingServer[CapacityResponse]
 
+func _EngineService_Ram_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(RamRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(EngineServiceServer).Ram(m, &grpc.GenericServerStream[RamRequest, RamResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type EngineService_RamServer = grpc.ServerStreamingServer[RamResponse]
+
 func _EngineService_PlanRun_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(PlanRunRequest)
 	if err := dec(in); err != nil {
@@ -891,6 +929,11 @@ var EngineService_ServiceDesc = grpc.ServiceDesc{
 		{
 			StreamName:    "Capacity",
 			Handler:       _EngineService_Capacity_Handler,
+			ServerStreams: true,
+		},
+		{
+			StreamName:    "Ram",
+			Handler:       _EngineService_Ram_Handler,
 			ServerStreams: true,
 		},
 	},

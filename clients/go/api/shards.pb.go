@@ -30,6 +30,7 @@ type RunQuestion struct {
 	//
 	//	*RunQuestion_Estimate
 	//	*RunQuestion_Assess
+	//	*RunQuestion_Ram
 	Question      isRunQuestion_Question `protobuf_oneof:"question"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -90,6 +91,15 @@ func (x *RunQuestion) GetAssess() *AssessRequest {
 	return nil
 }
 
+func (x *RunQuestion) GetRam() *RamRequest {
+	if x != nil {
+		if x, ok := x.Question.(*RunQuestion_Ram); ok {
+			return x.Ram
+		}
+	}
+	return nil
+}
+
 type isRunQuestion_Question interface {
 	isRunQuestion_Question()
 }
@@ -104,9 +114,16 @@ type RunQuestion_Assess struct {
 	Assess *AssessRequest `protobuf:"bytes,2,opt,name=assess,proto3,oneof"`
 }
 
+type RunQuestion_Ram struct {
+	// The reliability, availability and maintainability of one output.
+	Ram *RamRequest `protobuf:"bytes,3,opt,name=ram,proto3,oneof"`
+}
+
 func (*RunQuestion_Estimate) isRunQuestion_Question() {}
 
 func (*RunQuestion_Assess) isRunQuestion_Question() {}
+
+func (*RunQuestion_Ram) isRunQuestion_Question() {}
 
 // What the call of one engine would stream.
 type RunResult struct {
@@ -117,6 +134,7 @@ type RunResult struct {
 	//
 	//	*RunResult_Estimate
 	//	*RunResult_Assess
+	//	*RunResult_Ram
 	Result isRunResult_Result `protobuf_oneof:"result"`
 	// True when the run is over.
 	Final         bool `protobuf:"varint,3,opt,name=final,proto3" json:"final,omitempty"`
@@ -179,6 +197,15 @@ func (x *RunResult) GetAssess() *AssessResponse {
 	return nil
 }
 
+func (x *RunResult) GetRam() *RamResponse {
+	if x != nil {
+		if x, ok := x.Result.(*RunResult_Ram); ok {
+			return x.Ram
+		}
+	}
+	return nil
+}
+
 func (x *RunResult) GetFinal() bool {
 	if x != nil {
 		return x.Final
@@ -200,9 +227,16 @@ type RunResult_Assess struct {
 	Assess *AssessResponse `protobuf:"bytes,2,opt,name=assess,proto3,oneof"`
 }
 
+type RunResult_Ram struct {
+	// For a question of `Ram`.
+	Ram *RamResponse `protobuf:"bytes,4,opt,name=ram,proto3,oneof"`
+}
+
 func (*RunResult_Estimate) isRunResult_Result() {}
 
 func (*RunResult_Assess) isRunResult_Result() {}
+
+func (*RunResult_Ram) isRunResult_Result() {}
 
 // A fixed way to sample a question, which any engine of the same release can follow. Pass it on unchanged.
 type Plan struct {
@@ -761,15 +795,17 @@ var File_ninefold_v1_shards_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_shards_proto_rawDesc = "" +
 	"\n" +
-	"\x18ninefold/v1/shards.proto\x12\vninefold.v1\x1a\x18ninefold/v1/assess.proto\x1a\x1aninefold/v1/estimate.proto\"\x8b\x01\n" +
+	"\x18ninefold/v1/shards.proto\x12\vninefold.v1\x1a\x18ninefold/v1/assess.proto\x1a\x1aninefold/v1/estimate.proto\x1a\x15ninefold/v1/ram.proto\"\xb8\x01\n" +
 	"\vRunQuestion\x12:\n" +
 	"\bestimate\x18\x01 \x01(\v2\x1c.ninefold.v1.EstimateRequestH\x00R\bestimate\x124\n" +
-	"\x06assess\x18\x02 \x01(\v2\x1a.ninefold.v1.AssessRequestH\x00R\x06assessB\n" +
+	"\x06assess\x18\x02 \x01(\v2\x1a.ninefold.v1.AssessRequestH\x00R\x06assess\x12+\n" +
+	"\x03ram\x18\x03 \x01(\v2\x17.ninefold.v1.RamRequestH\x00R\x03ramB\n" +
 	"\n" +
-	"\bquestion\"\x9f\x01\n" +
+	"\bquestion\"\xcd\x01\n" +
 	"\tRunResult\x12;\n" +
 	"\bestimate\x18\x01 \x01(\v2\x1d.ninefold.v1.EstimateResponseH\x00R\bestimate\x125\n" +
-	"\x06assess\x18\x02 \x01(\v2\x1b.ninefold.v1.AssessResponseH\x00R\x06assess\x12\x14\n" +
+	"\x06assess\x18\x02 \x01(\v2\x1b.ninefold.v1.AssessResponseH\x00R\x06assess\x12,\n" +
+	"\x03ram\x18\x04 \x01(\v2\x18.ninefold.v1.RamResponseH\x00R\x03ram\x12\x14\n" +
 	"\x05final\x18\x03 \x01(\bR\x05finalB\b\n" +
 	"\x06result\"\xcd\x01\n" +
 	"\x04Plan\x12\x0e\n" +
@@ -840,30 +876,34 @@ var file_ninefold_v1_shards_proto_goTypes = []any{
 	(*MergeShardsResponse)(nil), // 9: ninefold.v1.MergeShardsResponse
 	(*EstimateRequest)(nil),     // 10: ninefold.v1.EstimateRequest
 	(*AssessRequest)(nil),       // 11: ninefold.v1.AssessRequest
-	(*EstimateResponse)(nil),    // 12: ninefold.v1.EstimateResponse
-	(*AssessResponse)(nil),      // 13: ninefold.v1.AssessResponse
+	(*RamRequest)(nil),          // 12: ninefold.v1.RamRequest
+	(*EstimateResponse)(nil),    // 13: ninefold.v1.EstimateResponse
+	(*AssessResponse)(nil),      // 14: ninefold.v1.AssessResponse
+	(*RamResponse)(nil),         // 15: ninefold.v1.RamResponse
 }
 var file_ninefold_v1_shards_proto_depIdxs = []int32{
 	10, // 0: ninefold.v1.RunQuestion.estimate:type_name -> ninefold.v1.EstimateRequest
 	11, // 1: ninefold.v1.RunQuestion.assess:type_name -> ninefold.v1.AssessRequest
-	12, // 2: ninefold.v1.RunResult.estimate:type_name -> ninefold.v1.EstimateResponse
-	13, // 3: ninefold.v1.RunResult.assess:type_name -> ninefold.v1.AssessResponse
-	0,  // 4: ninefold.v1.Plan.question:type_name -> ninefold.v1.RunQuestion
-	0,  // 5: ninefold.v1.PlanRunRequest.question:type_name -> ninefold.v1.RunQuestion
-	2,  // 6: ninefold.v1.PlanRunResponse.plan:type_name -> ninefold.v1.Plan
-	1,  // 7: ninefold.v1.PlanRunResponse.result:type_name -> ninefold.v1.RunResult
-	2,  // 8: ninefold.v1.RunBlocksRequest.plan:type_name -> ninefold.v1.Plan
-	3,  // 9: ninefold.v1.RunBlocksResponse.shard:type_name -> ninefold.v1.Shard
-	2,  // 10: ninefold.v1.MergeShardsRequest.plan:type_name -> ninefold.v1.Plan
-	3,  // 11: ninefold.v1.MergeShardsRequest.total:type_name -> ninefold.v1.Shard
-	3,  // 12: ninefold.v1.MergeShardsRequest.shards:type_name -> ninefold.v1.Shard
-	3,  // 13: ninefold.v1.MergeShardsResponse.total:type_name -> ninefold.v1.Shard
-	1,  // 14: ninefold.v1.MergeShardsResponse.result:type_name -> ninefold.v1.RunResult
-	15, // [15:15] is the sub-list for method output_type
-	15, // [15:15] is the sub-list for method input_type
-	15, // [15:15] is the sub-list for extension type_name
-	15, // [15:15] is the sub-list for extension extendee
-	0,  // [0:15] is the sub-list for field type_name
+	12, // 2: ninefold.v1.RunQuestion.ram:type_name -> ninefold.v1.RamRequest
+	13, // 3: ninefold.v1.RunResult.estimate:type_name -> ninefold.v1.EstimateResponse
+	14, // 4: ninefold.v1.RunResult.assess:type_name -> ninefold.v1.AssessResponse
+	15, // 5: ninefold.v1.RunResult.ram:type_name -> ninefold.v1.RamResponse
+	0,  // 6: ninefold.v1.Plan.question:type_name -> ninefold.v1.RunQuestion
+	0,  // 7: ninefold.v1.PlanRunRequest.question:type_name -> ninefold.v1.RunQuestion
+	2,  // 8: ninefold.v1.PlanRunResponse.plan:type_name -> ninefold.v1.Plan
+	1,  // 9: ninefold.v1.PlanRunResponse.result:type_name -> ninefold.v1.RunResult
+	2,  // 10: ninefold.v1.RunBlocksRequest.plan:type_name -> ninefold.v1.Plan
+	3,  // 11: ninefold.v1.RunBlocksResponse.shard:type_name -> ninefold.v1.Shard
+	2,  // 12: ninefold.v1.MergeShardsRequest.plan:type_name -> ninefold.v1.Plan
+	3,  // 13: ninefold.v1.MergeShardsRequest.total:type_name -> ninefold.v1.Shard
+	3,  // 14: ninefold.v1.MergeShardsRequest.shards:type_name -> ninefold.v1.Shard
+	3,  // 15: ninefold.v1.MergeShardsResponse.total:type_name -> ninefold.v1.Shard
+	1,  // 16: ninefold.v1.MergeShardsResponse.result:type_name -> ninefold.v1.RunResult
+	17, // [17:17] is the sub-list for method output_type
+	17, // [17:17] is the sub-list for method input_type
+	17, // [17:17] is the sub-list for extension type_name
+	17, // [17:17] is the sub-list for extension extendee
+	0,  // [0:17] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_shards_proto_init() }
@@ -873,13 +913,16 @@ func file_ninefold_v1_shards_proto_init() {
 	}
 	file_ninefold_v1_assess_proto_init()
 	file_ninefold_v1_estimate_proto_init()
+	file_ninefold_v1_ram_proto_init()
 	file_ninefold_v1_shards_proto_msgTypes[0].OneofWrappers = []any{
 		(*RunQuestion_Estimate)(nil),
 		(*RunQuestion_Assess)(nil),
+		(*RunQuestion_Ram)(nil),
 	}
 	file_ninefold_v1_shards_proto_msgTypes[1].OneofWrappers = []any{
 		(*RunResult_Estimate)(nil),
 		(*RunResult_Assess)(nil),
+		(*RunResult_Ram)(nil),
 	}
 	file_ninefold_v1_shards_proto_msgTypes[2].OneofWrappers = []any{}
 	file_ninefold_v1_shards_proto_msgTypes[5].OneofWrappers = []any{

@@ -10,6 +10,7 @@ from ninefold.v1.info_pb2 import *
 from ninefold.v1.model_pb2 import *
 from ninefold.v1.outlook_pb2 import *
 from ninefold.v1.plan_pb2 import *
+from ninefold.v1.ram_pb2 import *
 from ninefold.v1.registry_pb2 import *
 from ninefold.v1.sets_pb2 import *
 from ninefold.v1.shards_pb2 import *

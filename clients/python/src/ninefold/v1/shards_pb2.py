@@ -24,33 +24,34 @@ _sym_db = _symbol_database.Default()
 
 from ninefold.v1 import assess_pb2 as ninefold_dot_v1_dot_assess__pb2
 from ninefold.v1 import estimate_pb2 as ninefold_dot_v1_dot_estimate__pb2
+from ninefold.v1 import ram_pb2 as ninefold_dot_v1_dot_ram__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18ninefold/v1/shards.proto\x12\x0bninefold.v1\x1a\x18ninefold/v1/assess.proto\x1a\x1aninefold/v1/estimate.proto\"y\n\x0bRunQuestion\x12\x30\n\x08\x65stimate\x18\x01 \x01(\x0b\x32\x1c.ninefold.v1.EstimateRequestH\x00\x12,\n\x06\x61ssess\x18\x02 \x01(\x0b\x32\x1a.ninefold.v1.AssessRequestH\x00\x42\n\n\x08question\"\x86\x01\n\tRunResult\x12\x31\n\x08\x65stimate\x18\x01 \x01(\x0b\x32\x1d.ninefold.v1.EstimateResponseH\x00\x12-\n\x06\x61ssess\x18\x02 \x01(\x0b\x32\x1b.ninefold.v1.AssessResponseH\x00\x12\r\n\x05\x66inal\x18\x03 \x01(\x08\x42\x08\n\x06result\"\x97\x01\n\x04Plan\x12\n\n\x02id\x18\x01 \x01(\t\x12*\n\x08question\x18\x02 \x01(\x0b\x32\x18.ninefold.v1.RunQuestion\x12\x13\n\x0b\x62lock_count\x18\x03 \x01(\x04\x12\x18\n\x10trials_per_block\x18\x04 \x01(\x04\x12\x18\n\x0bmax_seconds\x18\x05 \x01(\x01H\x00\x88\x01\x01\x42\x0e\n\x0c_max_seconds\"e\n\x05Shard\x12\x0f\n\x07plan_id\x18\x01 \x01(\t\x12\x13\n\x0b\x66irst_block\x18\x02 \x01(\x04\x12\x13\n\x0b\x62lock_count\x18\x03 \x01(\x04\x12\x0f\n\x07tallies\x18\x04 \x01(\x0c\x12\x10\n\x08\x65xecutor\x18\x05 \x01(\t\"<\n\x0ePlanRunRequest\x12*\n\x08question\x18\x01 \x01(\x0b\x32\x18.ninefold.v1.RunQuestion\"i\n\x0fPlanRunResponse\x12!\n\x04plan\x18\x01 \x01(\x0b\x32\x11.ninefold.v1.PlanH\x00\x12(\n\x06result\x18\x02 \x01(\x0b\x32\x16.ninefold.v1.RunResultH\x00\x42\t\n\x07outcome\"]\n\x10RunBlocksRequest\x12\x1f\n\x04plan\x18\x01 \x01(\x0b\x32\x11.ninefold.v1.Plan\x12\x13\n\x0b\x66irst_block\x18\x02 \x01(\x04\x12\x13\n\x0b\x62lock_count\x18\x03 \x01(\x04\"O\n\x11RunBlocksResponse\x12!\n\x05shard\x18\x01 \x01(\x0b\x32\x12.ninefold.v1.Shard\x12\x17\n\x0f\x65lapsed_seconds\x18\x02 \x01(\x01\"\xaa\x01\n\x12MergeShardsRequest\x12\x1f\n\x04plan\x18\x01 \x01(\x0b\x32\x11.ninefold.v1.Plan\x12!\n\x05total\x18\x02 \x01(\x0b\x32\x12.ninefold.v1.Shard\x12\"\n\x06shards\x18\x03 \x03(\x0b\x32\x12.ninefold.v1.Shard\x12\x17\n\x0f\x65lapsed_seconds\x18\x04 \x01(\x01\x12\x13\n\x0bout_of_time\x18\x05 \x01(\x08\"`\n\x13MergeShardsResponse\x12!\n\x05total\x18\x01 \x01(\x0b\x32\x12.ninefold.v1.Shard\x12&\n\x06result\x18\x02 \x01(\x0b\x32\x16.ninefold.v1.RunResultb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18ninefold/v1/shards.proto\x12\x0bninefold.v1\x1a\x18ninefold/v1/assess.proto\x1a\x1aninefold/v1/estimate.proto\x1a\x15ninefold/v1/ram.proto\"\xa1\x01\n\x0bRunQuestion\x12\x30\n\x08\x65stimate\x18\x01 \x01(\x0b\x32\x1c.ninefold.v1.EstimateRequestH\x00\x12,\n\x06\x61ssess\x18\x02 \x01(\x0b\x32\x1a.ninefold.v1.AssessRequestH\x00\x12&\n\x03ram\x18\x03 \x01(\x0b\x32\x17.ninefold.v1.RamRequestH\x00\x42\n\n\x08question\"\xaf\x01\n\tRunResult\x12\x31\n\x08\x65stimate\x18\x01 \x01(\x0b\x32\x1d.ninefold.v1.EstimateResponseH\x00\x12-\n\x06\x61ssess\x18\x02 \x01(\x0b\x32\x1b.ninefold.v1.AssessResponseH\x00\x12\'\n\x03ram\x18\x04 \x01(\x0b\x32\x18.ninefold.v1.RamResponseH\x00\x12\r\n\x05\x66inal\x18\x03 \x01(\x08\x42\x08\n\x06result\"\x97\x01\n\x04Plan\x12\n\n\x02id\x18\x01 \x01(\t\x12*\n\x08question\x18\x02 \x01(\x0b\x32\x18.ninefold.v1.RunQuestion\x12\x13\n\x0b\x62lock_count\x18\x03 \x01(\x04\x12\x18\n\x10trials_per_block\x18\x04 \x01(\x04\x12\x18\n\x0bmax_seconds\x18\x05 \x01(\x01H\x00\x88\x01\x01\x42\x0e\n\x0c_max_seconds\"e\n\x05Shard\x12\x0f\n\x07plan_id\x18\x01 \x01(\t\x12\x13\n\x0b\x66irst_block\x18\x02 \x01(\x04\x12\x13\n\x0b\x62lock_count\x18\x03 \x01(\x04\x12\x0f\n\x07tallies\x18\x04 \x01(\x0c\x12\x10\n\x08\x65xecutor\x18\x05 \x01(\t\"<\n\x0ePlanRunRequest\x12*\n\x08question\x18\x01 \x01(\x0b\x32\x18.ninefold.v1.RunQuestion\"i\n\x0fPlanRunResponse\x12!\n\x04plan\x18\x01 \x01(\x0b\x32\x11.ninefold.v1.PlanH\x00\x12(\n\x06result\x18\x02 \x01(\x0b\x32\x16.ninefold.v1.RunResultH\x00\x42\t\n\x07outcome\"]\n\x10RunBlocksRequest\x12\x1f\n\x04plan\x18\x01 \x01(\x0b\x32\x11.ninefold.v1.Plan\x12\x13\n\x0b\x66irst_block\x18\x02 \x01(\x04\x12\x13\n\x0b\x62lock_count\x18\x03 \x01(\x04\"O\n\x11RunBlocksResponse\x12!\n\x05shard\x18\x01 \x01(\x0b\x32\x12.ninefold.v1.Shard\x12\x17\n\x0f\x65lapsed_seconds\x18\x02 \x01(\x01\"\xaa\x01\n\x12MergeShardsRequest\x12\x1f\n\x04plan\x18\x01 \x01(\x0b\x32\x11.ninefold.v1.Plan\x12!\n\x05total\x18\x02 \x01(\x0b\x32\x12.ninefold.v1.Shard\x12\"\n\x06shards\x18\x03 \x03(\x0b\x32\x12.ninefold.v1.Shard\x12\x17\n\x0f\x65lapsed_seconds\x18\x04 \x01(\x01\x12\x13\n\x0bout_of_time\x18\x05 \x01(\x08\"`\n\x13MergeShardsResponse\x12!\n\x05total\x18\x01 \x01(\x0b\x32\x12.ninefold.v1.Shard\x12&\n\x06result\x18\x02 \x01(\x0b\x32\x16.ninefold.v1.RunResultb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ninefold.v1.shards_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_RUNQUESTION']._serialized_start=95
-  _globals['_RUNQUESTION']._serialized_end=216
-  _globals['_RUNRESULT']._serialized_start=219
-  _globals['_RUNRESULT']._serialized_end=353
-  _globals['_PLAN']._serialized_start=356
-  _globals['_PLAN']._serialized_end=507
-  _globals['_SHARD']._serialized_start=509
-  _globals['_SHARD']._serialized_end=610
-  _globals['_PLANRUNREQUEST']._serialized_start=612
-  _globals['_PLANRUNREQUEST']._serialized_end=672
-  _globals['_PLANRUNRESPONSE']._serialized_start=674
-  _globals['_PLANRUNRESPONSE']._serialized_end=779
-  _globals['_RUNBLOCKSREQUEST']._serialized_start=781
-  _globals['_RUNBLOCKSREQUEST']._serialized_end=874
-  _globals['_RUNBLOCKSRESPONSE']._serialized_start=876
-  _globals['_RUNBLOCKSRESPONSE']._serialized_end=955
-  _globals['_MERGESHARDSREQUEST']._serialized_start=958
-  _globals['_MERGESHARDSREQUEST']._serialized_end=1128
-  _globals['_MERGESHARDSRESPONSE']._serialized_start=1130
-  _globals['_MERGESHARDSRESPONSE']._serialized_end=1226
+  _globals['_RUNQUESTION']._serialized_start=119
+  _globals['_RUNQUESTION']._serialized_end=280
+  _globals['_RUNRESULT']._serialized_start=283
+  _globals['_RUNRESULT']._serialized_end=458
+  _globals['_PLAN']._serialized_start=461
+  _globals['_PLAN']._serialized_end=612
+  _globals['_SHARD']._serialized_start=614
+  _globals['_SHARD']._serialized_end=715
+  _globals['_PLANRUNREQUEST']._serialized_start=717
+  _globals['_PLANRUNREQUEST']._serialized_end=777
+  _globals['_PLANRUNRESPONSE']._serialized_start=779
+  _globals['_PLANRUNRESPONSE']._serialized_end=884
+  _globals['_RUNBLOCKSREQUEST']._serialized_start=886
+  _globals['_RUNBLOCKSREQUEST']._serialized_end=979
+  _globals['_RUNBLOCKSRESPONSE']._serialized_start=981
+  _globals['_RUNBLOCKSRESPONSE']._serialized_end=1060
+  _globals['_MERGESHARDSREQUEST']._serialized_start=1063
+  _globals['_MERGESHARDSREQUEST']._serialized_end=1233
+  _globals['_MERGESHARDSRESPONSE']._serialized_start=1235
+  _globals['_MERGESHARDSRESPONSE']._serialized_end=1331
 # @@protoc_insertion_point(module_scope)

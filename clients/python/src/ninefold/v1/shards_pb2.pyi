@@ -1,5 +1,6 @@
 from ninefold.v1 import assess_pb2 as _assess_pb2
 from ninefold.v1 import estimate_pb2 as _estimate_pb2
+from ninefold.v1 import ram_pb2 as _ram_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -9,22 +10,26 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class RunQuestion(_message.Message):
-    __slots__ = ("estimate", "assess")
+    __slots__ = ("estimate", "assess", "ram")
     ESTIMATE_FIELD_NUMBER: _ClassVar[int]
     ASSESS_FIELD_NUMBER: _ClassVar[int]
+    RAM_FIELD_NUMBER: _ClassVar[int]
     estimate: _estimate_pb2.EstimateRequest
     assess: _assess_pb2.AssessRequest
-    def __init__(self, estimate: _Optional[_Union[_estimate_pb2.EstimateRequest, _Mapping]] = ..., assess: _Optional[_Union[_assess_pb2.AssessRequest, _Mapping]] = ...) -> None: ...
+    ram: _ram_pb2.RamRequest
+    def __init__(self, estimate: _Optional[_Union[_estimate_pb2.EstimateRequest, _Mapping]] = ..., assess: _Optional[_Union[_assess_pb2.AssessRequest, _Mapping]] = ..., ram: _Optional[_Union[_ram_pb2.RamRequest, _Mapping]] = ...) -> None: ...
 
 class RunResult(_message.Message):
-    __slots__ = ("estimate", "assess", "final")
+    __slots__ = ("estimate", "assess", "ram", "final")
     ESTIMATE_FIELD_NUMBER: _ClassVar[int]
     ASSESS_FIELD_NUMBER: _ClassVar[int]
+    RAM_FIELD_NUMBER: _ClassVar[int]
     FINAL_FIELD_NUMBER: _ClassVar[int]
     estimate: _estimate_pb2.EstimateResponse
     assess: _assess_pb2.AssessResponse
+    ram: _ram_pb2.RamResponse
     final: bool
-    def __init__(self, estimate: _Optional[_Union[_estimate_pb2.EstimateResponse, _Mapping]] = ..., assess: _Optional[_Union[_assess_pb2.AssessResponse, _Mapping]] = ..., final: _Optional[bool] = ...) -> None: ...
+    def __init__(self, estimate: _Optional[_Union[_estimate_pb2.EstimateResponse, _Mapping]] = ..., assess: _Optional[_Union[_assess_pb2.AssessResponse, _Mapping]] = ..., ram: _Optional[_Union[_ram_pb2.RamResponse, _Mapping]] = ..., final: _Optional[bool] = ...) -> None: ...
 
 class Plan(_message.Message):
     __slots__ = ("id", "question", "block_count", "trials_per_block", "max_seconds")

@@ -17,6 +17,7 @@ class FileFormat(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     FILE_FORMAT_GRAPHML: _ClassVar[FileFormat]
     FILE_FORMAT_CSV: _ClassVar[FileFormat]
     FILE_FORMAT_TEST_DATA: _ClassVar[FileFormat]
+    FILE_FORMAT_GALILEO: _ClassVar[FileFormat]
 FILE_FORMAT_UNSPECIFIED: FileFormat
 FILE_FORMAT_TOML: FileFormat
 FILE_FORMAT_JSON: FileFormat
@@ -24,6 +25,7 @@ FILE_FORMAT_OPEN_PSA: FileFormat
 FILE_FORMAT_GRAPHML: FileFormat
 FILE_FORMAT_CSV: FileFormat
 FILE_FORMAT_TEST_DATA: FileFormat
+FILE_FORMAT_GALILEO: FileFormat
 
 class ModelChoice(_message.Message):
     __slots__ = ("loaded", "source")
