@@ -92,6 +92,11 @@ func (m *Model) Assess(ctx context.Context, options ...Option) iter.Seq2[*api.As
 	return stream(ctx, m.client.engine.Assess, &api.AssessRequest{Model: m.Choice}, options)
 }
 
+// Ram streams how often a repairable system stops, for how long, and why. A figure that is left out is nil.
+func (m *Model) Ram(ctx context.Context, options ...Option) iter.Seq2[*api.RamResponse, error] {
+	return stream(ctx, m.client.engine.Ram, &api.RamRequest{Model: m.Choice}, options)
+}
+
 // Capacity streams what a multi-state system delivers.
 func (m *Model) Capacity(ctx context.Context, options ...Option) iter.Seq2[*api.CapacityResponse, error] {
 	return stream(ctx, m.client.engine.Capacity, &api.CapacityRequest{Model: m.Choice}, options)

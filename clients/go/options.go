@@ -82,7 +82,7 @@ func Methods(names ...string) Option { return field("methods", names...) }
 // Executor is "auto", "cpu" or "cuda".
 func Executor(name string) Option { return field("executor", name) }
 
-// AtHours is the time at which to evaluate the laws.
+// AtHours is the time at which to evaluate the laws, or for Ram the end of the period.
 func AtHours(hours float64) Option { return field("time_hours", hours) }
 
 // Seed fixes the numbers.

@@ -249,6 +249,10 @@ Stream<v1::CapacityResponse> Model::capacity(v1::CapacityRequest request) const 
     return client_.stream(&Engine::Capacity, about(request, choice));
 }
 
+Stream<v1::RamResponse> Model::ram(v1::RamRequest request) const {
+    return client_.stream(&Engine::Ram, about(request, choice));
+}
+
 v1::ApplyChangesResponse Model::set(const std::vector<v1::Change>& changes, v1::ApplyChangesRequest request) const {
     return client_.unary(&Live::ApplyChanges, with(named(request, choice), changes));
 }

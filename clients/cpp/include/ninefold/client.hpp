@@ -144,6 +144,8 @@ class Model {
     Stream<v1::CurveResponse> curve(v1::CurveRequest request = {}) const;
     Stream<v1::AssessResponse> assess(v1::AssessRequest request = {}) const;
     Stream<v1::CapacityResponse> capacity(v1::CapacityRequest request = {}) const;
+    /// A figure that is left out reads as zeros, so ask its `has_` first.
+    Stream<v1::RamResponse> ram(v1::RamRequest request = {}) const;
 
     v1::ApplyChangesResponse set(const std::vector<v1::Change>& changes, v1::ApplyChangesRequest request = {}) const;
     Feed feed() const;

@@ -213,6 +213,17 @@ class AsyncModel:
                 finals += [update] if update.final else []
         return only(finals)
 
+    def ram_updates(self, **given: Unpack[options.Repairing]) -> AsyncGenerator[api.RamResponse, None]:
+        return self._ask(build(api.RamRequest, given, model=self.choice), given)
+
+    async def ram(self, *, progress: bool = False, **given: Unpack[options.Repairing]) -> api.RamResponse:
+        last: list[api.RamResponse] = []
+        with _streams.history_bar(progress, given) as show:
+            async for update in self.ram_updates(**given):
+                show(update)
+                _streams.keep_ram(last, update)
+        return only(last)
+
     def capacity_updates(
         self, **given: Unpack[options.Supplying]
     ) -> AsyncGenerator[api.CapacityResponse, None]:

@@ -83,6 +83,15 @@ class Assessing(Sampling, total=False):
     update_seconds: float
 
 
+class Repairing(Sampling, total=False):
+    """A trial is one history."""
+
+    time_hours: float
+    method: Literal["auto", "exact", "simulate"]
+    max_nodes: int
+    update_seconds: float
+
+
 class Supplying(Sampling, Period, total=False):
     """`demand` is a level, or levels with their probabilities."""
 

@@ -34,6 +34,28 @@ def progress_bar(is_shown: bool, options: Any) -> Iterator[Any]:
         yield show
 
 
+@contextmanager
+def history_bar(is_shown: bool, options: Any) -> Iterator[Any]:
+    """Gives a function that shows an update of a repairable system."""
+    with tqdm(total=options.get("trials"), unit=" histories", unit_scale=True, disable=not is_shown) as bar:
+
+        def show(update: api.RamResponse) -> None:
+            if is_shown:
+                mean, has_mean = update.mean_unavailability, update.HasField("mean_unavailability")
+                interval = f": mean unavailability {mean.low:.3e} to {mean.high:.3e}" if has_mean else ""
+                bar.set_postfix_str(update.output + interval, refresh=False)
+                bar.update(min(update.histories, bar.total or math.inf) - bar.n)
+
+        yield show
+
+
+def keep_ram(last: list[api.RamResponse], update: api.RamResponse) -> None:
+    """Keeps in `last` the newest of each output, with the warnings that came before it."""
+    if last and not last[-1].final:
+        update.warnings.extend(last.pop().warnings)
+    last.append(update)
+
+
 def last_bounds(replies: Iterable[api.BoundsResponse]) -> list[api.BoundsResponse]:
     """One for each output, with the warnings that came before it."""
     last: list[api.BoundsResponse] = []

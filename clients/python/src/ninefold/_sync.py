@@ -222,6 +222,18 @@ class Model:
                 finals += [update] if update.final else []
         return only(finals)
 
+    def ram_updates(self, **given: Unpack[options.Repairing]) -> Generator[api.RamResponse, None, None]:
+        return self._ask(build(api.RamRequest, given, model=self.choice), given)
+
+    def ram(self, *, progress: bool = False, **given: Unpack[options.Repairing]) -> api.RamResponse:
+        """A figure that is left out reads as zeros, so ask `HasField` first."""
+        last: list[api.RamResponse] = []
+        with _streams.history_bar(progress, given) as show:
+            for update in self.ram_updates(**given):
+                show(update)
+                _streams.keep_ram(last, update)
+        return only(last)
+
     def capacity_updates(
         self, **given: Unpack[options.Supplying]
     ) -> Generator[api.CapacityResponse, None, None]:

@@ -213,6 +213,23 @@ class Cluster:
     ) -> api.AssessResponse:
         return deque(self.assess_updates(*sources, supplements=supplements, **given), maxlen=1)[0]
 
+    def ram_updates(
+        self,
+        *sources: Source,
+        supplements: options.Supplements | None = None,
+        **given: Unpack[options.Repairing],
+    ) -> Iterator[api.RamResponse]:
+        question = api.RunQuestion(ram=build(api.RamRequest, given, model=_inline(sources, supplements)))
+        return (it.ram for it in self.run(question))
+
+    def ram(
+        self,
+        *sources: Source,
+        supplements: options.Supplements | None = None,
+        **given: Unpack[options.Repairing],
+    ) -> api.RamResponse:
+        return deque(self.ram_updates(*sources, supplements=supplements, **given), maxlen=1)[0]
+
     def sweep(
         self,
         scenarios: Iterable[tuple[Sequence[Source], options.Estimating]],

@@ -10,6 +10,8 @@ from matplotlib.axes import Axes
 
 from ninefold import api
 
+_HAS_VALUE = (api.ESTIMATE_KIND_EXACT, api.ESTIMATE_KIND_ESTIMATED)
+
 
 def _text(name: str) -> str:
     """Between two dollar signs, a name would be read as a formula."""
@@ -23,9 +25,8 @@ def _axes(axes: Axes | None, title: str, x: str, y: str) -> Axes:
 
 
 def _band(axes: Axes, x: Sequence[float], points: Sequence[api.Estimate] | Sequence[api.CurvePoint]) -> Axes:
-    has_value = (api.ESTIMATE_KIND_EXACT, api.ESTIMATE_KIND_ESTIMATED)
     axes.fill_between(x, [it.interval.low for it in points], [it.interval.high for it in points], alpha=0.25)
-    axes.plot(x, [it.unavailability if it.kind in has_value else float("nan") for it in points])
+    axes.plot(x, [it.unavailability if it.kind in _HAS_VALUE else float("nan") for it in points])
     return axes
 
 
@@ -46,6 +47,16 @@ def importance(result: api.ImportanceResponse, axes: Axes | None = None, count: 
     axes = _axes(axes, result.estimate.output, "criticality", "")
     leading = [it for it in result.components if not it.within_noise][:count][::-1]
     axes.barh([_text(it.component) for it in leading], [it.criticality for it in leading])
+    return axes
+
+
+def downtime(result: api.RamResponse, axes: Axes | None = None, count: int = 15) -> Axes:
+    """Who causes it. A share that is only a bound, or not yet reliable, has its interval and no bar."""
+    axes = _axes(axes, result.output, "share of the downtime", "")
+    leading = result.downtime_shares[:count][::-1]
+    names, shares = [_text(it.component) for it in leading], [it.share for it in leading]
+    axes.barh(names, [it.value if it.kind in _HAS_VALUE else 0 for it in shares])
+    axes.hlines(range(len(shares)), [it.low for it in shares], [it.high for it in shares], color="black")
     return axes
 
 
