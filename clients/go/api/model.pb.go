@@ -72,7 +72,7 @@ func (x CommonCause_Split) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use CommonCause_Split.Descriptor instead.
 func (CommonCause_Split) EnumDescriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{17, 0}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{21, 0}
 }
 
 // A model as a message. It says what a native model file says.
@@ -89,7 +89,7 @@ type Model struct {
 	MissionTimeHours *float64 `protobuf:"fixed64,3,opt,name=mission_time_hours,json=missionTimeHours,proto3,oneof" json:"mission_time_hours,omitempty"`
 	// What to report when a request names no output. If empty, every block and fault that nothing uses.
 	Outputs []string `protobuf:"bytes,4,rep,name=outputs,proto3" json:"outputs,omitempty"`
-	// The things that fail, independently of each other unless they are in a common-cause group.
+	// The things that fail. They do so independently, apart from common causes, standby, crews and spares.
 	Components []*Component `protobuf:"bytes,5,rep,name=components,proto3" json:"components,omitempty"`
 	// Switches for use in faults.
 	HouseEvents []*HouseEvent `protobuf:"bytes,6,rep,name=house_events,json=houseEvents,proto3" json:"house_events,omitempty"`
@@ -104,7 +104,11 @@ type Model struct {
 	// Multi-state logic.
 	Capacities []*CapacityBlock `protobuf:"bytes,11,rep,name=capacities,proto3" json:"capacities,omitempty"`
 	// For a live watch, by output. An output with none has a warning at twice its nominal risk, and an alarm at ten times.
-	Thresholds    map[string]*Thresholds `protobuf:"bytes,12,rep,name=thresholds,proto3" json:"thresholds,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	Thresholds map[string]*Thresholds `protobuf:"bytes,12,rep,name=thresholds,proto3" json:"thresholds,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// Who does repairs, by name. These names are apart from the others.
+	Crews map[string]*Crew `protobuf:"bytes,13,rep,name=crews,proto3" json:"crews,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// The shelves that repairs take parts from, by name. These names are apart from the others.
+	Spares        map[string]*Shelf `protobuf:"bytes,14,rep,name=spares,proto3" json:"spares,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -223,6 +227,20 @@ func (x *Model) GetThresholds() map[string]*Thresholds {
 	return nil
 }
 
+func (x *Model) GetCrews() map[string]*Crew {
+	if x != nil {
+		return x.Crews
+	}
+	return nil
+}
+
+func (x *Model) GetSpares() map[string]*Shelf {
+	if x != nil {
+		return x.Spares
+	}
+	return nil
+}
+
 // Each is reached by that value or more. At least one is required.
 type Thresholds struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -321,7 +339,21 @@ type Component struct {
 	// What a two-state component delivers while it works. It needs this to be a member of a capacity.
 	Capacity *float64 `protobuf:"fixed64,12,opt,name=capacity,proto3,oneof" json:"capacity,omitempty"`
 	// How `capacity` or `levels` fall with time.
-	Degradation   *Degradation `protobuf:"bytes,13,opt,name=degradation,proto3" json:"degradation,omitempty"`
+	Degradation *Degradation `protobuf:"bytes,13,opt,name=degradation,proto3" json:"degradation,omitempty"`
+	// How long a repair takes, after which the component is new. For a failure rate or a lifetime with no repair rate.
+	RepairTime *TimeLaw `protobuf:"bytes,15,opt,name=repair_time,json=repairTime,proto3" json:"repair_time,omitempty"`
+	// The one of `Model.crews` that its repairs wait for. If empty, they wait for none.
+	Crew string `protobuf:"bytes,16,opt,name=crew,proto3" json:"crew,omitempty"`
+	// The higher is served first, by a crew and from a shelf. It may be negative.
+	Priority int32 `protobuf:"zigzag32,17,opt,name=priority,proto3" json:"priority,omitempty"`
+	// The one of `Model.spares` from which each repair takes a part. If empty, repairs need none.
+	Spare string `protobuf:"bytes,18,opt,name=spare,proto3" json:"spare,omitempty"`
+	// If unset, it runs until it fails.
+	Replace *Replacement `protobuf:"bytes,19,opt,name=replace,proto3" json:"replace,omitempty"`
+	// How fast it ages while it waits in a standby block, as a share of how fast it ages at work. From 0 to 1.
+	Dormancy float64 `protobuf:"fixed64,20,opt,name=dormancy,proto3" json:"dormancy,omitempty"`
+	// The probability that it fails when a standby block calls it. From 0 to 1.
+	FailsToStart  float64 `protobuf:"fixed64,21,opt,name=fails_to_start,json=failsToStart,proto3" json:"fails_to_start,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -481,6 +513,55 @@ func (x *Component) GetDegradation() *Degradation {
 	return nil
 }
 
+func (x *Component) GetRepairTime() *TimeLaw {
+	if x != nil {
+		return x.RepairTime
+	}
+	return nil
+}
+
+func (x *Component) GetCrew() string {
+	if x != nil {
+		return x.Crew
+	}
+	return ""
+}
+
+func (x *Component) GetPriority() int32 {
+	if x != nil {
+		return x.Priority
+	}
+	return 0
+}
+
+func (x *Component) GetSpare() string {
+	if x != nil {
+		return x.Spare
+	}
+	return ""
+}
+
+func (x *Component) GetReplace() *Replacement {
+	if x != nil {
+		return x.Replace
+	}
+	return nil
+}
+
+func (x *Component) GetDormancy() float64 {
+	if x != nil {
+		return x.Dormancy
+	}
+	return 0
+}
+
+func (x *Component) GetFailsToStart() float64 {
+	if x != nil {
+		return x.FailsToStart
+	}
+	return 0
+}
+
 type isComponent_Law interface {
 	isComponent_Law()
 }
@@ -496,12 +577,12 @@ type Component_Availability struct {
 }
 
 type Component_Exponential struct {
-	// Fails at a constant rate and is never repaired.
+	// Fails at a constant rate. It is never repaired, unless it has a `repair_time`.
 	Exponential *Exponential `protobuf:"bytes,5,opt,name=exponential,proto3,oneof"`
 }
 
 type Component_Weibull struct {
-	// Wears in or out and is never repaired.
+	// Wears in or out. It is never repaired, unless it has a `repair_time`.
 	Weibull *Weibull `protobuf:"bytes,6,opt,name=weibull,proto3,oneof"`
 }
 
@@ -531,7 +612,7 @@ type Component_Levels struct {
 }
 
 type Component_Lognormal struct {
-	// Has a lifetime whose logarithm is normal, and is never repaired.
+	// Has a lifetime whose logarithm is normal. It is never repaired, unless it has a `repair_time`.
 	Lognormal *Lognormal `protobuf:"bytes,14,opt,name=lognormal,proto3,oneof"`
 }
 
@@ -555,6 +636,283 @@ func (*Component_Levels) isComponent_Law() {}
 
 func (*Component_Lognormal) isComponent_Law() {}
 
+// How long a repair, a delivery or a replacement takes.
+type TimeLaw struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Required.
+	//
+	// Types that are valid to be assigned to Law:
+	//
+	//	*TimeLaw_FixedHours
+	//	*TimeLaw_ExponentialMeanHours
+	//	*TimeLaw_Lognormal
+	//	*TimeLaw_Weibull
+	Law           isTimeLaw_Law `protobuf_oneof:"law"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TimeLaw) Reset() {
+	*x = TimeLaw{}
+	mi := &file_ninefold_v1_model_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TimeLaw) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TimeLaw) ProtoMessage() {}
+
+func (x *TimeLaw) ProtoReflect() protoreflect.Message {
+	mi := &file_ninefold_v1_model_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TimeLaw.ProtoReflect.Descriptor instead.
+func (*TimeLaw) Descriptor() ([]byte, []int) {
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *TimeLaw) GetLaw() isTimeLaw_Law {
+	if x != nil {
+		return x.Law
+	}
+	return nil
+}
+
+func (x *TimeLaw) GetFixedHours() float64 {
+	if x != nil {
+		if x, ok := x.Law.(*TimeLaw_FixedHours); ok {
+			return x.FixedHours
+		}
+	}
+	return 0
+}
+
+func (x *TimeLaw) GetExponentialMeanHours() float64 {
+	if x != nil {
+		if x, ok := x.Law.(*TimeLaw_ExponentialMeanHours); ok {
+			return x.ExponentialMeanHours
+		}
+	}
+	return 0
+}
+
+func (x *TimeLaw) GetLognormal() *Lognormal {
+	if x != nil {
+		if x, ok := x.Law.(*TimeLaw_Lognormal); ok {
+			return x.Lognormal
+		}
+	}
+	return nil
+}
+
+func (x *TimeLaw) GetWeibull() *Weibull {
+	if x != nil {
+		if x, ok := x.Law.(*TimeLaw_Weibull); ok {
+			return x.Weibull
+		}
+	}
+	return nil
+}
+
+type isTimeLaw_Law interface {
+	isTimeLaw_Law()
+}
+
+type TimeLaw_FixedHours struct {
+	// Always this long. Not negative.
+	FixedHours float64 `protobuf:"fixed64,1,opt,name=fixed_hours,json=fixedHours,proto3,oneof"`
+}
+
+type TimeLaw_ExponentialMeanHours struct {
+	// Exponentially distributed, with this mean. Above zero.
+	ExponentialMeanHours float64 `protobuf:"fixed64,2,opt,name=exponential_mean_hours,json=exponentialMeanHours,proto3,oneof"`
+}
+
+type TimeLaw_Lognormal struct {
+	// With a logarithm that is normal.
+	Lognormal *Lognormal `protobuf:"bytes,3,opt,name=lognormal,proto3,oneof"`
+}
+
+type TimeLaw_Weibull struct {
+	// Its `location_hours` must be 0.
+	Weibull *Weibull `protobuf:"bytes,4,opt,name=weibull,proto3,oneof"`
+}
+
+func (*TimeLaw_FixedHours) isTimeLaw_Law() {}
+
+func (*TimeLaw_ExponentialMeanHours) isTimeLaw_Law() {}
+
+func (*TimeLaw_Lognormal) isTimeLaw_Law() {}
+
+func (*TimeLaw_Weibull) isTimeLaw_Law() {}
+
+// A planned renewal, during which the component is down.
+type Replacement struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The age at which it is due. Above zero.
+	AtAgeHours float64 `protobuf:"fixed64,1,opt,name=at_age_hours,json=atAgeHours,proto3" json:"at_age_hours,omitempty"`
+	// If unset, it takes no time.
+	Takes         *TimeLaw `protobuf:"bytes,2,opt,name=takes,proto3" json:"takes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Replacement) Reset() {
+	*x = Replacement{}
+	mi := &file_ninefold_v1_model_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Replacement) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Replacement) ProtoMessage() {}
+
+func (x *Replacement) ProtoReflect() protoreflect.Message {
+	mi := &file_ninefold_v1_model_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Replacement.ProtoReflect.Descriptor instead.
+func (*Replacement) Descriptor() ([]byte, []int) {
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Replacement) GetAtAgeHours() float64 {
+	if x != nil {
+		return x.AtAgeHours
+	}
+	return 0
+}
+
+func (x *Replacement) GetTakes() *TimeLaw {
+	if x != nil {
+		return x.Takes
+	}
+	return nil
+}
+
+// People who repair. Each of them works on one component at a time.
+type Crew struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// At least 1. If unset, 1.
+	Size          *uint32 `protobuf:"varint,1,opt,name=size,proto3,oneof" json:"size,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Crew) Reset() {
+	*x = Crew{}
+	mi := &file_ninefold_v1_model_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Crew) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Crew) ProtoMessage() {}
+
+func (x *Crew) ProtoReflect() protoreflect.Message {
+	mi := &file_ninefold_v1_model_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Crew.ProtoReflect.Descriptor instead.
+func (*Crew) Descriptor() ([]byte, []int) {
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *Crew) GetSize() uint32 {
+	if x != nil && x.Size != nil {
+		return *x.Size
+	}
+	return 0
+}
+
+// A stock of spare parts. A repair takes one, waits if there is none, and orders another.
+type Shelf struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// How many it holds at time 0, which may be none. Required.
+	Stock *uint32 `protobuf:"varint,1,opt,name=stock,proto3,oneof" json:"stock,omitempty"`
+	// From an order to its delivery. Required.
+	LeadTime      *TimeLaw `protobuf:"bytes,2,opt,name=lead_time,json=leadTime,proto3" json:"lead_time,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Shelf) Reset() {
+	*x = Shelf{}
+	mi := &file_ninefold_v1_model_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Shelf) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Shelf) ProtoMessage() {}
+
+func (x *Shelf) ProtoReflect() protoreflect.Message {
+	mi := &file_ninefold_v1_model_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Shelf.ProtoReflect.Descriptor instead.
+func (*Shelf) Descriptor() ([]byte, []int) {
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *Shelf) GetStock() uint32 {
+	if x != nil && x.Stock != nil {
+		return *x.Stock
+	}
+	return 0
+}
+
+func (x *Shelf) GetLeadTime() *TimeLaw {
+	if x != nil {
+		return x.LeadTime
+	}
+	return nil
+}
+
 // A body of test data.
 type Tests struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -568,7 +926,7 @@ type Tests struct {
 
 func (x *Tests) Reset() {
 	*x = Tests{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[3]
+	mi := &file_ninefold_v1_model_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -580,7 +938,7 @@ func (x *Tests) String() string {
 func (*Tests) ProtoMessage() {}
 
 func (x *Tests) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[3]
+	mi := &file_ninefold_v1_model_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -593,7 +951,7 @@ func (x *Tests) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tests.ProtoReflect.Descriptor instead.
 func (*Tests) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{3}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Tests) GetRecords() []*TestRecord {
@@ -628,7 +986,7 @@ type TestRecord struct {
 
 func (x *TestRecord) Reset() {
 	*x = TestRecord{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[4]
+	mi := &file_ninefold_v1_model_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -640,7 +998,7 @@ func (x *TestRecord) String() string {
 func (*TestRecord) ProtoMessage() {}
 
 func (x *TestRecord) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[4]
+	mi := &file_ninefold_v1_model_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -653,7 +1011,7 @@ func (x *TestRecord) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TestRecord.ProtoReflect.Descriptor instead.
 func (*TestRecord) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{4}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *TestRecord) GetFailures() float64 {
@@ -723,7 +1081,7 @@ type Prior struct {
 
 func (x *Prior) Reset() {
 	*x = Prior{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[5]
+	mi := &file_ninefold_v1_model_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -735,7 +1093,7 @@ func (x *Prior) String() string {
 func (*Prior) ProtoMessage() {}
 
 func (x *Prior) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[5]
+	mi := &file_ninefold_v1_model_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -748,7 +1106,7 @@ func (x *Prior) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Prior.ProtoReflect.Descriptor instead.
 func (*Prior) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{5}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Prior) GetChoice() isPrior_Choice {
@@ -821,7 +1179,7 @@ type Profile struct {
 
 func (x *Profile) Reset() {
 	*x = Profile{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[6]
+	mi := &file_ninefold_v1_model_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -833,7 +1191,7 @@ func (x *Profile) String() string {
 func (*Profile) ProtoMessage() {}
 
 func (x *Profile) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[6]
+	mi := &file_ninefold_v1_model_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -846,7 +1204,7 @@ func (x *Profile) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Profile.ProtoReflect.Descriptor instead.
 func (*Profile) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{6}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Profile) GetLevels() []*Level {
@@ -869,7 +1227,7 @@ type Level struct {
 
 func (x *Level) Reset() {
 	*x = Level{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[7]
+	mi := &file_ninefold_v1_model_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -881,7 +1239,7 @@ func (x *Level) String() string {
 func (*Level) ProtoMessage() {}
 
 func (x *Level) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[7]
+	mi := &file_ninefold_v1_model_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -894,7 +1252,7 @@ func (x *Level) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Level.ProtoReflect.Descriptor instead.
 func (*Level) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{7}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Level) GetLevel() float64 {
@@ -929,7 +1287,7 @@ type Degradation struct {
 
 func (x *Degradation) Reset() {
 	*x = Degradation{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[8]
+	mi := &file_ninefold_v1_model_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -941,7 +1299,7 @@ func (x *Degradation) String() string {
 func (*Degradation) ProtoMessage() {}
 
 func (x *Degradation) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[8]
+	mi := &file_ninefold_v1_model_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -954,7 +1312,7 @@ func (x *Degradation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Degradation.ProtoReflect.Descriptor instead.
 func (*Degradation) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{8}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Degradation) GetShape() float64 {
@@ -1020,7 +1378,7 @@ type DegradationPoint struct {
 
 func (x *DegradationPoint) Reset() {
 	*x = DegradationPoint{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[9]
+	mi := &file_ninefold_v1_model_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1032,7 +1390,7 @@ func (x *DegradationPoint) String() string {
 func (*DegradationPoint) ProtoMessage() {}
 
 func (x *DegradationPoint) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[9]
+	mi := &file_ninefold_v1_model_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1045,7 +1403,7 @@ func (x *DegradationPoint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DegradationPoint.ProtoReflect.Descriptor instead.
 func (*DegradationPoint) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{9}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *DegradationPoint) GetTimeHours() float64 {
@@ -1085,7 +1443,7 @@ type CapacityBlock struct {
 
 func (x *CapacityBlock) Reset() {
 	*x = CapacityBlock{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[10]
+	mi := &file_ninefold_v1_model_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1097,7 +1455,7 @@ func (x *CapacityBlock) String() string {
 func (*CapacityBlock) ProtoMessage() {}
 
 func (x *CapacityBlock) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[10]
+	mi := &file_ninefold_v1_model_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1110,7 +1468,7 @@ func (x *CapacityBlock) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CapacityBlock.ProtoReflect.Descriptor instead.
 func (*CapacityBlock) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{10}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *CapacityBlock) GetName() string {
@@ -1206,7 +1564,7 @@ type Demand struct {
 
 func (x *Demand) Reset() {
 	*x = Demand{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[11]
+	mi := &file_ninefold_v1_model_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1218,7 +1576,7 @@ func (x *Demand) String() string {
 func (*Demand) ProtoMessage() {}
 
 func (x *Demand) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[11]
+	mi := &file_ninefold_v1_model_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1231,7 +1589,7 @@ func (x *Demand) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Demand.ProtoReflect.Descriptor instead.
 func (*Demand) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{11}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Demand) GetCapacity() string {
@@ -1259,7 +1617,7 @@ type Exponential struct {
 
 func (x *Exponential) Reset() {
 	*x = Exponential{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[12]
+	mi := &file_ninefold_v1_model_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1271,7 +1629,7 @@ func (x *Exponential) String() string {
 func (*Exponential) ProtoMessage() {}
 
 func (x *Exponential) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[12]
+	mi := &file_ninefold_v1_model_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1284,7 +1642,7 @@ func (x *Exponential) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Exponential.ProtoReflect.Descriptor instead.
 func (*Exponential) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{12}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Exponential) GetFailureRate() float64 {
@@ -1309,7 +1667,7 @@ type Weibull struct {
 
 func (x *Weibull) Reset() {
 	*x = Weibull{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[13]
+	mi := &file_ninefold_v1_model_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1321,7 +1679,7 @@ func (x *Weibull) String() string {
 func (*Weibull) ProtoMessage() {}
 
 func (x *Weibull) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[13]
+	mi := &file_ninefold_v1_model_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1334,7 +1692,7 @@ func (x *Weibull) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Weibull.ProtoReflect.Descriptor instead.
 func (*Weibull) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{13}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Weibull) GetScaleHours() float64 {
@@ -1371,7 +1729,7 @@ type Lognormal struct {
 
 func (x *Lognormal) Reset() {
 	*x = Lognormal{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[14]
+	mi := &file_ninefold_v1_model_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1383,7 +1741,7 @@ func (x *Lognormal) String() string {
 func (*Lognormal) ProtoMessage() {}
 
 func (x *Lognormal) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[14]
+	mi := &file_ninefold_v1_model_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1396,7 +1754,7 @@ func (x *Lognormal) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Lognormal.ProtoReflect.Descriptor instead.
 func (*Lognormal) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{14}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Lognormal) GetMedianHours() float64 {
@@ -1418,7 +1776,7 @@ type Repairable struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// f, per hour. Required.
 	FailureRate *float64 `protobuf:"fixed64,1,opt,name=failure_rate,json=failureRate,proto3,oneof" json:"failure_rate,omitempty"`
-	// r, per hour. Required.
+	// r, per hour. Required, unless the component has a `repair_time`.
 	RepairRate *float64 `protobuf:"fixed64,2,opt,name=repair_rate,json=repairRate,proto3,oneof" json:"repair_rate,omitempty"`
 	// The probability of being failed at time 0.
 	OnDemand      float64 `protobuf:"fixed64,3,opt,name=on_demand,json=onDemand,proto3" json:"on_demand,omitempty"`
@@ -1428,7 +1786,7 @@ type Repairable struct {
 
 func (x *Repairable) Reset() {
 	*x = Repairable{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[15]
+	mi := &file_ninefold_v1_model_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1440,7 +1798,7 @@ func (x *Repairable) String() string {
 func (*Repairable) ProtoMessage() {}
 
 func (x *Repairable) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[15]
+	mi := &file_ninefold_v1_model_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1453,7 +1811,7 @@ func (x *Repairable) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Repairable.ProtoReflect.Descriptor instead.
 func (*Repairable) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{15}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Repairable) GetFailureRate() float64 {
@@ -1510,7 +1868,7 @@ type PeriodicTest struct {
 
 func (x *PeriodicTest) Reset() {
 	*x = PeriodicTest{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[16]
+	mi := &file_ninefold_v1_model_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1522,7 +1880,7 @@ func (x *PeriodicTest) String() string {
 func (*PeriodicTest) ProtoMessage() {}
 
 func (x *PeriodicTest) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[16]
+	mi := &file_ninefold_v1_model_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1535,7 +1893,7 @@ func (x *PeriodicTest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PeriodicTest.ProtoReflect.Descriptor instead.
 func (*PeriodicTest) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{16}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *PeriodicTest) GetFailureRate() float64 {
@@ -1647,7 +2005,7 @@ type CommonCause struct {
 
 func (x *CommonCause) Reset() {
 	*x = CommonCause{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[17]
+	mi := &file_ninefold_v1_model_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1659,7 +2017,7 @@ func (x *CommonCause) String() string {
 func (*CommonCause) ProtoMessage() {}
 
 func (x *CommonCause) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[17]
+	mi := &file_ninefold_v1_model_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1672,7 +2030,7 @@ func (x *CommonCause) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CommonCause.ProtoReflect.Descriptor instead.
 func (*CommonCause) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{17}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *CommonCause) GetName() string {
@@ -1782,7 +2140,7 @@ type Factors struct {
 
 func (x *Factors) Reset() {
 	*x = Factors{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[18]
+	mi := &file_ninefold_v1_model_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1794,7 +2152,7 @@ func (x *Factors) String() string {
 func (*Factors) ProtoMessage() {}
 
 func (x *Factors) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[18]
+	mi := &file_ninefold_v1_model_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1807,7 +2165,7 @@ func (x *Factors) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Factors.ProtoReflect.Descriptor instead.
 func (*Factors) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{18}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Factors) GetFactors() []float64 {
@@ -1832,7 +2190,7 @@ type HouseEvent struct {
 
 func (x *HouseEvent) Reset() {
 	*x = HouseEvent{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[19]
+	mi := &file_ninefold_v1_model_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1844,7 +2202,7 @@ func (x *HouseEvent) String() string {
 func (*HouseEvent) ProtoMessage() {}
 
 func (x *HouseEvent) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[19]
+	mi := &file_ninefold_v1_model_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1857,7 +2215,7 @@ func (x *HouseEvent) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use HouseEvent.ProtoReflect.Descriptor instead.
 func (*HouseEvent) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{19}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *HouseEvent) GetName() string {
@@ -1901,6 +2259,7 @@ type Block struct {
 	//	*Block_Cuts
 	//	*Block_Network
 	//	*Block_Meets
+	//	*Block_Standby
 	Logic         isBlock_Logic `protobuf_oneof:"logic"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1908,7 +2267,7 @@ type Block struct {
 
 func (x *Block) Reset() {
 	*x = Block{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[20]
+	mi := &file_ninefold_v1_model_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1920,7 +2279,7 @@ func (x *Block) String() string {
 func (*Block) ProtoMessage() {}
 
 func (x *Block) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[20]
+	mi := &file_ninefold_v1_model_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1933,7 +2292,7 @@ func (x *Block) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Block.ProtoReflect.Descriptor instead.
 func (*Block) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{20}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Block) GetName() string {
@@ -2029,6 +2388,15 @@ func (x *Block) GetMeets() *Demand {
 	return nil
 }
 
+func (x *Block) GetStandby() *Standby {
+	if x != nil {
+		if x, ok := x.Logic.(*Block_Standby); ok {
+			return x.Standby
+		}
+	}
+	return nil
+}
+
 type isBlock_Logic interface {
 	isBlock_Logic()
 }
@@ -2073,6 +2441,11 @@ type Block_Meets struct {
 	Meets *Demand `protobuf:"bytes,10,opt,name=meets,proto3,oneof"`
 }
 
+type Block_Standby struct {
+	// Enough members run, while the others wait to be called.
+	Standby *Standby `protobuf:"bytes,11,opt,name=standby,proto3,oneof"`
+}
+
 func (*Block_Series) isBlock_Logic() {}
 
 func (*Block_Parallel) isBlock_Logic() {}
@@ -2088,6 +2461,63 @@ func (*Block_Cuts) isBlock_Logic() {}
 func (*Block_Network) isBlock_Logic() {}
 
 func (*Block_Meets) isBlock_Logic() {}
+
+func (*Block_Standby) isBlock_Logic() {}
+
+// The first `need` members run. When one fails, the first that is ready starts.
+type Standby struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The members, in the order in which they are called. Blocks may share only a member that waits at the start.
+	Names []string `protobuf:"bytes,1,rep,name=names,proto3" json:"names,omitempty"`
+	// From 1 to the number of members. If unset, 1.
+	Need          *uint32 `protobuf:"varint,2,opt,name=need,proto3,oneof" json:"need,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Standby) Reset() {
+	*x = Standby{}
+	mi := &file_ninefold_v1_model_proto_msgTypes[25]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Standby) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Standby) ProtoMessage() {}
+
+func (x *Standby) ProtoReflect() protoreflect.Message {
+	mi := &file_ninefold_v1_model_proto_msgTypes[25]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Standby.ProtoReflect.Descriptor instead.
+func (*Standby) Descriptor() ([]byte, []int) {
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{25}
+}
+
+func (x *Standby) GetNames() []string {
+	if x != nil {
+		return x.Names
+	}
+	return nil
+}
+
+func (x *Standby) GetNeed() uint32 {
+	if x != nil && x.Need != nil {
+		return *x.Need
+	}
+	return 0
+}
 
 // Occurs when enough of its arguments have failed. An argument is a component, a house event, a block or
 // a fault.
@@ -2106,6 +2536,7 @@ type Fault struct {
 	//	*Fault_AtLeastFailed
 	//	*Fault_NotFailed
 	//	*Fault_OddFailed
+	//	*Fault_InOrderFailed
 	Logic         isFault_Logic `protobuf_oneof:"logic"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -2113,7 +2544,7 @@ type Fault struct {
 
 func (x *Fault) Reset() {
 	*x = Fault{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[21]
+	mi := &file_ninefold_v1_model_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2125,7 +2556,7 @@ func (x *Fault) String() string {
 func (*Fault) ProtoMessage() {}
 
 func (x *Fault) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[21]
+	mi := &file_ninefold_v1_model_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2138,7 +2569,7 @@ func (x *Fault) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Fault.ProtoReflect.Descriptor instead.
 func (*Fault) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{21}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Fault) GetName() string {
@@ -2207,6 +2638,15 @@ func (x *Fault) GetOddFailed() *Names {
 	return nil
 }
 
+func (x *Fault) GetInOrderFailed() *Names {
+	if x != nil {
+		if x, ok := x.Logic.(*Fault_InOrderFailed); ok {
+			return x.InOrderFailed
+		}
+	}
+	return nil
+}
+
 type isFault_Logic interface {
 	isFault_Logic()
 }
@@ -2236,6 +2676,11 @@ type Fault_OddFailed struct {
 	OddFailed *Names `protobuf:"bytes,7,opt,name=odd_failed,json=oddFailed,proto3,oneof"`
 }
 
+type Fault_InOrderFailed struct {
+	// Priority and: all have failed, each no sooner than the one before it.
+	InOrderFailed *Names `protobuf:"bytes,8,opt,name=in_order_failed,json=inOrderFailed,proto3,oneof"`
+}
+
 func (*Fault_AnyFailed) isFault_Logic() {}
 
 func (*Fault_AllFailed) isFault_Logic() {}
@@ -2245,6 +2690,8 @@ func (*Fault_AtLeastFailed) isFault_Logic() {}
 func (*Fault_NotFailed) isFault_Logic() {}
 
 func (*Fault_OddFailed) isFault_Logic() {}
+
+func (*Fault_InOrderFailed) isFault_Logic() {}
 
 // One name or more.
 type Names struct {
@@ -2257,7 +2704,7 @@ type Names struct {
 
 func (x *Names) Reset() {
 	*x = Names{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[22]
+	mi := &file_ninefold_v1_model_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2269,7 +2716,7 @@ func (x *Names) String() string {
 func (*Names) ProtoMessage() {}
 
 func (x *Names) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[22]
+	mi := &file_ninefold_v1_model_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2282,7 +2729,7 @@ func (x *Names) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Names.ProtoReflect.Descriptor instead.
 func (*Names) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{22}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *Names) GetNames() []string {
@@ -2305,7 +2752,7 @@ type Threshold struct {
 
 func (x *Threshold) Reset() {
 	*x = Threshold{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[23]
+	mi := &file_ninefold_v1_model_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2317,7 +2764,7 @@ func (x *Threshold) String() string {
 func (*Threshold) ProtoMessage() {}
 
 func (x *Threshold) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[23]
+	mi := &file_ninefold_v1_model_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2330,7 +2777,7 @@ func (x *Threshold) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Threshold.ProtoReflect.Descriptor instead.
 func (*Threshold) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{23}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Threshold) GetCount() uint32 {
@@ -2358,7 +2805,7 @@ type NameSets struct {
 
 func (x *NameSets) Reset() {
 	*x = NameSets{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[24]
+	mi := &file_ninefold_v1_model_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2370,7 +2817,7 @@ func (x *NameSets) String() string {
 func (*NameSets) ProtoMessage() {}
 
 func (x *NameSets) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[24]
+	mi := &file_ninefold_v1_model_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2383,7 +2830,7 @@ func (x *NameSets) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NameSets.ProtoReflect.Descriptor instead.
 func (*NameSets) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{24}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *NameSets) GetSets() []*Names {
@@ -2404,7 +2851,7 @@ type Diagram struct {
 
 func (x *Diagram) Reset() {
 	*x = Diagram{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[25]
+	mi := &file_ninefold_v1_model_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2416,7 +2863,7 @@ func (x *Diagram) String() string {
 func (*Diagram) ProtoMessage() {}
 
 func (x *Diagram) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[25]
+	mi := &file_ninefold_v1_model_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2429,7 +2876,7 @@ func (x *Diagram) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Diagram.ProtoReflect.Descriptor instead.
 func (*Diagram) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{25}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Diagram) GetEdges() []*Edge {
@@ -2452,7 +2899,7 @@ type Edge struct {
 
 func (x *Edge) Reset() {
 	*x = Edge{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[26]
+	mi := &file_ninefold_v1_model_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2464,7 +2911,7 @@ func (x *Edge) String() string {
 func (*Edge) ProtoMessage() {}
 
 func (x *Edge) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[26]
+	mi := &file_ninefold_v1_model_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2477,7 +2924,7 @@ func (x *Edge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Edge.ProtoReflect.Descriptor instead.
 func (*Edge) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{26}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *Edge) GetSource() string {
@@ -2509,7 +2956,7 @@ type Network struct {
 
 func (x *Network) Reset() {
 	*x = Network{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[27]
+	mi := &file_ninefold_v1_model_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2521,7 +2968,7 @@ func (x *Network) String() string {
 func (*Network) ProtoMessage() {}
 
 func (x *Network) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[27]
+	mi := &file_ninefold_v1_model_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2534,7 +2981,7 @@ func (x *Network) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Network.ProtoReflect.Descriptor instead.
 func (*Network) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{27}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *Network) GetLinks() []*Link {
@@ -2575,7 +3022,7 @@ type Link struct {
 
 func (x *Link) Reset() {
 	*x = Link{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[28]
+	mi := &file_ninefold_v1_model_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2587,7 +3034,7 @@ func (x *Link) String() string {
 func (*Link) ProtoMessage() {}
 
 func (x *Link) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[28]
+	mi := &file_ninefold_v1_model_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2600,7 +3047,7 @@ func (x *Link) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Link.ProtoReflect.Descriptor instead.
 func (*Link) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{28}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *Link) GetSource() string {
@@ -2647,7 +3094,7 @@ type Terminals struct {
 
 func (x *Terminals) Reset() {
 	*x = Terminals{}
-	mi := &file_ninefold_v1_model_proto_msgTypes[29]
+	mi := &file_ninefold_v1_model_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2659,7 +3106,7 @@ func (x *Terminals) String() string {
 func (*Terminals) ProtoMessage() {}
 
 func (x *Terminals) ProtoReflect() protoreflect.Message {
-	mi := &file_ninefold_v1_model_proto_msgTypes[29]
+	mi := &file_ninefold_v1_model_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2672,7 +3119,7 @@ func (x *Terminals) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Terminals.ProtoReflect.Descriptor instead.
 func (*Terminals) Descriptor() ([]byte, []int) {
-	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{29}
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *Terminals) GetChoice() isTerminals_Choice {
@@ -2722,7 +3169,7 @@ var File_ninefold_v1_model_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_model_proto_rawDesc = "" +
 	"\n" +
-	"\x17ninefold/v1/model.proto\x12\vninefold.v1\"\x94\x06\n" +
+	"\x17ninefold/v1/model.proto\x12\vninefold.v1\"\x9d\b\n" +
 	"\x05Model\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12 \n" +
 	"\vdescription\x18\x02 \x01(\tR\vdescription\x121\n" +
@@ -2742,13 +3189,22 @@ const file_ninefold_v1_model_proto_rawDesc = "" +
 	"capacities\x12B\n" +
 	"\n" +
 	"thresholds\x18\f \x03(\v2\".ninefold.v1.Model.ThresholdsEntryR\n" +
-	"thresholds\x1aO\n" +
+	"thresholds\x123\n" +
+	"\x05crews\x18\r \x03(\v2\x1d.ninefold.v1.Model.CrewsEntryR\x05crews\x126\n" +
+	"\x06spares\x18\x0e \x03(\v2\x1e.ninefold.v1.Model.SparesEntryR\x06spares\x1aO\n" +
 	"\rTestDataEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12(\n" +
 	"\x05value\x18\x02 \x01(\v2\x12.ninefold.v1.TestsR\x05value:\x028\x01\x1aV\n" +
 	"\x0fThresholdsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12-\n" +
-	"\x05value\x18\x02 \x01(\v2\x17.ninefold.v1.ThresholdsR\x05value:\x028\x01B\x15\n" +
+	"\x05value\x18\x02 \x01(\v2\x17.ninefold.v1.ThresholdsR\x05value:\x028\x01\x1aK\n" +
+	"\n" +
+	"CrewsEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12'\n" +
+	"\x05value\x18\x02 \x01(\v2\x11.ninefold.v1.CrewR\x05value:\x028\x01\x1aM\n" +
+	"\vSparesEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12(\n" +
+	"\x05value\x18\x02 \x01(\v2\x12.ninefold.v1.ShelfR\x05value:\x028\x01B\x15\n" +
 	"\x13_mission_time_hours\"\xce\x01\n" +
 	"\n" +
 	"Thresholds\x12\x1d\n" +
@@ -2761,7 +3217,7 @@ const file_ninefold_v1_model_proto_rawDesc = "" +
 	"\b_warningB\b\n" +
 	"\x06_alarmB\x10\n" +
 	"\x0e_warning_ratioB\x0e\n" +
-	"\f_alarm_ratio\"\x9c\x05\n" +
+	"\f_alarm_ratio\"\x8f\a\n" +
 	"\tComponent\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05label\x18\x02 \x01(\tR\x05label\x12(\n" +
@@ -2779,9 +3235,35 @@ const file_ninefold_v1_model_proto_rawDesc = "" +
 	"\x06levels\x18\v \x01(\v2\x14.ninefold.v1.ProfileH\x00R\x06levels\x126\n" +
 	"\tlognormal\x18\x0e \x01(\v2\x16.ninefold.v1.LognormalH\x00R\tlognormal\x12\x1f\n" +
 	"\bcapacity\x18\f \x01(\x01H\x01R\bcapacity\x88\x01\x01\x12:\n" +
-	"\vdegradation\x18\r \x01(\v2\x18.ninefold.v1.DegradationR\vdegradationB\x05\n" +
+	"\vdegradation\x18\r \x01(\v2\x18.ninefold.v1.DegradationR\vdegradation\x125\n" +
+	"\vrepair_time\x18\x0f \x01(\v2\x14.ninefold.v1.TimeLawR\n" +
+	"repairTime\x12\x12\n" +
+	"\x04crew\x18\x10 \x01(\tR\x04crew\x12\x1a\n" +
+	"\bpriority\x18\x11 \x01(\x11R\bpriority\x12\x14\n" +
+	"\x05spare\x18\x12 \x01(\tR\x05spare\x122\n" +
+	"\areplace\x18\x13 \x01(\v2\x18.ninefold.v1.ReplacementR\areplace\x12\x1a\n" +
+	"\bdormancy\x18\x14 \x01(\x01R\bdormancy\x12$\n" +
+	"\x0efails_to_start\x18\x15 \x01(\x01R\ffailsToStartB\x05\n" +
 	"\x03lawB\v\n" +
-	"\t_capacity\"d\n" +
+	"\t_capacity\"\xd5\x01\n" +
+	"\aTimeLaw\x12!\n" +
+	"\vfixed_hours\x18\x01 \x01(\x01H\x00R\n" +
+	"fixedHours\x126\n" +
+	"\x16exponential_mean_hours\x18\x02 \x01(\x01H\x00R\x14exponentialMeanHours\x126\n" +
+	"\tlognormal\x18\x03 \x01(\v2\x16.ninefold.v1.LognormalH\x00R\tlognormal\x120\n" +
+	"\aweibull\x18\x04 \x01(\v2\x14.ninefold.v1.WeibullH\x00R\aweibullB\x05\n" +
+	"\x03law\"[\n" +
+	"\vReplacement\x12 \n" +
+	"\fat_age_hours\x18\x01 \x01(\x01R\n" +
+	"atAgeHours\x12*\n" +
+	"\x05takes\x18\x02 \x01(\v2\x14.ninefold.v1.TimeLawR\x05takes\"(\n" +
+	"\x04Crew\x12\x17\n" +
+	"\x04size\x18\x01 \x01(\rH\x00R\x04size\x88\x01\x01B\a\n" +
+	"\x05_size\"_\n" +
+	"\x05Shelf\x12\x19\n" +
+	"\x05stock\x18\x01 \x01(\rH\x00R\x05stock\x88\x01\x01\x121\n" +
+	"\tlead_time\x18\x02 \x01(\v2\x14.ninefold.v1.TimeLawR\bleadTimeB\b\n" +
+	"\x06_stock\"d\n" +
 	"\x05Tests\x121\n" +
 	"\arecords\x18\x01 \x03(\v2\x17.ninefold.v1.TestRecordR\arecords\x12(\n" +
 	"\x05prior\x18\x02 \x01(\v2\x12.ninefold.v1.PriorR\x05prior\"o\n" +
@@ -2888,7 +3370,7 @@ const file_ninefold_v1_model_proto_rawDesc = "" +
 	"HouseEvent\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05label\x18\x02 \x01(\tR\x05label\x12\x14\n" +
-	"\x05state\x18\x03 \x01(\bR\x05state\"\xb5\x03\n" +
+	"\x05state\x18\x03 \x01(\bR\x05state\"\xe7\x03\n" +
 	"\x05Block\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05label\x18\x02 \x01(\tR\x05label\x12,\n" +
@@ -2900,8 +3382,13 @@ const file_ninefold_v1_model_proto_rawDesc = "" +
 	"\x04cuts\x18\b \x01(\v2\x15.ninefold.v1.NameSetsH\x00R\x04cuts\x120\n" +
 	"\anetwork\x18\t \x01(\v2\x14.ninefold.v1.NetworkH\x00R\anetwork\x12+\n" +
 	"\x05meets\x18\n" +
-	" \x01(\v2\x13.ninefold.v1.DemandH\x00R\x05meetsB\a\n" +
-	"\x05logic\"\xbc\x02\n" +
+	" \x01(\v2\x13.ninefold.v1.DemandH\x00R\x05meets\x120\n" +
+	"\astandby\x18\v \x01(\v2\x14.ninefold.v1.StandbyH\x00R\astandbyB\a\n" +
+	"\x05logic\"A\n" +
+	"\aStandby\x12\x14\n" +
+	"\x05names\x18\x01 \x03(\tR\x05names\x12\x17\n" +
+	"\x04need\x18\x02 \x01(\rH\x00R\x04need\x88\x01\x01B\a\n" +
+	"\x05_need\"\xfa\x02\n" +
 	"\x05Fault\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05label\x18\x02 \x01(\tR\x05label\x123\n" +
@@ -2913,7 +3400,8 @@ const file_ninefold_v1_model_proto_rawDesc = "" +
 	"\n" +
 	"not_failed\x18\x06 \x01(\tH\x00R\tnotFailed\x123\n" +
 	"\n" +
-	"odd_failed\x18\a \x01(\v2\x12.ninefold.v1.NamesH\x00R\toddFailedB\a\n" +
+	"odd_failed\x18\a \x01(\v2\x12.ninefold.v1.NamesH\x00R\toddFailed\x12<\n" +
+	"\x0fin_order_failed\x18\b \x01(\v2\x12.ninefold.v1.NamesH\x00R\rinOrderFailedB\a\n" +
 	"\x05logic\"\x1d\n" +
 	"\x05Names\x12\x14\n" +
 	"\x05names\x18\x01 \x03(\tR\x05names\"7\n" +
@@ -2958,98 +3446,117 @@ func file_ninefold_v1_model_proto_rawDescGZIP() []byte {
 }
 
 var file_ninefold_v1_model_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_ninefold_v1_model_proto_msgTypes = make([]protoimpl.MessageInfo, 33)
+var file_ninefold_v1_model_proto_msgTypes = make([]protoimpl.MessageInfo, 40)
 var file_ninefold_v1_model_proto_goTypes = []any{
 	(CommonCause_Split)(0),   // 0: ninefold.v1.CommonCause.Split
 	(*Model)(nil),            // 1: ninefold.v1.Model
 	(*Thresholds)(nil),       // 2: ninefold.v1.Thresholds
 	(*Component)(nil),        // 3: ninefold.v1.Component
-	(*Tests)(nil),            // 4: ninefold.v1.Tests
-	(*TestRecord)(nil),       // 5: ninefold.v1.TestRecord
-	(*Prior)(nil),            // 6: ninefold.v1.Prior
-	(*Profile)(nil),          // 7: ninefold.v1.Profile
-	(*Level)(nil),            // 8: ninefold.v1.Level
-	(*Degradation)(nil),      // 9: ninefold.v1.Degradation
-	(*DegradationPoint)(nil), // 10: ninefold.v1.DegradationPoint
-	(*CapacityBlock)(nil),    // 11: ninefold.v1.CapacityBlock
-	(*Demand)(nil),           // 12: ninefold.v1.Demand
-	(*Exponential)(nil),      // 13: ninefold.v1.Exponential
-	(*Weibull)(nil),          // 14: ninefold.v1.Weibull
-	(*Lognormal)(nil),        // 15: ninefold.v1.Lognormal
-	(*Repairable)(nil),       // 16: ninefold.v1.Repairable
-	(*PeriodicTest)(nil),     // 17: ninefold.v1.PeriodicTest
-	(*CommonCause)(nil),      // 18: ninefold.v1.CommonCause
-	(*Factors)(nil),          // 19: ninefold.v1.Factors
-	(*HouseEvent)(nil),       // 20: ninefold.v1.HouseEvent
-	(*Block)(nil),            // 21: ninefold.v1.Block
-	(*Fault)(nil),            // 22: ninefold.v1.Fault
-	(*Names)(nil),            // 23: ninefold.v1.Names
-	(*Threshold)(nil),        // 24: ninefold.v1.Threshold
-	(*NameSets)(nil),         // 25: ninefold.v1.NameSets
-	(*Diagram)(nil),          // 26: ninefold.v1.Diagram
-	(*Edge)(nil),             // 27: ninefold.v1.Edge
-	(*Network)(nil),          // 28: ninefold.v1.Network
-	(*Link)(nil),             // 29: ninefold.v1.Link
-	(*Terminals)(nil),        // 30: ninefold.v1.Terminals
-	nil,                      // 31: ninefold.v1.Model.TestDataEntry
-	nil,                      // 32: ninefold.v1.Model.ThresholdsEntry
-	nil,                      // 33: ninefold.v1.Network.NodesEntry
+	(*TimeLaw)(nil),          // 4: ninefold.v1.TimeLaw
+	(*Replacement)(nil),      // 5: ninefold.v1.Replacement
+	(*Crew)(nil),             // 6: ninefold.v1.Crew
+	(*Shelf)(nil),            // 7: ninefold.v1.Shelf
+	(*Tests)(nil),            // 8: ninefold.v1.Tests
+	(*TestRecord)(nil),       // 9: ninefold.v1.TestRecord
+	(*Prior)(nil),            // 10: ninefold.v1.Prior
+	(*Profile)(nil),          // 11: ninefold.v1.Profile
+	(*Level)(nil),            // 12: ninefold.v1.Level
+	(*Degradation)(nil),      // 13: ninefold.v1.Degradation
+	(*DegradationPoint)(nil), // 14: ninefold.v1.DegradationPoint
+	(*CapacityBlock)(nil),    // 15: ninefold.v1.CapacityBlock
+	(*Demand)(nil),           // 16: ninefold.v1.Demand
+	(*Exponential)(nil),      // 17: ninefold.v1.Exponential
+	(*Weibull)(nil),          // 18: ninefold.v1.Weibull
+	(*Lognormal)(nil),        // 19: ninefold.v1.Lognormal
+	(*Repairable)(nil),       // 20: ninefold.v1.Repairable
+	(*PeriodicTest)(nil),     // 21: ninefold.v1.PeriodicTest
+	(*CommonCause)(nil),      // 22: ninefold.v1.CommonCause
+	(*Factors)(nil),          // 23: ninefold.v1.Factors
+	(*HouseEvent)(nil),       // 24: ninefold.v1.HouseEvent
+	(*Block)(nil),            // 25: ninefold.v1.Block
+	(*Standby)(nil),          // 26: ninefold.v1.Standby
+	(*Fault)(nil),            // 27: ninefold.v1.Fault
+	(*Names)(nil),            // 28: ninefold.v1.Names
+	(*Threshold)(nil),        // 29: ninefold.v1.Threshold
+	(*NameSets)(nil),         // 30: ninefold.v1.NameSets
+	(*Diagram)(nil),          // 31: ninefold.v1.Diagram
+	(*Edge)(nil),             // 32: ninefold.v1.Edge
+	(*Network)(nil),          // 33: ninefold.v1.Network
+	(*Link)(nil),             // 34: ninefold.v1.Link
+	(*Terminals)(nil),        // 35: ninefold.v1.Terminals
+	nil,                      // 36: ninefold.v1.Model.TestDataEntry
+	nil,                      // 37: ninefold.v1.Model.ThresholdsEntry
+	nil,                      // 38: ninefold.v1.Model.CrewsEntry
+	nil,                      // 39: ninefold.v1.Model.SparesEntry
+	nil,                      // 40: ninefold.v1.Network.NodesEntry
 }
 var file_ninefold_v1_model_proto_depIdxs = []int32{
 	3,  // 0: ninefold.v1.Model.components:type_name -> ninefold.v1.Component
-	20, // 1: ninefold.v1.Model.house_events:type_name -> ninefold.v1.HouseEvent
-	21, // 2: ninefold.v1.Model.blocks:type_name -> ninefold.v1.Block
-	22, // 3: ninefold.v1.Model.faults:type_name -> ninefold.v1.Fault
-	18, // 4: ninefold.v1.Model.common_causes:type_name -> ninefold.v1.CommonCause
-	31, // 5: ninefold.v1.Model.test_data:type_name -> ninefold.v1.Model.TestDataEntry
-	11, // 6: ninefold.v1.Model.capacities:type_name -> ninefold.v1.CapacityBlock
-	32, // 7: ninefold.v1.Model.thresholds:type_name -> ninefold.v1.Model.ThresholdsEntry
-	13, // 8: ninefold.v1.Component.exponential:type_name -> ninefold.v1.Exponential
-	14, // 9: ninefold.v1.Component.weibull:type_name -> ninefold.v1.Weibull
-	16, // 10: ninefold.v1.Component.repairable:type_name -> ninefold.v1.Repairable
-	17, // 11: ninefold.v1.Component.periodic_test:type_name -> ninefold.v1.PeriodicTest
-	4,  // 12: ninefold.v1.Component.tests:type_name -> ninefold.v1.Tests
-	7,  // 13: ninefold.v1.Component.levels:type_name -> ninefold.v1.Profile
-	15, // 14: ninefold.v1.Component.lognormal:type_name -> ninefold.v1.Lognormal
-	9,  // 15: ninefold.v1.Component.degradation:type_name -> ninefold.v1.Degradation
-	5,  // 16: ninefold.v1.Tests.records:type_name -> ninefold.v1.TestRecord
-	6,  // 17: ninefold.v1.Tests.prior:type_name -> ninefold.v1.Prior
-	5,  // 18: ninefold.v1.Prior.parameters:type_name -> ninefold.v1.TestRecord
-	8,  // 19: ninefold.v1.Profile.levels:type_name -> ninefold.v1.Level
-	10, // 20: ninefold.v1.Degradation.point:type_name -> ninefold.v1.DegradationPoint
-	23, // 21: ninefold.v1.CapacityBlock.series:type_name -> ninefold.v1.Names
-	23, // 22: ninefold.v1.CapacityBlock.parallel:type_name -> ninefold.v1.Names
-	23, // 23: ninefold.v1.CapacityBlock.maximum:type_name -> ninefold.v1.Names
-	7,  // 24: ninefold.v1.Demand.demand:type_name -> ninefold.v1.Profile
-	19, // 25: ninefold.v1.CommonCause.mgl:type_name -> ninefold.v1.Factors
-	19, // 26: ninefold.v1.CommonCause.alpha:type_name -> ninefold.v1.Factors
-	19, // 27: ninefold.v1.CommonCause.phi:type_name -> ninefold.v1.Factors
-	0,  // 28: ninefold.v1.CommonCause.split:type_name -> ninefold.v1.CommonCause.Split
-	23, // 29: ninefold.v1.Block.series:type_name -> ninefold.v1.Names
-	23, // 30: ninefold.v1.Block.parallel:type_name -> ninefold.v1.Names
-	24, // 31: ninefold.v1.Block.need:type_name -> ninefold.v1.Threshold
-	26, // 32: ninefold.v1.Block.diagram:type_name -> ninefold.v1.Diagram
-	25, // 33: ninefold.v1.Block.paths:type_name -> ninefold.v1.NameSets
-	25, // 34: ninefold.v1.Block.cuts:type_name -> ninefold.v1.NameSets
-	28, // 35: ninefold.v1.Block.network:type_name -> ninefold.v1.Network
-	12, // 36: ninefold.v1.Block.meets:type_name -> ninefold.v1.Demand
-	23, // 37: ninefold.v1.Fault.any_failed:type_name -> ninefold.v1.Names
-	23, // 38: ninefold.v1.Fault.all_failed:type_name -> ninefold.v1.Names
-	24, // 39: ninefold.v1.Fault.at_least_failed:type_name -> ninefold.v1.Threshold
-	23, // 40: ninefold.v1.Fault.odd_failed:type_name -> ninefold.v1.Names
-	23, // 41: ninefold.v1.NameSets.sets:type_name -> ninefold.v1.Names
-	27, // 42: ninefold.v1.Diagram.edges:type_name -> ninefold.v1.Edge
-	29, // 43: ninefold.v1.Network.links:type_name -> ninefold.v1.Link
-	33, // 44: ninefold.v1.Network.nodes:type_name -> ninefold.v1.Network.NodesEntry
-	30, // 45: ninefold.v1.Network.terminals:type_name -> ninefold.v1.Terminals
-	23, // 46: ninefold.v1.Terminals.nodes:type_name -> ninefold.v1.Names
-	4,  // 47: ninefold.v1.Model.TestDataEntry.value:type_name -> ninefold.v1.Tests
-	2,  // 48: ninefold.v1.Model.ThresholdsEntry.value:type_name -> ninefold.v1.Thresholds
-	49, // [49:49] is the sub-list for method output_type
-	49, // [49:49] is the sub-list for method input_type
-	49, // [49:49] is the sub-list for extension type_name
-	49, // [49:49] is the sub-list for extension extendee
-	0,  // [0:49] is the sub-list for field type_name
+	24, // 1: ninefold.v1.Model.house_events:type_name -> ninefold.v1.HouseEvent
+	25, // 2: ninefold.v1.Model.blocks:type_name -> ninefold.v1.Block
+	27, // 3: ninefold.v1.Model.faults:type_name -> ninefold.v1.Fault
+	22, // 4: ninefold.v1.Model.common_causes:type_name -> ninefold.v1.CommonCause
+	36, // 5: ninefold.v1.Model.test_data:type_name -> ninefold.v1.Model.TestDataEntry
+	15, // 6: ninefold.v1.Model.capacities:type_name -> ninefold.v1.CapacityBlock
+	37, // 7: ninefold.v1.Model.thresholds:type_name -> ninefold.v1.Model.ThresholdsEntry
+	38, // 8: ninefold.v1.Model.crews:type_name -> ninefold.v1.Model.CrewsEntry
+	39, // 9: ninefold.v1.Model.spares:type_name -> ninefold.v1.Model.SparesEntry
+	17, // 10: ninefold.v1.Component.exponential:type_name -> ninefold.v1.Exponential
+	18, // 11: ninefold.v1.Component.weibull:type_name -> ninefold.v1.Weibull
+	20, // 12: ninefold.v1.Component.repairable:type_name -> ninefold.v1.Repairable
+	21, // 13: ninefold.v1.Component.periodic_test:type_name -> ninefold.v1.PeriodicTest
+	8,  // 14: ninefold.v1.Component.tests:type_name -> ninefold.v1.Tests
+	11, // 15: ninefold.v1.Component.levels:type_name -> ninefold.v1.Profile
+	19, // 16: ninefold.v1.Component.lognormal:type_name -> ninefold.v1.Lognormal
+	13, // 17: ninefold.v1.Component.degradation:type_name -> ninefold.v1.Degradation
+	4,  // 18: ninefold.v1.Component.repair_time:type_name -> ninefold.v1.TimeLaw
+	5,  // 19: ninefold.v1.Component.replace:type_name -> ninefold.v1.Replacement
+	19, // 20: ninefold.v1.TimeLaw.lognormal:type_name -> ninefold.v1.Lognormal
+	18, // 21: ninefold.v1.TimeLaw.weibull:type_name -> ninefold.v1.Weibull
+	4,  // 22: ninefold.v1.Replacement.takes:type_name -> ninefold.v1.TimeLaw
+	4,  // 23: ninefold.v1.Shelf.lead_time:type_name -> ninefold.v1.TimeLaw
+	9,  // 24: ninefold.v1.Tests.records:type_name -> ninefold.v1.TestRecord
+	10, // 25: ninefold.v1.Tests.prior:type_name -> ninefold.v1.Prior
+	9,  // 26: ninefold.v1.Prior.parameters:type_name -> ninefold.v1.TestRecord
+	12, // 27: ninefold.v1.Profile.levels:type_name -> ninefold.v1.Level
+	14, // 28: ninefold.v1.Degradation.point:type_name -> ninefold.v1.DegradationPoint
+	28, // 29: ninefold.v1.CapacityBlock.series:type_name -> ninefold.v1.Names
+	28, // 30: ninefold.v1.CapacityBlock.parallel:type_name -> ninefold.v1.Names
+	28, // 31: ninefold.v1.CapacityBlock.maximum:type_name -> ninefold.v1.Names
+	11, // 32: ninefold.v1.Demand.demand:type_name -> ninefold.v1.Profile
+	23, // 33: ninefold.v1.CommonCause.mgl:type_name -> ninefold.v1.Factors
+	23, // 34: ninefold.v1.CommonCause.alpha:type_name -> ninefold.v1.Factors
+	23, // 35: ninefold.v1.CommonCause.phi:type_name -> ninefold.v1.Factors
+	0,  // 36: ninefold.v1.CommonCause.split:type_name -> ninefold.v1.CommonCause.Split
+	28, // 37: ninefold.v1.Block.series:type_name -> ninefold.v1.Names
+	28, // 38: ninefold.v1.Block.parallel:type_name -> ninefold.v1.Names
+	29, // 39: ninefold.v1.Block.need:type_name -> ninefold.v1.Threshold
+	31, // 40: ninefold.v1.Block.diagram:type_name -> ninefold.v1.Diagram
+	30, // 41: ninefold.v1.Block.paths:type_name -> ninefold.v1.NameSets
+	30, // 42: ninefold.v1.Block.cuts:type_name -> ninefold.v1.NameSets
+	33, // 43: ninefold.v1.Block.network:type_name -> ninefold.v1.Network
+	16, // 44: ninefold.v1.Block.meets:type_name -> ninefold.v1.Demand
+	26, // 45: ninefold.v1.Block.standby:type_name -> ninefold.v1.Standby
+	28, // 46: ninefold.v1.Fault.any_failed:type_name -> ninefold.v1.Names
+	28, // 47: ninefold.v1.Fault.all_failed:type_name -> ninefold.v1.Names
+	29, // 48: ninefold.v1.Fault.at_least_failed:type_name -> ninefold.v1.Threshold
+	28, // 49: ninefold.v1.Fault.odd_failed:type_name -> ninefold.v1.Names
+	28, // 50: ninefold.v1.Fault.in_order_failed:type_name -> ninefold.v1.Names
+	28, // 51: ninefold.v1.NameSets.sets:type_name -> ninefold.v1.Names
+	32, // 52: ninefold.v1.Diagram.edges:type_name -> ninefold.v1.Edge
+	34, // 53: ninefold.v1.Network.links:type_name -> ninefold.v1.Link
+	40, // 54: ninefold.v1.Network.nodes:type_name -> ninefold.v1.Network.NodesEntry
+	35, // 55: ninefold.v1.Network.terminals:type_name -> ninefold.v1.Terminals
+	28, // 56: ninefold.v1.Terminals.nodes:type_name -> ninefold.v1.Names
+	8,  // 57: ninefold.v1.Model.TestDataEntry.value:type_name -> ninefold.v1.Tests
+	2,  // 58: ninefold.v1.Model.ThresholdsEntry.value:type_name -> ninefold.v1.Thresholds
+	6,  // 59: ninefold.v1.Model.CrewsEntry.value:type_name -> ninefold.v1.Crew
+	7,  // 60: ninefold.v1.Model.SparesEntry.value:type_name -> ninefold.v1.Shelf
+	61, // [61:61] is the sub-list for method output_type
+	61, // [61:61] is the sub-list for method input_type
+	61, // [61:61] is the sub-list for extension type_name
+	61, // [61:61] is the sub-list for extension extendee
+	0,  // [0:61] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_model_proto_init() }
@@ -3071,34 +3578,42 @@ func file_ninefold_v1_model_proto_init() {
 		(*Component_Levels)(nil),
 		(*Component_Lognormal)(nil),
 	}
-	file_ninefold_v1_model_proto_msgTypes[4].OneofWrappers = []any{
+	file_ninefold_v1_model_proto_msgTypes[3].OneofWrappers = []any{
+		(*TimeLaw_FixedHours)(nil),
+		(*TimeLaw_ExponentialMeanHours)(nil),
+		(*TimeLaw_Lognormal)(nil),
+		(*TimeLaw_Weibull)(nil),
+	}
+	file_ninefold_v1_model_proto_msgTypes[5].OneofWrappers = []any{}
+	file_ninefold_v1_model_proto_msgTypes[6].OneofWrappers = []any{}
+	file_ninefold_v1_model_proto_msgTypes[8].OneofWrappers = []any{
 		(*TestRecord_Passed)(nil),
 		(*TestRecord_TimeHours)(nil),
 	}
-	file_ninefold_v1_model_proto_msgTypes[5].OneofWrappers = []any{
+	file_ninefold_v1_model_proto_msgTypes[9].OneofWrappers = []any{
 		(*Prior_Uniform)(nil),
 		(*Prior_Jeffreys)(nil),
 		(*Prior_Parameters)(nil),
 	}
-	file_ninefold_v1_model_proto_msgTypes[8].OneofWrappers = []any{
+	file_ninefold_v1_model_proto_msgTypes[12].OneofWrappers = []any{
 		(*Degradation_ScaleHours)(nil),
 		(*Degradation_Point)(nil),
 	}
-	file_ninefold_v1_model_proto_msgTypes[10].OneofWrappers = []any{
+	file_ninefold_v1_model_proto_msgTypes[14].OneofWrappers = []any{
 		(*CapacityBlock_Series)(nil),
 		(*CapacityBlock_Parallel)(nil),
 		(*CapacityBlock_Maximum)(nil),
 	}
-	file_ninefold_v1_model_proto_msgTypes[12].OneofWrappers = []any{}
-	file_ninefold_v1_model_proto_msgTypes[15].OneofWrappers = []any{}
 	file_ninefold_v1_model_proto_msgTypes[16].OneofWrappers = []any{}
-	file_ninefold_v1_model_proto_msgTypes[17].OneofWrappers = []any{
+	file_ninefold_v1_model_proto_msgTypes[19].OneofWrappers = []any{}
+	file_ninefold_v1_model_proto_msgTypes[20].OneofWrappers = []any{}
+	file_ninefold_v1_model_proto_msgTypes[21].OneofWrappers = []any{
 		(*CommonCause_Beta)(nil),
 		(*CommonCause_Mgl)(nil),
 		(*CommonCause_Alpha)(nil),
 		(*CommonCause_Phi)(nil),
 	}
-	file_ninefold_v1_model_proto_msgTypes[20].OneofWrappers = []any{
+	file_ninefold_v1_model_proto_msgTypes[24].OneofWrappers = []any{
 		(*Block_Series)(nil),
 		(*Block_Parallel)(nil),
 		(*Block_Need)(nil),
@@ -3107,15 +3622,18 @@ func file_ninefold_v1_model_proto_init() {
 		(*Block_Cuts)(nil),
 		(*Block_Network)(nil),
 		(*Block_Meets)(nil),
+		(*Block_Standby)(nil),
 	}
-	file_ninefold_v1_model_proto_msgTypes[21].OneofWrappers = []any{
+	file_ninefold_v1_model_proto_msgTypes[25].OneofWrappers = []any{}
+	file_ninefold_v1_model_proto_msgTypes[26].OneofWrappers = []any{
 		(*Fault_AnyFailed)(nil),
 		(*Fault_AllFailed)(nil),
 		(*Fault_AtLeastFailed)(nil),
 		(*Fault_NotFailed)(nil),
 		(*Fault_OddFailed)(nil),
+		(*Fault_InOrderFailed)(nil),
 	}
-	file_ninefold_v1_model_proto_msgTypes[29].OneofWrappers = []any{
+	file_ninefold_v1_model_proto_msgTypes[34].OneofWrappers = []any{
 		(*Terminals_Nodes)(nil),
 		(*Terminals_All)(nil),
 	}
@@ -3125,7 +3643,7 @@ func file_ninefold_v1_model_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_ninefold_v1_model_proto_rawDesc), len(file_ninefold_v1_model_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   33,
+			NumMessages:   40,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -74,6 +74,10 @@ impl<'a> Review<'a> {
             "`prob` is the chance of being failed from the start, and `dorm` does not lower it",
             &|id, it| waiting.contains(&id) && it.is_drawn_once() && dormancy(it) < 1.0,
         );
+        warn(
+            "an inspection renews an event only for its own wear, and not for that of others; DFTCalc may renew them all",
+            &|id, it| self.inspected.len() > 1 && self.inspected.contains(&id) && it.behaviour.threshold > 1,
+        );
         warn("`rate` is read as the Weibull scale, which is a time, as Storm reads it", &|_, it| {
             matches!(it.law, Law::Weibull { .. })
         });

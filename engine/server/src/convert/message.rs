@@ -7,7 +7,7 @@ use ninefold_core::model::{
 use ninefold_core::text::quote;
 use ninefold_core::{Cancel, Probability};
 
-use super::{assess, capacity, live};
+use super::{assess, capacity, dynamics, live};
 use crate::proto::{self, block, capacity_block, common_cause, component, fault};
 
 const NOWHERE: Position = Position { file: 0, line: 0, column: 0 };
@@ -26,6 +26,7 @@ pub(super) fn read(model: &proto::Model, cancel: &Cancel) -> ninefold_core::Resu
     for it in &model.components {
         add(&mut builder, &it.name, &it.label, |builder, id| component(builder, id, it))?;
     }
+    dynamics::add_resources(&mut builder, model);
     for (name, tests) in &model.test_data {
         match assess::evidence(name, tests) {
             Ok(evidence) => builder.add_evidence(evidence, NOWHERE),
@@ -104,7 +105,8 @@ fn component(builder: &mut ModelBuilder, id: ElementId, component: &proto::Compo
         (_, None) if degradation.is_some() => return Err("a degradation needs a capacity or levels".into()),
         (_, None) => {}
     }
-    Ok(Definition::Component(match component.law.as_ref().ok_or("the component has no law")? {
+    let mut behaviour = dynamics::behaviour(component)?;
+    let law = match component.law.as_ref().ok_or("the component has no law")? {
         component::Law::Levels(it) => return Ok(builder.levels(id, &capacity::profile(it)?, degradation)),
         component::Law::Tests(it) => {
             builder.add_evidence(assess::evidence(&component.name, it)?, NOWHERE);
@@ -125,7 +127,7 @@ fn component(builder: &mut ModelBuilder, id: ElementId, component: &proto::Compo
         component::Law::Lognormal(it) => Law::Lognormal(Lognormal::new(it.median_hours, it.sigma)),
         component::Law::Repairable(it) => Law::Repairable {
             failure_rate: required(it.failure_rate, "failure_rate")?,
-            repair_rate: required(it.repair_rate, "repair_rate")?,
+            repair_rate: required(it.repair_rate.or(behaviour.repair_time.map(|_| 0.0)), "repair_rate")?,
             on_demand: it.on_demand,
         },
         component::Law::PeriodicTest(it) => {
@@ -145,7 +147,10 @@ fn component(builder: &mut ModelBuilder, id: ElementId, component: &proto::Compo
                 ..perfect
             }))
         }
-    }))
+    };
+    let law = dynamics::with_repair(law, &mut behaviour);
+    builder.set_behaviour(id, behaviour);
+    Ok(Definition::Component(law))
 }
 
 fn flow(builder: &mut ModelBuilder, block: &proto::CapacityBlock) -> Defined {
@@ -180,6 +185,9 @@ fn block(builder: &mut ModelBuilder, id: ElementId, logic: Option<&block::Logic>
         block::Logic::Series(it) => Gate::new(Logic::Series, mention(builder, &it.names)),
         block::Logic::Parallel(it) => Gate::new(Logic::Parallel, mention(builder, &it.names)),
         block::Logic::Need(it) => Gate::new(Logic::KOfN(it.count), mention(builder, &it.names)),
+        block::Logic::Standby(it) => {
+            Gate::new(Logic::Standby(it.need.unwrap_or(1)), mention(builder, &it.names))
+        }
         block::Logic::Paths(it) => Gate::paths(&sets(builder, it)),
         block::Logic::Cuts(it) => Gate::cuts(&sets(builder, it)),
         block::Logic::Network(it) => network(builder, it)?,
@@ -218,6 +226,7 @@ fn fault(builder: &mut ModelBuilder, logic: Option<&fault::Logic>) -> Defined {
         fault::Logic::AllFailed(it) => (Logic::And, it.names.as_slice()),
         fault::Logic::AtLeastFailed(it) => (Logic::AtLeast(it.count), it.names.as_slice()),
         fault::Logic::NotFailed(name) => (Logic::Not, std::slice::from_ref(name)),
+        fault::Logic::InOrderFailed(it) => (Logic::InOrder, it.names.as_slice()),
         fault::Logic::OddFailed(it) => (Logic::Xor, it.names.as_slice()),
     };
     Ok(Definition::Gate(Gate::new(logic, mention(builder, names))))

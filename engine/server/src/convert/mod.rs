@@ -5,6 +5,7 @@ pub(crate) mod bounds;
 pub(crate) mod capacity;
 pub(crate) mod changes;
 pub(crate) mod curve;
+mod dynamics;
 mod estimate;
 pub(crate) mod importance;
 pub(crate) mod live;

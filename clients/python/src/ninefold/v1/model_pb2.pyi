@@ -8,7 +8,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Model(_message.Message):
-    __slots__ = ("name", "description", "mission_time_hours", "outputs", "components", "house_events", "blocks", "faults", "common_causes", "test_data", "capacities", "thresholds")
+    __slots__ = ("name", "description", "mission_time_hours", "outputs", "components", "house_events", "blocks", "faults", "common_causes", "test_data", "capacities", "thresholds", "crews", "spares")
     class TestDataEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -23,6 +23,20 @@ class Model(_message.Message):
         key: str
         value: Thresholds
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Thresholds, _Mapping]] = ...) -> None: ...
+    class CrewsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Crew
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Crew, _Mapping]] = ...) -> None: ...
+    class SparesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Shelf
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Shelf, _Mapping]] = ...) -> None: ...
     NAME_FIELD_NUMBER: _ClassVar[int]
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
     MISSION_TIME_HOURS_FIELD_NUMBER: _ClassVar[int]
@@ -35,6 +49,8 @@ class Model(_message.Message):
     TEST_DATA_FIELD_NUMBER: _ClassVar[int]
     CAPACITIES_FIELD_NUMBER: _ClassVar[int]
     THRESHOLDS_FIELD_NUMBER: _ClassVar[int]
+    CREWS_FIELD_NUMBER: _ClassVar[int]
+    SPARES_FIELD_NUMBER: _ClassVar[int]
     name: str
     description: str
     mission_time_hours: float
@@ -47,7 +63,9 @@ class Model(_message.Message):
     test_data: _containers.MessageMap[str, Tests]
     capacities: _containers.RepeatedCompositeFieldContainer[CapacityBlock]
     thresholds: _containers.MessageMap[str, Thresholds]
-    def __init__(self, name: _Optional[str] = ..., description: _Optional[str] = ..., mission_time_hours: _Optional[float] = ..., outputs: _Optional[_Iterable[str]] = ..., components: _Optional[_Iterable[_Union[Component, _Mapping]]] = ..., house_events: _Optional[_Iterable[_Union[HouseEvent, _Mapping]]] = ..., blocks: _Optional[_Iterable[_Union[Block, _Mapping]]] = ..., faults: _Optional[_Iterable[_Union[Fault, _Mapping]]] = ..., common_causes: _Optional[_Iterable[_Union[CommonCause, _Mapping]]] = ..., test_data: _Optional[_Mapping[str, Tests]] = ..., capacities: _Optional[_Iterable[_Union[CapacityBlock, _Mapping]]] = ..., thresholds: _Optional[_Mapping[str, Thresholds]] = ...) -> None: ...
+    crews: _containers.MessageMap[str, Crew]
+    spares: _containers.MessageMap[str, Shelf]
+    def __init__(self, name: _Optional[str] = ..., description: _Optional[str] = ..., mission_time_hours: _Optional[float] = ..., outputs: _Optional[_Iterable[str]] = ..., components: _Optional[_Iterable[_Union[Component, _Mapping]]] = ..., house_events: _Optional[_Iterable[_Union[HouseEvent, _Mapping]]] = ..., blocks: _Optional[_Iterable[_Union[Block, _Mapping]]] = ..., faults: _Optional[_Iterable[_Union[Fault, _Mapping]]] = ..., common_causes: _Optional[_Iterable[_Union[CommonCause, _Mapping]]] = ..., test_data: _Optional[_Mapping[str, Tests]] = ..., capacities: _Optional[_Iterable[_Union[CapacityBlock, _Mapping]]] = ..., thresholds: _Optional[_Mapping[str, Thresholds]] = ..., crews: _Optional[_Mapping[str, Crew]] = ..., spares: _Optional[_Mapping[str, Shelf]] = ...) -> None: ...
 
 class Thresholds(_message.Message):
     __slots__ = ("warning", "alarm", "warning_ratio", "alarm_ratio")
@@ -62,7 +80,7 @@ class Thresholds(_message.Message):
     def __init__(self, warning: _Optional[float] = ..., alarm: _Optional[float] = ..., warning_ratio: _Optional[float] = ..., alarm_ratio: _Optional[float] = ...) -> None: ...
 
 class Component(_message.Message):
-    __slots__ = ("name", "label", "unavailability", "availability", "exponential", "weibull", "repairable", "periodic_test", "tests", "shared_tests", "levels", "lognormal", "capacity", "degradation")
+    __slots__ = ("name", "label", "unavailability", "availability", "exponential", "weibull", "repairable", "periodic_test", "tests", "shared_tests", "levels", "lognormal", "capacity", "degradation", "repair_time", "crew", "priority", "spare", "replace", "dormancy", "fails_to_start")
     NAME_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
     UNAVAILABILITY_FIELD_NUMBER: _ClassVar[int]
@@ -77,6 +95,13 @@ class Component(_message.Message):
     LOGNORMAL_FIELD_NUMBER: _ClassVar[int]
     CAPACITY_FIELD_NUMBER: _ClassVar[int]
     DEGRADATION_FIELD_NUMBER: _ClassVar[int]
+    REPAIR_TIME_FIELD_NUMBER: _ClassVar[int]
+    CREW_FIELD_NUMBER: _ClassVar[int]
+    PRIORITY_FIELD_NUMBER: _ClassVar[int]
+    SPARE_FIELD_NUMBER: _ClassVar[int]
+    REPLACE_FIELD_NUMBER: _ClassVar[int]
+    DORMANCY_FIELD_NUMBER: _ClassVar[int]
+    FAILS_TO_START_FIELD_NUMBER: _ClassVar[int]
     name: str
     label: str
     unavailability: float
@@ -91,7 +116,48 @@ class Component(_message.Message):
     lognormal: Lognormal
     capacity: float
     degradation: Degradation
-    def __init__(self, name: _Optional[str] = ..., label: _Optional[str] = ..., unavailability: _Optional[float] = ..., availability: _Optional[float] = ..., exponential: _Optional[_Union[Exponential, _Mapping]] = ..., weibull: _Optional[_Union[Weibull, _Mapping]] = ..., repairable: _Optional[_Union[Repairable, _Mapping]] = ..., periodic_test: _Optional[_Union[PeriodicTest, _Mapping]] = ..., tests: _Optional[_Union[Tests, _Mapping]] = ..., shared_tests: _Optional[str] = ..., levels: _Optional[_Union[Profile, _Mapping]] = ..., lognormal: _Optional[_Union[Lognormal, _Mapping]] = ..., capacity: _Optional[float] = ..., degradation: _Optional[_Union[Degradation, _Mapping]] = ...) -> None: ...
+    repair_time: TimeLaw
+    crew: str
+    priority: int
+    spare: str
+    replace: Replacement
+    dormancy: float
+    fails_to_start: float
+    def __init__(self, name: _Optional[str] = ..., label: _Optional[str] = ..., unavailability: _Optional[float] = ..., availability: _Optional[float] = ..., exponential: _Optional[_Union[Exponential, _Mapping]] = ..., weibull: _Optional[_Union[Weibull, _Mapping]] = ..., repairable: _Optional[_Union[Repairable, _Mapping]] = ..., periodic_test: _Optional[_Union[PeriodicTest, _Mapping]] = ..., tests: _Optional[_Union[Tests, _Mapping]] = ..., shared_tests: _Optional[str] = ..., levels: _Optional[_Union[Profile, _Mapping]] = ..., lognormal: _Optional[_Union[Lognormal, _Mapping]] = ..., capacity: _Optional[float] = ..., degradation: _Optional[_Union[Degradation, _Mapping]] = ..., repair_time: _Optional[_Union[TimeLaw, _Mapping]] = ..., crew: _Optional[str] = ..., priority: _Optional[int] = ..., spare: _Optional[str] = ..., replace: _Optional[_Union[Replacement, _Mapping]] = ..., dormancy: _Optional[float] = ..., fails_to_start: _Optional[float] = ...) -> None: ...
+
+class TimeLaw(_message.Message):
+    __slots__ = ("fixed_hours", "exponential_mean_hours", "lognormal", "weibull")
+    FIXED_HOURS_FIELD_NUMBER: _ClassVar[int]
+    EXPONENTIAL_MEAN_HOURS_FIELD_NUMBER: _ClassVar[int]
+    LOGNORMAL_FIELD_NUMBER: _ClassVar[int]
+    WEIBULL_FIELD_NUMBER: _ClassVar[int]
+    fixed_hours: float
+    exponential_mean_hours: float
+    lognormal: Lognormal
+    weibull: Weibull
+    def __init__(self, fixed_hours: _Optional[float] = ..., exponential_mean_hours: _Optional[float] = ..., lognormal: _Optional[_Union[Lognormal, _Mapping]] = ..., weibull: _Optional[_Union[Weibull, _Mapping]] = ...) -> None: ...
+
+class Replacement(_message.Message):
+    __slots__ = ("at_age_hours", "takes")
+    AT_AGE_HOURS_FIELD_NUMBER: _ClassVar[int]
+    TAKES_FIELD_NUMBER: _ClassVar[int]
+    at_age_hours: float
+    takes: TimeLaw
+    def __init__(self, at_age_hours: _Optional[float] = ..., takes: _Optional[_Union[TimeLaw, _Mapping]] = ...) -> None: ...
+
+class Crew(_message.Message):
+    __slots__ = ("size",)
+    SIZE_FIELD_NUMBER: _ClassVar[int]
+    size: int
+    def __init__(self, size: _Optional[int] = ...) -> None: ...
+
+class Shelf(_message.Message):
+    __slots__ = ("stock", "lead_time")
+    STOCK_FIELD_NUMBER: _ClassVar[int]
+    LEAD_TIME_FIELD_NUMBER: _ClassVar[int]
+    stock: int
+    lead_time: TimeLaw
+    def __init__(self, stock: _Optional[int] = ..., lead_time: _Optional[_Union[TimeLaw, _Mapping]] = ...) -> None: ...
 
 class Tests(_message.Message):
     __slots__ = ("records", "prior")
@@ -282,7 +348,7 @@ class HouseEvent(_message.Message):
     def __init__(self, name: _Optional[str] = ..., label: _Optional[str] = ..., state: _Optional[bool] = ...) -> None: ...
 
 class Block(_message.Message):
-    __slots__ = ("name", "label", "series", "parallel", "need", "diagram", "paths", "cuts", "network", "meets")
+    __slots__ = ("name", "label", "series", "parallel", "need", "diagram", "paths", "cuts", "network", "meets", "standby")
     NAME_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
     SERIES_FIELD_NUMBER: _ClassVar[int]
@@ -293,6 +359,7 @@ class Block(_message.Message):
     CUTS_FIELD_NUMBER: _ClassVar[int]
     NETWORK_FIELD_NUMBER: _ClassVar[int]
     MEETS_FIELD_NUMBER: _ClassVar[int]
+    STANDBY_FIELD_NUMBER: _ClassVar[int]
     name: str
     label: str
     series: Names
@@ -303,10 +370,19 @@ class Block(_message.Message):
     cuts: NameSets
     network: Network
     meets: Demand
-    def __init__(self, name: _Optional[str] = ..., label: _Optional[str] = ..., series: _Optional[_Union[Names, _Mapping]] = ..., parallel: _Optional[_Union[Names, _Mapping]] = ..., need: _Optional[_Union[Threshold, _Mapping]] = ..., diagram: _Optional[_Union[Diagram, _Mapping]] = ..., paths: _Optional[_Union[NameSets, _Mapping]] = ..., cuts: _Optional[_Union[NameSets, _Mapping]] = ..., network: _Optional[_Union[Network, _Mapping]] = ..., meets: _Optional[_Union[Demand, _Mapping]] = ...) -> None: ...
+    standby: Standby
+    def __init__(self, name: _Optional[str] = ..., label: _Optional[str] = ..., series: _Optional[_Union[Names, _Mapping]] = ..., parallel: _Optional[_Union[Names, _Mapping]] = ..., need: _Optional[_Union[Threshold, _Mapping]] = ..., diagram: _Optional[_Union[Diagram, _Mapping]] = ..., paths: _Optional[_Union[NameSets, _Mapping]] = ..., cuts: _Optional[_Union[NameSets, _Mapping]] = ..., network: _Optional[_Union[Network, _Mapping]] = ..., meets: _Optional[_Union[Demand, _Mapping]] = ..., standby: _Optional[_Union[Standby, _Mapping]] = ...) -> None: ...
+
+class Standby(_message.Message):
+    __slots__ = ("names", "need")
+    NAMES_FIELD_NUMBER: _ClassVar[int]
+    NEED_FIELD_NUMBER: _ClassVar[int]
+    names: _containers.RepeatedScalarFieldContainer[str]
+    need: int
+    def __init__(self, names: _Optional[_Iterable[str]] = ..., need: _Optional[int] = ...) -> None: ...
 
 class Fault(_message.Message):
-    __slots__ = ("name", "label", "any_failed", "all_failed", "at_least_failed", "not_failed", "odd_failed")
+    __slots__ = ("name", "label", "any_failed", "all_failed", "at_least_failed", "not_failed", "odd_failed", "in_order_failed")
     NAME_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
     ANY_FAILED_FIELD_NUMBER: _ClassVar[int]
@@ -314,6 +390,7 @@ class Fault(_message.Message):
     AT_LEAST_FAILED_FIELD_NUMBER: _ClassVar[int]
     NOT_FAILED_FIELD_NUMBER: _ClassVar[int]
     ODD_FAILED_FIELD_NUMBER: _ClassVar[int]
+    IN_ORDER_FAILED_FIELD_NUMBER: _ClassVar[int]
     name: str
     label: str
     any_failed: Names
@@ -321,7 +398,8 @@ class Fault(_message.Message):
     at_least_failed: Threshold
     not_failed: str
     odd_failed: Names
-    def __init__(self, name: _Optional[str] = ..., label: _Optional[str] = ..., any_failed: _Optional[_Union[Names, _Mapping]] = ..., all_failed: _Optional[_Union[Names, _Mapping]] = ..., at_least_failed: _Optional[_Union[Threshold, _Mapping]] = ..., not_failed: _Optional[str] = ..., odd_failed: _Optional[_Union[Names, _Mapping]] = ...) -> None: ...
+    in_order_failed: Names
+    def __init__(self, name: _Optional[str] = ..., label: _Optional[str] = ..., any_failed: _Optional[_Union[Names, _Mapping]] = ..., all_failed: _Optional[_Union[Names, _Mapping]] = ..., at_least_failed: _Optional[_Union[Threshold, _Mapping]] = ..., not_failed: _Optional[str] = ..., odd_failed: _Optional[_Union[Names, _Mapping]] = ..., in_order_failed: _Optional[_Union[Names, _Mapping]] = ...) -> None: ...
 
 class Names(_message.Message):
     __slots__ = ("names",)
