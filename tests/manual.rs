@@ -2,7 +2,7 @@
 
 use crate::support::data::repository;
 use crate::support::engine::check;
-use crate::support::models::toml;
+use crate::support::models::{files, toml};
 use crate::support::process::{Server, command, outcome};
 
 fn pages() -> Vec<String> {
@@ -22,6 +22,9 @@ fn every_model_is_sound() {
     let pages = pages();
     let models: Vec<_> = pages.iter().flat_map(|it| blocks(it)).filter(|it| it.0 == "toml").collect();
     models.iter().for_each(|model| assert_eq!(check(toml(model.1)).unwrap().warnings, []));
+    for (_, tree) in pages.iter().flat_map(|it| blocks(it)).filter(|it| it.0 == "dft") {
+        assert_eq!(check(files(&[("tree.dft", tree.as_bytes())])).unwrap().warnings, []);
+    }
     assert!(models.contains(&("toml", include_str!("../examples/booster-station.toml"))));
 }
 
