@@ -40,6 +40,7 @@ mod networks;
 mod open_psa;
 mod pinned;
 mod plans;
+mod ram_call;
 mod rare_events;
 mod reactor;
 mod readers;

@@ -36,7 +36,7 @@ fn merge(plan: &Plan, total: Option<Shard>, shards: &[&Shard]) -> Result<MergeSh
 }
 
 /// In ranges of many sizes, on engines that have never seen the plan.
-fn sharded(question: Question) -> run_result::Result {
+pub(crate) fn sharded(question: Question) -> run_result::Result {
     let (plan, engines) =
         (plan(question), [engine(1, "portable".parse().unwrap()), engine(3, VectorPath::widest())]);
     let (mut total, mut next) = (None, 0);

@@ -49,6 +49,10 @@ say("importance", plant.importance().components[0].birnbaum)
 say("curve", plant.curve().summary.mean_unavailability)
 say("assess", client.inline("examples/test-campaign.toml").assess(seed=7).levels[7].reliability)
 say("capacity", client.inline("examples/pumping-station.toml").capacity().availability)
+pair = client.inline("tests/cases/standby-pair.toml").ram(
+    time_hours=500, method="simulate", trials=20_000, seed=7
+)
+say("ram", pair.mean_unavailability.value, pair.unreliability.high, pair.crew_loads[0].crew, pair.histories)
 question = api.EstimateRequest(model=plant.choice, method="direct", seed=7, stopping={"trials": 10_000_000})
 plan = client.plan_run(api.RunQuestion(estimate=question)).plan
 merged = client.merge_shards(

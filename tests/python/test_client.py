@@ -20,6 +20,7 @@ import ninefold
 from ninefold import api, plots, tables
 
 PLANT = ROOT / "examples/cooling-plant.toml"
+STANDBY = ROOT / "tests/cases/standby-pair.toml"
 PAIR = {
     "components": {"a": {"unavailability": 0.1}, "$b$\\x": {"unavailability": 1}},
     "faults": {"top": {"all_failed": ["a", "$b$\\x"]}},
@@ -105,6 +106,17 @@ def test_tables_plots_and_the_progress_bar(client, capsys):
         assert axes.has_data()
 
 
+def test_a_repairable_system_has_its_bar_table_and_plot(client, capsys):
+    matplotlib.use("agg")
+    result = client.inline(STANDBY).ram(method="simulate", trials=20_000, seed=1, progress=True)
+    assert result.final and result.time_hours == 1000 and "100%" in capsys.readouterr().err
+    table = tables.table(result.downtime_shares)
+    assert sorted(table["component"]) == ["duty", "standby"]
+    assert [bar.get_width() for bar in plots.downtime(result).patches] == list(table["share_value"])[::-1]
+    with pytest.raises(ninefold.InvalidRequest, match="auto, exact or simulate"):
+        client.inline(STANDBY).ram(method="direct")
+
+
 def test_mutual_tls(start_engine, tmp_path):
     authority = trustme.CA()
     authority.cert_pem.write_to_path(ca := tmp_path / "ca.pem")
@@ -166,6 +178,11 @@ def test_the_asyncio_client_gives_the_same_results_and_resumes(start_engine):
             ).variance
             assert (await client.inline(ROOT / "examples/test-campaign.toml").assess()).final
             assert (await client.inline(ROOT / "examples/pumping-station.toml").capacity()).exact
+            simulated = await client.inline(STANDBY).ram(trials=5000, seed=3)
+            assert (
+                simulated.unreliability
+                == blocking.client.inline(STANDBY).ram(trials=5000, seed=3).unreliability
+            )
             assert [it.applied.revision async for it in plant.set_each(batches())] == [1]
             assert (
                 len((await plant.state(changed_only=True)).components)

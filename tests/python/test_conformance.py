@@ -18,6 +18,7 @@ from conftest import NINEFOLD, ROOT, TARGET, Engine
 TOKEN = "t" * 32
 BUILT = TARGET / "clients"
 PLANT = "examples/cooling-plant.toml"
+PAIR = "tests/cases/standby-pair.toml"
 
 
 def call(*command, cwd=ROOT):
@@ -34,7 +35,7 @@ def cmake(source, folder, *options):
 
 @pytest.fixture(scope="module")
 def programs():
-    """By language: the commands of the scenario and of the two examples."""
+    """By language: the commands of the scenario and of the three examples."""
     call("go", "build", "-o", f"{BUILT}/go/", ".", cwd=ROOT / "tests/conformance/go")
     call("go", "build", "-o", f"{BUILT}/go/", "./examples/...", cwd=ROOT / "clients/go")
     cmake("clients/cpp", "library", f"-DCMAKE_INSTALL_PREFIX={BUILT}/prefix")
@@ -44,11 +45,14 @@ def programs():
         "tests/conformance/scenario.py",
         "clients/python/examples/estimate.py",
         "clients/python/examples/feed.py",
+        "clients/python/examples/ram.py",
     ]
     return {
         "python": [[sys.executable, it] for it in scripts],
-        "go": [[BUILT / "go" / it] for it in ("conformance", "estimate", "feed")],
-        "cpp": [[BUILT / "cpp" / it] for it in ("scenario", "examples/estimate", "examples/feed")],
+        "go": [[BUILT / "go" / it] for it in ("conformance", "estimate", "feed", "ram")],
+        "cpp": [
+            [BUILT / "cpp" / it] for it in ("scenario", "examples/estimate", "examples/feed", "examples/ram")
+        ],
     }
 
 
@@ -110,12 +114,20 @@ def test_every_client_gets_the_same_numbers(programs, tmp_path_factory):
     sampled = own("estimate", PLANT, "--method", "direct", "--trials", "1e7", "--seed", 7)
     estimate = ["estimate", sampled["unavailability"], sampled["variance"], sampled["trials"]]
     assert python.count(estimate) == 2
+    pair = own("ram", PAIR, "--time", 500, "--method", "simulate", "--trials", 20_000, "--seed", 7)
     for line in [
         ["token", "UNAUTHENTICATED"],
         ["mistake", "INVALID_MODEL", "tests/conformance/wrong.toml", 2],
         ["large", pytest.approx(0.002236284, rel=1e-12)],
         ["shards", sampled["unavailability"]],
         ["assess", own("assess", "examples/test-campaign.toml", "--seed", 7)["levels"][7]["reliability"]],
+        [
+            "ram",
+            pair["mean_unavailability"]["value"],
+            pair["unreliability"]["high"],
+            "fitters",
+            pair["histories"],
+        ],
         ["deadline", 1],
         ["set", 1, 1],
         ["conflict", "REVISION_CONFLICT"],
@@ -132,7 +144,7 @@ def test_every_client_gets_the_same_numbers(programs, tmp_path_factory):
 
 @pytest.mark.parametrize("language", ["python", "go", "cpp"])
 def test_the_examples_run(programs, start_engine, language):
-    engine, (_, estimate, feed) = start_engine(), programs[language]
+    engine, (_, estimate, feed, ram) = start_engine(), programs[language]
     it = own("estimate", PLANT, "--method", "direct", "--seed", 1)
     assert (
         call(*estimate, engine.address, PLANT)
@@ -144,3 +156,8 @@ def test_the_examples_run(programs, start_engine, language):
         "1.0000e+00",
         nominal,
     ]
+    mean = own("ram", PAIR, "--time", 8760, "--seed", 1)["mean_unavailability"]
+    assert (
+        call(*ram, engine.address, PAIR)
+        == f"pumps: mean unavailability from {mean['low']:.4e} to {mean['high']:.4e}\n"
+    )

@@ -11,6 +11,7 @@ import ninefold
 from ninefold.dask import Cluster
 
 PLANT, CAMPAIGN = ROOT / "examples/cooling-plant.toml", ROOT / "examples/test-campaign.toml"
+PAIR = ROOT / "tests/cases/standby-pair.toml"
 
 
 @pytest.fixture(scope="module")
@@ -56,6 +57,21 @@ def test_private_engines_give_the_single_engines_digits(dask, single):
     )
     with pytest.raises(ninefold.InvalidModel):
         cluster.estimate(ROOT / "tests/conformance/wrong.toml")
+
+
+@pytest.mark.parametrize(
+    ("model", "options"),
+    [
+        (PAIR, {"relative_error": 0.02}),
+        (PAIR, {"method": "simulate", "trials": 100_000}),
+        (ROOT / "examples/fire-detector.toml", {}),
+    ],
+)
+def test_histories_give_the_single_engines_digits(dask, single, model, options):
+    sharded = Cluster(dask, flags=["--threads", "1"]).ram(model, time_hours=1000, seed=5, **options)
+    whole = single.inline(model).ram(time_hours=1000, seed=5, **options)
+    sharded.elapsed_seconds = whole.elapsed_seconds
+    assert sharded.final and sharded == whole
 
 
 def test_a_sweep_gives_each_scenario_its_result(dask, single):

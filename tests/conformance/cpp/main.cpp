@@ -70,6 +70,14 @@ int main(int, char** arguments) {
     say("assess",
         client.inline_model(files({"examples/test-campaign.toml"})).assess(assessment).last().levels(7).reliability());
     say("capacity", client.inline_model(files({"examples/pumping-station.toml"})).capacity().last().availability());
+    v1::RamRequest histories;
+    histories.set_time_hours(500);
+    histories.set_method("simulate");
+    histories.mutable_stopping()->set_trials(20'000);
+    histories.set_seed(7);
+    const auto pair = client.inline_model(files({"tests/cases/standby-pair.toml"})).ram(histories).last();
+    say("ram", pair.mean_unavailability().value(), pair.unreliability().high(), pair.crew_loads(0).crew(),
+        pair.histories());
     v1::PlanRunRequest planning;
     *question.mutable_model() = plant.choice;
     *planning.mutable_question()->mutable_estimate() = question;

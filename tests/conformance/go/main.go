@@ -79,6 +79,8 @@ func main() {
 	say("curve", last(plant.Curve(ctx)).Summary.GetMeanUnavailability())
 	say("assess", last(client.Inline(file("examples/test-campaign.toml")).Assess(ctx, seed)).Levels[7].Reliability)
 	say("capacity", last(client.Inline(file("examples/pumping-station.toml")).Capacity(ctx)).GetAvailability())
+	pair := last(client.Inline(file("tests/cases/standby-pair.toml")).Ram(ctx, ninefold.AtHours(500), ninefold.Method("simulate"), ninefold.Trials(20_000), seed))
+	say("ram", pair.MeanUnavailability.Value, pair.Unreliability.High, pair.CrewLoads[0].Crew, pair.Histories)
 	question := &api.EstimateRequest{Model: plant.Choice, Method: "direct", Seed: proto.Uint64(7), Stopping: &api.Stopping{Trials: proto.Uint64(10_000_000)}}
 	plan := must(client.PlanRun(ctx, &api.RunQuestion{Question: &api.RunQuestion_Estimate{Estimate: question}})).GetPlan()
 	shards := []*api.Shard{must(client.RunBlocks(ctx, plan, 0, plan.BlockCount)).Shard}
