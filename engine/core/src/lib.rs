@@ -24,6 +24,8 @@ mod exact;
 
 mod sampling;
 
+mod dynamic;
+
 mod plan;
 
 pub mod analysis;

@@ -51,7 +51,7 @@ impl Budget {
     pub const DEFAULT_NODES: usize = 1 << 24;
     /// An edge is 32 bits, and the unique table keeps some for a tag.
     pub const MAX_NODES: usize = 1 << 30;
-    const QUICK_NODES: usize = 1 << 23;
+    pub(crate) const QUICK_NODES: usize = 1 << 23;
 
     pub(crate) fn new(nodes: Nodes, seats: Arc<Seats>, cancel: Cancel) -> Self {
         let is_stated = matches!(nodes, Nodes::Stated(_));

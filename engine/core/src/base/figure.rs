@@ -18,6 +18,22 @@ impl Figure {
         Self { value, low: value, high: value, variance: 0.0, kind: EstimateKind::Exact }
     }
 
+    /// Of what is above 0, and too small for a double to hold its digits.
+    pub(crate) fn underflow() -> Self {
+        Self {
+            value: 0.0,
+            low: 0.0,
+            high: super::UNDERFLOW_BOUND,
+            variance: 0.0,
+            kind: EstimateKind::Bounded,
+        }
+    }
+
+    pub(crate) fn scaled(self, factor: f64) -> Self {
+        let [value, low, high] = [self.value, self.low, self.high].map(|it| it * factor);
+        Self { value, low, high, variance: self.variance * factor * factor, ..self }
+    }
+
     pub fn is_exact(&self) -> bool {
         self.kind == EstimateKind::Exact
     }

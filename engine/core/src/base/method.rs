@@ -30,6 +30,8 @@ pub enum Method {
     RandomTimes,
     /// A mean of values at drawn probabilities. It cannot be asked for.
     Assess,
+    /// Histories of components that interact. It cannot be asked for.
+    Simulation,
 }
 
 impl Method {
@@ -85,6 +87,7 @@ impl Method {
             Self::Partition => "partition",
             Self::Annealing => "annealing",
             Self::Assess => "assess",
+            Self::Simulation => "simulation",
             Self::RandomTimes => "random-times",
         }
     }

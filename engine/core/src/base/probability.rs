@@ -59,6 +59,11 @@ impl Probability {
         Self { failed: -libm::expm1(-hazard), working: libm::exp(-hazard) }
     }
 
+    /// From a probability of failure whose last digits mean nothing.
+    pub(crate) fn plain(failed: f64) -> Self {
+        Self { failed, working: 1.0 - failed }
+    }
+
     pub fn certain(failed: bool) -> Self {
         if failed { Self::FAILED } else { Self::WORKING }
     }

@@ -1,9 +1,9 @@
 //! From a model's logic, in either sense, to a circuit in failure logic.
 
 use super::demand::Lowering;
-use super::{Circuit, CircuitBuilder, Literal};
+use super::{Circuit, CircuitBuilder, Literal, StandIns};
 use crate::base::{Cancel, Result};
-use crate::model::{Definition, ElementId, Gate, Logic, Model};
+use crate::model::{Definition, ElementId, Logic, Model};
 
 impl Circuit {
     /// The circuit whose output `i`, and variable `i`, is element `i` of the model. House events stay inputs, so that switching
@@ -11,37 +11,56 @@ impl Circuit {
     ///
     /// The logic of a demand may be large, and may change with time, so only those in `demands` are worked out, at
     /// `hours`. Any other, and a capacity, is only a stand-in that shows what it depends on: it has an input of its own.
-    pub(crate) fn compile(model: &Model, demands: &[ElementId], hours: f64, cancel: &Cancel) -> Result<Self> {
+    pub(crate) fn compile(
+        model: &Model,
+        stand_ins: &StandIns,
+        demands: &[ElementId],
+        hours: f64,
+        cancel: &Cancel,
+    ) -> Result<Self> {
         let mut builder = CircuitBuilder::new();
+        let inputs = stand_ins.inputs(model, &mut builder);
+        let input = |builder: &mut CircuitBuilder, id: ElementId| {
+            inputs.get(id.index()).copied().unwrap_or_else(|| builder.input(id.0))
+        };
         let mut failed: Vec<Literal> = Vec::with_capacity(model.elements().len());
         for (id, element) in model.elements() {
             cancel.check()?;
-            failed.push(match &element.definition {
-                Definition::Component(_) | Definition::HouseEvent(_) => builder.input(id.0),
-                Definition::Gate(Gate { logic: Logic::Meets(demand), arguments })
-                    if demands.binary_search(&id).is_ok() =>
-                {
+            let is_variable = stand_ins.is_variable.get(id.index()) == Some(&true);
+            let Definition::Gate(gate) = &element.definition else {
+                failed.push(input(&mut builder, id));
+                continue;
+            };
+            // A member of a group is its own variable only as an output.
+            for &argument in gate.arguments.iter().filter(|_| !inputs.is_empty() && !is_variable) {
+                if let Some(reading) = stand_ins.readings.get(&(id, argument)) {
+                    failed[argument.index()] = reading.literal(&inputs, &mut builder);
+                }
+            }
+            let arguments = || gate.arguments.iter().map(|it| failed[it.index()]);
+            failed.push(match &gate.logic {
+                _ if is_variable => input(&mut builder, id),
+                Logic::Meets(demand) if demands.binary_search(&id).is_ok() => {
+                    // The gates of a capacity were read earlier, and others may have read its units otherwise since.
+                    let failed = stand_ins.for_capacities(model, &failed, &inputs, &mut builder);
                     Lowering { model, hours, cancel, failed: &failed }.lower(
                         &mut builder,
                         id,
                         demand,
-                        arguments,
+                        &gate.arguments,
                     )?
                 }
-                Definition::Gate(Gate { logic: Logic::Meets(_) | Logic::Capacity(_), arguments }) => {
+                Logic::Meets(_) | Logic::Capacity(_) => {
                     // The input keeps any argument from folding away another.
-                    let own = builder.input(id.0);
-                    let each: Vec<Literal> =
-                        arguments.iter().map(|it| builder.and(vec![own, failed[it.index()]])).collect();
+                    let own = input(&mut builder, id);
+                    let each: Vec<Literal> = arguments().map(|it| builder.and(vec![own, it])).collect();
                     builder.or([vec![own], each].concat())
                 }
-                Definition::Gate(gate) => lower(
-                    &mut builder,
-                    &gate.logic,
-                    gate.arguments.iter().map(|it| failed[it.index()]).collect(),
-                ),
+                logic => lower(&mut builder, logic, arguments().collect()),
             });
         }
+        let own = stand_ins.is_variable.iter().zip(&inputs);
+        failed.iter_mut().zip(own).filter(|it| *it.1.0).for_each(|(literal, own)| *literal = *own.1);
         Ok(builder.finish(failed))
     }
 }
@@ -50,7 +69,9 @@ fn lower(builder: &mut CircuitBuilder, logic: &Logic, failed: Vec<Literal>) -> L
     let n = failed.len();
     match logic {
         Logic::Meets(_) | Logic::Capacity(_) => unreachable!("these are compiled on their own"),
-        Logic::InOrder | Logic::FailedFirst | Logic::Spare | Logic::Standby(_) => builder.and(failed),
+        Logic::InOrder | Logic::FailedFirst | Logic::Spare | Logic::Standby(_) => {
+            unreachable!("a group is a variable")
+        }
         Logic::Or | Logic::Causes | Logic::Series => builder.or(failed),
         Logic::And | Logic::Parallel => builder.and(failed),
         Logic::Not | Logic::Nor => !builder.or(failed),

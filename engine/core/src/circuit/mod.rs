@@ -16,6 +16,7 @@ mod propagate;
 pub(crate) mod random;
 mod simplify;
 mod specialise;
+mod stand_ins;
 mod symmetric_literals;
 mod ternary;
 
@@ -30,6 +31,7 @@ pub(crate) use modules::{Cutter, find as find_modules};
 pub(crate) use preorder::preorder;
 pub(crate) use propagate::{Parents, State};
 pub(crate) use simplify::simplify;
+pub(crate) use stand_ins::{Reading, StandIns};
 
 use crate::model::graph::Graph;
 

@@ -56,6 +56,12 @@ impl Monitor {
             |part| priors.get(part).copied().or_else(|| nominal(part)).filter(|_| !unknown.contains(part));
         let mut all = Vec::new();
         for id in ids {
+            if compiled.parts(id).iter().any(|&it| compiled.interacts(it)) {
+                all.push(
+                    [&Conditions::new(), conditions].map(|it| self.groups.chance(compiled, *id, it, now)),
+                );
+                continue;
+            }
             let is_unit = compiled.model().element(*id).definition.kind() == Kind::Capacity;
             let parts = if is_unit { &compiled.parts(id)[..1] } else { compiled.parts(id) };
             let causes: BTreeSet<_> = parts.iter().copied().filter(|it| places.contains_key(it)).collect();

@@ -76,7 +76,7 @@ impl Conditioning {
         failed: &BTreeSet<ElementId>,
         matters: impl Fn(&ElementId) -> bool,
     ) -> Result<Self> {
-        let first_choice = compiled.model().elements().len() as u32;
+        let first_choice = compiled.model().id_count() as u32;
         let (mut whole, mut room) =
             (Self { failed: failed.clone(), first_choice, ..Self::default() }, MAX_STEPS);
         for (ids, causes) in linked(compiled, failed).into_iter().filter(|it| it.1.iter().any(&matters)) {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::base::text::quote;
-use crate::base::{Probability, Result};
+use crate::base::{Figure, Probability, Result};
 use crate::model::{Definition, ElementId, Flow, Gate, Kind, Logic};
 use crate::plan::CompiledModel;
 
@@ -12,8 +12,9 @@ use crate::plan::CompiledModel;
 pub enum Condition {
     Down,
     /// For a member of a group, evidence that one of its causes has occurred, which are otherwise as when it is in
-    /// service. For any other component, down.
+    /// service. A unit that interacts with others failed at this time. Any other component is down.
     Failed {
+        since: f64,
         renewed: Option<f64>,
     },
     /// It follows its law, which last restarted at this time. With no such time it is nominal.
@@ -36,7 +37,9 @@ impl Condition {
         let moved = |time: f64| (time - now).min(0.0);
         match self {
             Self::Up { since } => Self::Up { since: moved(since) },
-            Self::Failed { renewed } => Self::Failed { renewed: renewed.map(moved) },
+            Self::Failed { since, renewed } => {
+                Self::Failed { since: moved(since), renewed: renewed.map(moved) }
+            }
             Self::InService { renewed } => Self::InService { renewed: renewed.map(moved) },
             Self::Down | Self::Probability(_) | Self::Switched(_) => self,
         }
@@ -55,6 +58,8 @@ pub(super) struct Overrides {
     pub(super) probabilities: Probabilities,
     /// The members of groups whose failure is evidence.
     pub(super) failed: BTreeSet<ElementId>,
+    /// The variables whose probabilities are simulated, the nominal ones too.
+    pub(super) simulated: BTreeMap<ElementId, Figure>,
 }
 
 impl Overrides {
@@ -111,6 +116,9 @@ impl CompiledModel {
             (_, Some(Condition::Switched(_))) => {
                 "is no house event; it is down, failed, up, in-service, nominal or at a probability".into()
             }
+            (Kind::Member, Some(Condition::Failed { .. })) if self.is_solved_with_others(id) => {
+                "has common causes and is in a group that interacts, so its failure cannot be weighed; set it down".into()
+            }
             (Kind::Member, Some(Condition::Failed { .. })) => return Ok(()),
             (Kind::Capacity, Some(Condition::Down | Condition::Failed { .. }))
                 if model.flow(id).0.levels(0.0).is_some_and(|it| it[0] == 0.0) =>
@@ -134,6 +142,12 @@ impl CompiledModel {
         Err(format!("{} {cause}", quote(model.name_of(id))))
     }
 
+    fn is_solved_with_others(&self, member: ElementId) -> bool {
+        let modules = self.modules(self.model().outputs());
+        let mut systems = modules.iter().filter_map(|it| Some(&it.subsystem().ok()?.system));
+        systems.any(|system| self.parts(&member).iter().any(|&it| system.has_input(it)))
+    }
+
     fn has_own_cause(&self, member: ElementId) -> bool {
         let first = self.parts(&member)[0];
         // Elements come after their arguments.
@@ -148,15 +162,16 @@ impl CompiledModel {
         match condition {
             Condition::Up { since } => Some(since),
             Condition::InService { renewed } => renewed,
-            Condition::Failed { renewed } => renewed.filter(|_| self.is_member(id)),
+            Condition::Failed { renewed, .. } => renewed.filter(|_| self.is_member(id)),
             Condition::Down | Condition::Probability(_) | Condition::Switched(_) => None,
         }
     }
 
     /// Whether its probability changes with time under this condition.
     pub fn ages(&self, id: ElementId, condition: Condition) -> bool {
-        self.restart(id, condition).is_some()
-            && self.parts(&id).iter().any(|&it| self.law(it).depends_on_time())
+        let is_timed = self.restart(id, condition).is_some()
+            || self.interacts(id) && matches!(condition, Condition::Failed { .. });
+        is_timed && self.parts(&id).iter().any(|&it| self.law(it).depends_on_time())
     }
 
     /// Each input that is known to have worked, with the latest such time. A member that works shows that none of its
@@ -178,7 +193,7 @@ impl CompiledModel {
         failed.map(|it| *it.0).filter(|&id| self.is_member(id)).collect()
     }
 
-    /// The inputs that are not nominal. Of two entries for one input, the later holds.
+    /// The independent inputs that are not nominal. Of two entries for one input, the later holds.
     pub(super) fn known(
         &self,
         conditions: &Conditions,
@@ -198,7 +213,8 @@ impl CompiledModel {
             };
             Some((self.parts(id)[0], Ok(probability)))
         };
-        self.restarts(conditions).into_iter().map(aged).chain(conditions.iter().filter_map(set))
+        let restarts = self.restarts(conditions).into_iter().filter(|it| !self.interacts(it.0));
+        restarts.map(aged).chain(conditions.iter().filter_map(set).filter(|it| !self.interacts(it.0)))
     }
 
     pub(super) fn overrides(&self, conditions: &Conditions, now: f64) -> Result<Overrides> {
@@ -206,6 +222,6 @@ impl CompiledModel {
         for (id, probability) in self.known(conditions, now) {
             probabilities.insert(id, probability?);
         }
-        Ok(Overrides { probabilities, failed: self.failed_members(conditions) })
+        Ok(Overrides { probabilities, failed: self.failed_members(conditions), ..Overrides::default() })
     }
 }

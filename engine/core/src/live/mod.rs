@@ -8,6 +8,7 @@ mod conditions;
 mod explanations;
 mod failed_sets;
 mod forecast;
+mod groups;
 mod owners;
 mod priorities;
 mod sampled;
@@ -16,7 +17,7 @@ mod single_points;
 mod status;
 mod taped;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -28,13 +29,14 @@ pub use priorities::{Priorities, Priority};
 pub use status::Status;
 pub use taped::Scratch;
 
-use crate::base::{Budget, Cancel, Estimate, Nodes, Probability, Result};
+use crate::base::{Budget, Cancel, Error, Estimate, Figure, Nodes, Probability, Result};
 use crate::exact::Solution;
 use crate::model::ElementId;
 use crate::plan::{CompiledModel, LastingPlan, Plan, Structure};
 use crate::run::Pool;
 use conditioning::Conditioning;
 use conditions::{Overrides, Probabilities};
+use groups::{Groups, Moment};
 use owners::Owners;
 use single_points::Wiring;
 
@@ -63,6 +65,9 @@ pub struct Monitor {
     free: Arc<Structure>,
     /// By variable.
     probabilities: Vec<Probability>,
+    groups: Groups,
+    /// The variables whose nominal probabilities are simulated.
+    simulated: BTreeMap<ElementId, Figure>,
     plan: LastingPlan,
     wiring: Wiring,
     /// By output, in order.
@@ -102,8 +107,11 @@ impl Monitor {
         let outputs = compiled.outputs(&[])?;
         let hours = compiled.hours(&outputs, None)?;
         let free = compiled.structure_with(&outputs, hours, |_| Ok(None), bench.cancel)?;
-        let probabilities =
-            free.components.iter().map(|&id| compiled.nominal(id, hours)).collect::<Result<Vec<_>>>()?;
+        let groups = Groups::new(compiled, &outputs, hours)?;
+        let Overrides { probabilities: of_groups, simulated, .. } = groups.nominal(compiled, bench.cancel)?;
+        let nominal =
+            |id: &ElementId| of_groups.get(id).map_or_else(|| compiled.nominal(*id, hours), |it| Ok(*it));
+        let probabilities = free.components.iter().map(nominal).collect::<Result<Vec<_>>>()?;
         let switched = || {
             let state = |id| {
                 Ok(free
@@ -126,11 +134,22 @@ impl Monitor {
             hours,
             free,
             probabilities,
+            groups,
+            simulated,
             wiring,
         };
-        monitor.nominal =
-            monitor.estimates(bench, &mut Scratch::default(), &Overrides::default(), sampled::PATIENCE)?;
+        let nominal = monitor.overrides(bench, &Conditions::new(), Moment::present(0.0))?;
+        monitor.nominal = monitor.estimates(bench, &mut Scratch::default(), &nominal, sampled::PATIENCE)?;
         Ok(monitor)
+    }
+
+    fn overrides(&self, bench: Bench<'_>, conditions: &Conditions, moment: Moment<'_>) -> Result<Overrides> {
+        let mut overrides = Overrides {
+            simulated: self.simulated.clone(),
+            ..bench.compiled.overrides(conditions, moment.now)?
+        };
+        self.groups.apply(bench.compiled, conditions, moment, &mut overrides, bench.cancel)?;
+        Ok(overrides)
     }
 
     /// About the nanoseconds that a reading takes. None if it may take seconds, as when the model has first to be
@@ -145,7 +164,13 @@ impl Monitor {
         let ranked = taped::max_ranked(solution).min(self.outputs.len());
         let passes = solution.tape.slots() * (2 + 4 * ranked)
             + taped::variant_work(solution, &conditioning).unwrap_or(0);
-        Some(passes + conditioning.work() + self.wiring.work() + 500 * self.outputs.len())
+        Some(
+            passes
+                + self.groups.work(solution.tape.slots())?
+                + conditioning.work()
+                + self.wiring.work()
+                + 500 * self.outputs.len(),
+        )
     }
 
     /// `now` is in hours, on the clock of the conditions. `interim` is told of a sampled estimate as it tightens.
@@ -157,7 +182,7 @@ impl Monitor {
         now: f64,
         mut interim: impl FnMut(Vec<Reading>),
     ) -> Result<Vec<Reading>> {
-        let overrides = bench.compiled.overrides(conditions, now)?;
+        let overrides = self.overrides(bench, conditions, Moment::present(now))?;
         let conditioning = self.conditioning(bench.compiled, &overrides.failed)?;
         let case = Case { overrides: &overrides, conditioning: &conditioning };
         let single_points = self.single_points(bench.compiled, case);
@@ -178,13 +203,21 @@ impl Monitor {
         let mut all;
         if let Some((structure, solution)) = self.solution(bench, case)? {
             let pass = taped::Pass::new(self, bench, &structure, &solution, scratch, case)?;
-            all = readings(pass.estimates().into_iter().map(|it| (it, 0)).collect());
-            pass.rank(&mut all)?;
+            all = readings(pass.estimates()?.into_iter().map(|it| (it, 0)).collect());
+            pass.rank(
+                &mut all,
+                self.groups.changes(bench.compiled, conditions, now, &overrides, bench.cancel)?,
+            )?;
         } else {
             let sampler = sampled::Sampler { monitor: self, bench, case };
             all = readings(sampler.promptly(|it| interim(readings(it)))?);
             interim(all.clone());
             sampler.rank(&mut all)?;
+            for Priorities { restore, protect } in all.iter_mut().filter_map(|it| it.priorities.as_mut()) {
+                [restore, protect]
+                    .into_iter()
+                    .for_each(|list| list.retain(|it| !bench.compiled.model().is_stand_in(it.component)));
+            }
         }
         Ok(all)
     }
@@ -201,7 +234,7 @@ impl Monitor {
         let case = Case { overrides, conditioning: &conditioning };
         Ok(match self.solution(bench, case)? {
             Some((structure, solution)) => {
-                taped::Pass::new(self, bench, &structure, &solution, scratch, case)?.estimates()
+                taped::Pass::new(self, bench, &structure, &solution, scratch, case)?.estimates()?
             }
             None => sampled::Sampler { monitor: self, bench, case }
                 .estimates(patience, drop)?
@@ -212,6 +245,16 @@ impl Monitor {
     }
 
     fn solution(&self, bench: Bench<'_>, case: Case<'_>) -> Result<Option<(Arc<Structure>, Arc<Solution>)>> {
+        match (self.tape(bench, case)?, case.overrides.simulated.keys().next()) {
+            (None, Some(&id)) => Err(Error::OverBudget(format!(
+                "{} has to be simulated, and a live value then needs an exact solution of the logic around it, which passes the budget",
+                bench.compiled.model().subject(id)
+            ))),
+            (found, _) => Ok(found),
+        }
+    }
+
+    fn tape(&self, bench: Bench<'_>, case: Case<'_>) -> Result<Option<(Arc<Structure>, Arc<Solution>)>> {
         let Case { overrides, conditioning } = case;
         if let Some(solution) = self.plan.tape().filter(|_| conditioning.dependent.is_empty()) {
             return Ok(Some((self.free.clone(), solution.clone())));

@@ -43,7 +43,7 @@ impl Sampler<'_> {
         let base = bench.compiled.structure_with(outputs, monitor.hours, |id| Ok(state(id)), bench.cancel)?;
         let structure = conditioning.replace(base, state, bench.cancel)?;
         let probabilities = monitor.probabilities(&structure, &posteriors);
-        Ok(Problem { outputs: outputs.to_vec(), hours: monitor.hours, structure, probabilities })
+        Ok(Problem::new(outputs, monitor.hours, structure, probabilities))
     }
 
     /// Like [`estimates`](Self::estimates), but `interim` is first told what the plan can say at once.

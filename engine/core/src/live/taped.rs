@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use super::conditioning::Conditioning;
 use super::conditions::Overrides;
+use super::groups::Change;
 use super::priorities::{leading, most_pressing};
 use super::{Bench, Case, Monitor, Priorities, Priority, Reading};
 use crate::base::{Estimate, Halt, Pages, Probability, Result};
 use crate::circuit::Literal;
-use crate::exact::{Solution, Values};
+use crate::exact::{Solution, Values, explain};
 use crate::model::ElementId;
-use crate::plan::Structure;
+use crate::plan::{Propagation, Structure};
 
 /// Only so many outputs get priorities, and only so many as take this many slots in all.
 const MAX_RANKED: usize = 32;
@@ -120,8 +121,21 @@ impl<'a> Pass<'a> {
         })
     }
 
-    pub(super) fn estimates(&self) -> Vec<Estimate> {
-        self.kept.solution.tape.estimates(&self.kept.values, &self.probabilities, &self.roots)
+    pub(super) fn estimates(&self) -> Result<Vec<Estimate>> {
+        let simulated =
+            self.case.overrides.simulated.iter().filter_map(|(id, it)| Some((self.variable(id)?, *it)));
+        let (variables, figures): (Vec<_>, Vec<_>) = simulated.unzip();
+        if figures.is_empty() {
+            return Ok(self.kept.solution.tape.estimates(
+                &self.kept.values,
+                &self.probabilities,
+                &self.roots,
+            ));
+        }
+        let propagation = Propagation { solution: self.kept.solution.clone(), variables };
+        let estimates =
+            self.roots.iter().map(|&root| propagation.estimate(&self.probabilities, &figures, root));
+        estimates.map(|it| it.map_err(|halt| explain(halt, &self.bench.budget()))).collect()
     }
 
     fn variant(&mut self, id: ElementId, overrides: &Overrides) -> Result<Variant> {
@@ -131,7 +145,12 @@ impl<'a> Pass<'a> {
         Ok((id, self.roots.iter().map(|&root| self.kept.values.get(root, 0)).collect()))
     }
 
-    pub(super) fn rank(mut self, readings: &mut [Reading]) -> Result<()> {
+    /// The changes are those of the units that interact.
+    pub(super) fn rank(
+        mut self,
+        readings: &mut [Reading],
+        [unit_returns, unit_losses]: [Vec<Change>; 2],
+    ) -> Result<()> {
         let (monitor, case) = (self.monitor, self.case);
         if variant_work(&self.kept.solution, case.conditioning).is_none() {
             return Ok(());
@@ -143,6 +162,12 @@ impl<'a> Pass<'a> {
         for id in monitor.suspects(case) {
             losses.push(self.variant(id, &case.overrides.with(id, Probability::FAILED))?);
         }
+        for change in unit_returns {
+            returns.push(self.variant(change.unit, &change.overrides)?);
+        }
+        for change in unit_losses {
+            losses.push(self.lose_unit(&change, readings)?);
+        }
         for output in most_pressing(readings, max_ranked(&self.kept.solution)) {
             self.bench.cancel.check()?;
             self.kept.evaluate(&self.probabilities);
@@ -153,6 +178,27 @@ impl<'a> Pass<'a> {
                 Some(Priorities { protect, restore: self.restore(output, total, &slopes, &returns) });
         }
         Ok(())
+    }
+
+    /// Lists it as a single point of each output that it would now fail for certain, and nominally would not.
+    fn lose_unit(&mut self, change: &Change, readings: &mut [Reading]) -> Result<Variant> {
+        let (lost, is_certain) =
+            (self.variant(change.unit, &change.overrides)?, |it: Probability| it.working < ROUNDING);
+        let Some(nominal) = change.from_nominal.as_ref().filter(|_| lost.1.iter().any(|it| is_certain(*it)))
+        else {
+            return Ok(lost);
+        };
+        for ((reading, &now), usual) in
+            readings.iter_mut().zip(&lost.1).zip(self.variant(change.unit, nominal)?.1)
+        {
+            let is_new = is_certain(now) && !is_certain(usual) && !is_certain(reading.estimate.probability);
+            reading
+                .single_points
+                .iter_mut()
+                .filter(|_| is_new)
+                .for_each(|it| it.push(self.monitor.owners.of(change.unit)));
+        }
+        Ok(lost)
     }
 
     fn variable(&self, id: &ElementId) -> Option<usize> {
@@ -173,7 +219,13 @@ impl<'a> Pass<'a> {
         losses: &[Variant],
     ) -> Vec<Priority> {
         let rises = slopes.iter().zip(&self.probabilities).map(|(slope, own)| slope * own.working);
-        let rises = self.structure.components.iter().copied().zip(rises);
+        let rises = self
+            .structure
+            .components
+            .iter()
+            .copied()
+            .zip(rises)
+            .filter(|it| self.bench.compiled.module(it.0).is_none());
         let rises = rises.chain(losses.iter().map(|(id, lost)| (*id, rise(total, lost[output]))));
         let is_component =
             |id| !self.case.conditioning.is_choice(id) && !self.bench.compiled.is_house_event(id);
@@ -189,8 +241,9 @@ impl<'a> Pass<'a> {
         returns: &[Variant],
     ) -> Vec<Priority> {
         let (root, impaired) = (self.roots[output], self.monitor.impaired(self.case));
-        let variables =
-            impaired.filter(|id| !self.case.is_evidence(id)).filter_map(|id| Some((id, self.variable(&id)?)));
+        let variables = impaired
+            .filter(|id| !self.case.is_evidence(id) && self.bench.compiled.module(*id).is_none())
+            .filter_map(|id| Some((id, self.variable(&id)?)));
         let mut falls: Vec<_> =
             variables.map(|(id, it)| (id, slopes[it] * self.probabilities[it].failed)).collect();
         falls.extend(returns.iter().map(|(id, restored)| (*id, -rise(total, restored[output]))));

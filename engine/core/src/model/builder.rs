@@ -271,6 +271,7 @@ impl ModelBuilder {
         sequences.sort_unstable();
         let mut model = Model {
             dynamics: self.dynamics.renumbered(&new_ids),
+            stand_ins: 0,
             name: self.name,
             description: self.description,
             mission_time,

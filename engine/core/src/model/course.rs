@@ -109,6 +109,7 @@ impl Law {
                     Probability { failed: high, working: 1.0 - high },
                 ]
             }
+            Self::Group(_) if !self.is_lifetime() => [Probability::WORKING, Probability::FAILED],
             // Every other law only rises or only falls.
             law => match [from, to].map(|hours| law.at(hours)) {
                 [Ok(a), Ok(b)] if a.failed < b.failed || a.working > b.working => [a, b],

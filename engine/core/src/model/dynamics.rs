@@ -92,7 +92,7 @@ pub enum CouplingRule {
     Sequence,
     /// At most one of the elements can be failed.
     Exclusion,
-    /// At intervals of `phases` exponential stages, each working component with visible wear is made new.
+    /// At intervals of `phases` exponential stages, each component that has failed or shows wear is made new.
     Inspection { phases: u32, rate: f64 },
 }
 

@@ -110,7 +110,7 @@ impl Hash {
                 self.counts("uncertain", &[term.0]);
                 self.law(point);
             }
-            Law::Unknown => self.text("unknown"),
+            Law::Group(_) | Law::Unknown => self.text("unknown"),
         }
     }
 

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Evidence, Expression, History, Lognormal, PeriodicTest, TermId};
-use crate::base::Probability;
+use super::{Evidence, Expression, GroupLaw, History, Lognormal, PeriodicTest, TermId};
+use crate::base::{MIN_POSSIBLE, Probability};
 
 /// A time, also as an offset from an earlier one. A law that starts there with an infinite slope needs digits of the
 /// offset that the sum has lost.
@@ -61,6 +61,8 @@ pub enum Law {
         point: Box<Law>,
         term: TermId,
     },
+    /// Of components that interact. No model has it: the plan gives it to their variable.
+    Group(GroupLaw),
     /// The model gives none, and serves only for its cut sets.
     Unknown,
 }
@@ -81,9 +83,12 @@ impl Law {
 
     pub(crate) fn check(&self) -> Result<(), String> {
         match *self {
-            Self::Fixed(_) | Self::Share { .. } | Self::Expression(_) | Self::Evidence(_) | Self::Unknown => {
-                Ok(())
-            }
+            Self::Fixed(_)
+            | Self::Share { .. }
+            | Self::Expression(_)
+            | Self::Evidence(_)
+            | Self::Group(_)
+            | Self::Unknown => Ok(()),
             Self::Uncertain { ref point, .. } => point.check(),
             Self::Exponential { failure_rate } => not_negative("failure rate", failure_rate),
             Self::Weibull { scale, shape, location } => {
@@ -137,6 +142,10 @@ impl Law {
             Self::Expression(ref expression) => expression.at(hours)?,
             Self::Evidence(ref evidence) => evidence.mean(hours)?,
             Self::Uncertain { ref point, .. } => point.at_time(time)?,
+            Self::Group(ref group) => match group.0.at(hours)? {
+                found if found.smaller() <= 2.0 * MIN_POSSIBLE => Probability::certain(found.failed > 0.5),
+                found => found,
+            },
             Self::Unknown => return Err("it has no probability".into()),
         })
     }
@@ -157,6 +166,7 @@ impl Law {
             Self::Lognormal(life) => life.density(time.hours),
             Self::Tested(ref test) => test.at(time.hours).map_or(f64::NAN, |it| it.1),
             Self::Share { share, ref of } => share.failed * of.frequency(time),
+            Self::Group(ref group) => group.0.frequency(time.hours),
         }
     }
 
@@ -166,6 +176,7 @@ impl Law {
             Self::Expression(_) | Self::Unknown => false,
             Self::Tested(test) => !test.fails_at_instants(),
             Self::Share { of, .. } => of.has_frequency(),
+            Self::Group(group) => group.0.traits().has_frequency,
             _ => true,
         }
     }
@@ -189,6 +200,7 @@ impl Law {
         match self.point() {
             Self::Repairable { repair_rate, .. } => *repair_rate > 0.0,
             Self::Share { of, .. } => of.has_steady_state(),
+            Self::Group(group) => group.0.traits().has_steady_state,
             _ => !self.depends_on_time(),
         }
     }
@@ -202,7 +214,8 @@ impl Law {
                 | Self::Weibull { .. }
                 | Self::Lognormal(_)
                 | Self::Repairable { repair_rate: 0.0, .. }
-        ) || !self.depends_on_time()
+        ) || matches!(self, Self::Group(group) if group.0.traits().is_lifetime)
+            || !self.depends_on_time()
     }
 
     /// The hours in which most of its change happens.
@@ -213,6 +226,7 @@ impl Law {
             Self::Lognormal(life) => life.median,
             Self::Repairable { failure_rate, repair_rate, .. } => 1.0 / (failure_rate + repair_rate),
             Self::Share { of, .. } => of.time_scale()?,
+            Self::Group(group) => group.0.traits().time_scale?,
             _ => return None,
         };
         hours.is_finite().then_some(hours)

@@ -76,6 +76,15 @@ impl Logic {
         matches!(self, Self::InOrder | Self::FailedFirst | Self::Spare | Self::Standby(_))
     }
 
+    /// Whether it is a capacity, or a demand on one.
+    pub(crate) fn has_levels(&self) -> bool {
+        matches!(self, Self::Capacity(_) | Self::Meets(_))
+    }
+
+    pub(crate) fn fails_with_any(&self) -> bool {
+        matches!(self, Self::Or | Self::Series | Self::Causes)
+    }
+
     /// How many members run, if it has members that wait.
     pub(crate) fn need(&self) -> Option<usize> {
         match *self {

@@ -14,6 +14,7 @@ mod evidence;
 mod expression;
 mod fingerprint;
 pub(crate) mod graph;
+mod group_law;
 mod law;
 mod logic;
 mod lognormal;
@@ -42,6 +43,8 @@ pub use dynamics::{Behaviour, Coupling, CouplingRule, Crew, Replacement, Shelf};
 pub use evidence::{Evidence, History, Prior};
 pub(crate) use expression::Term;
 pub use expression::{Expression, Flaw, TermId, Terms};
+pub use group_law::GroupLaw;
+pub(crate) use group_law::{GroupTraits, SolvedGroup};
 pub use law::Law;
 pub(crate) use law::Time;
 pub use logic::{Gate, Logic, Vertex};
@@ -155,11 +158,14 @@ pub struct Model {
     /// What uncertain laws refer to, with the deviates in place of their means.
     terms: Vec<Term>,
     dynamics: Dynamics,
+    /// How many of the last elements are the plan's, and not the user's.
+    stand_ins: usize,
 }
 
 impl Model {
     pub fn elements(&self) -> impl ExactSizeIterator<Item = (ElementId, &Element)> {
-        self.elements.iter().enumerate().map(|(index, element)| (ElementId(index as u32), element))
+        let own = &self.elements[..self.elements.len() - self.stand_ins];
+        own.iter().enumerate().map(|(index, element)| (ElementId(index as u32), element))
     }
 
     pub fn element(&self, id: ElementId) -> &Element {

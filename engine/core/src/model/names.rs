@@ -36,11 +36,16 @@ impl Names {
         self.index.find(self.hasher.hash_one(name), |&element| self.get(element) == name).copied()
     }
 
-    /// Adds a name that is not yet there.
-    pub(super) fn push(&mut self, name: &str) -> ElementId {
-        let element = ElementId(self.spans.len() as u32);
+    /// Adds a name that cannot be found.
+    pub(super) fn push_hidden(&mut self, name: &str) -> ElementId {
         self.spans.push((self.text.len() as u32, (self.text.len() + name.len()) as u32));
         self.text.push_str(name);
+        ElementId(self.spans.len() as u32 - 1)
+    }
+
+    /// Adds a name that is not yet there.
+    pub(super) fn push(&mut self, name: &str) -> ElementId {
+        let element = self.push_hidden(name);
         if !name.is_empty() {
             let Self { text, spans, index, hasher } = self;
             index.insert_unique(hasher.hash_one(name), element, |other| {

@@ -1,11 +1,12 @@
 //! A model with its circuit, and the problems that are posed on it.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::Structure;
+use super::groups::Modules;
+use super::{Module, Part, Structure};
 use crate::base::text::quote;
 use crate::base::{Cancel, Error, Probability, Result};
 use crate::circuit::{Circuit, Literal};
@@ -36,9 +37,29 @@ pub struct Problem {
     pub(crate) structure: Arc<Structure>,
     /// By variable.
     pub(crate) probabilities: Vec<Probability>,
+    /// The groups among its variables, where a question was posed.
+    pub(crate) parts: Vec<Part>,
+    /// By output, if some part is simulated.
+    pub(super) wholes: Vec<Arc<Module>>,
 }
 
 impl Problem {
+    pub(crate) fn new(
+        outputs: &[ElementId],
+        hours: Option<f64>,
+        structure: Arc<Structure>,
+        probabilities: Vec<Probability>,
+    ) -> Self {
+        Self {
+            outputs: outputs.to_vec(),
+            hours,
+            structure,
+            probabilities,
+            parts: Vec::new(),
+            wholes: Vec::new(),
+        }
+    }
+
     /// With no solution kept, so that a method's time is all its own.
     #[must_use]
     pub fn afresh(&self) -> Self {
@@ -71,7 +92,8 @@ struct Specialisation {
 }
 
 pub struct CompiledModel {
-    model: Model,
+    model: Arc<Model>,
+    pub(super) modules: Modules,
     circuit: Circuit,
     /// The newest first.
     structures: Mutex<VecDeque<(Specialisation, Arc<Structure>)>>,
@@ -79,14 +101,13 @@ pub struct CompiledModel {
 
 impl CompiledModel {
     pub fn new(model: Model, cancel: &Cancel) -> Result<Self> {
-        let is_dynamic = |it: &Definition| matches!(it, Definition::Gate(gate) if gate.logic.is_dynamic());
-        if !model.dynamics().behaviours.is_empty()
-            || !model.dynamics().couplings.is_empty()
-            || model.elements().any(|it| is_dynamic(&it.1.definition))
-        {
-            return Err(Error::Inapplicable("this engine has no solver for dynamic models".into()));
-        }
-        Ok(Self { circuit: Circuit::compile(&model, &[], 0.0, cancel)?, model, structures: Mutex::default() })
+        let (model, modules) = Modules::new(model);
+        let circuit = Circuit::compile(&model, &modules.stand_ins, &[], 0.0, cancel)?;
+        Ok(Self { model, modules, circuit, structures: Mutex::default() })
+    }
+
+    pub(super) fn shared_model(&self) -> Arc<Model> {
+        self.model.clone()
     }
 
     pub fn model(&self) -> &Model {
@@ -103,15 +124,48 @@ impl CompiledModel {
     pub fn pose(&self, question: &Question, cancel: &Cancel) -> Result<Problem> {
         let outputs = self.outputs(&question.outputs)?;
         let hours = self.hours(&outputs, question.hours)?;
-        self.pose_at(&outputs, hours, cancel)
+        self.pose_with_groups(&outputs, hours, |_| false, cancel)
     }
 
+    /// Some of its variables may be [simulated](Problem::simulated). What `is_free` accepts is never fixed.
+    pub(crate) fn pose_with_groups(
+        &self,
+        outputs: &[ElementId],
+        hours: Option<f64>,
+        is_free: impl Fn(ElementId) -> bool,
+        cancel: &Cancel,
+    ) -> Result<Problem> {
+        let mut parts = self.solve_groups(outputs, hours, cancel)?;
+        let unsolved: BTreeSet<ElementId> = parts
+            .iter()
+            .filter(|it| it.unsolved.is_some())
+            .flat_map(|it| it.module.variables.clone())
+            .collect();
+        let probability = |id| {
+            if unsolved.contains(&id) { Ok(Probability::plain(0.5)) } else { self.probability(id, hours) }
+        };
+        let structure = self.structure(
+            outputs,
+            hours,
+            |id| Ok(probability(id)?.as_certain().filter(|_| !is_free(id))),
+            cancel,
+        )?;
+        let probabilities = structure.components.iter().map(|&id| probability(id)).collect::<Result<_>>()?;
+        let is_read =
+            |it: &Part| it.module.variables.iter().any(|id| structure.components.binary_search(id).is_ok());
+        parts.retain(|it| it.unsolved.is_none() || is_read(it));
+        let wholes = outputs.iter().filter(|_| !unsolved.is_empty()).map(|&id| self.whole(id)).collect();
+        Ok(Problem { parts, wholes, ..Problem::new(outputs, hours, structure, probabilities) })
+    }
+
+    /// Refuses unless every variable has an exact probability.
     pub(crate) fn pose_at(
         &self,
         outputs: &[ElementId],
         hours: Option<f64>,
         cancel: &Cancel,
     ) -> Result<Problem> {
+        self.solve_groups(outputs, hours, cancel)?;
         let structure =
             self.structure(outputs, hours, |id| Ok(self.probability(id, hours)?.as_certain()), cancel)?;
         self.problem(outputs, hours, structure)
@@ -125,7 +179,7 @@ impl CompiledModel {
     ) -> Result<Problem> {
         let probabilities =
             structure.components.iter().map(|&id| self.probability(id, hours)).collect::<Result<_>>()?;
-        Ok(Problem { outputs: outputs.to_vec(), hours, structure, probabilities })
+        Ok(Problem::new(outputs, hours, structure, probabilities))
     }
 
     /// The elements of these names, or with none the model's own outputs.
@@ -161,9 +215,11 @@ impl CompiledModel {
         self.circuit.inputs().filter(move |&(node, _)| uses[node] > 0).map(|(_, element)| ElementId(element))
     }
 
+    /// A group of components that interact is among them as its variables.
     pub(crate) fn components(&self, outputs: &[ElementId]) -> impl Iterator<Item = ElementId> {
-        self.inputs(outputs)
-            .filter(|&id| matches!(self.model.element(id).definition, Definition::Component(_)))
+        self.inputs(outputs).filter(|&id| {
+            matches!(self.model.element(id).definition, Definition::Component(_)) || self.module(id).is_some()
+        })
     }
 
     /// A unit under `outputs` whose performance falls with time, or the component that it stands for.
@@ -182,14 +238,17 @@ impl CompiledModel {
     }
 
     pub(crate) fn law(&self, component: ElementId) -> &Law {
-        match &self.model.element(component).definition {
-            Definition::Component(law) => law,
+        match (self.modules.law(component), &self.model.element(component).definition) {
+            (Some(law), _) | (None, Definition::Component(law)) => law,
             _ => &Law::Unknown,
         }
     }
 
     /// A side is 0 only if that outcome is impossible.
     pub(crate) fn probability(&self, component: ElementId, hours: Option<f64>) -> Result<Probability> {
+        if let Some(solved) = self.modules.probability(component, hours.unwrap_or(0.0)) {
+            return solved;
+        }
         self.law(component).at_without_underflow(hours.unwrap_or(0.0)).map_err(|cause| {
             let when = hours
                 .filter(|_| self.law(component).depends_on_time())
@@ -214,6 +273,8 @@ impl CompiledModel {
             (Some(hours), _) => Ok(Some(hours)),
             (None, None) => Ok(Some(f64::INFINITY)),
             (None, Some(&id)) => {
+                let unrepaired = self.module(id).and_then(|it| it.subsystem().ok()?.system.unrepaired());
+                let id = unrepaired.unwrap_or(id);
                 let name = quote(self.model.name_of(id));
                 let why = match self.law(id) {
                     Law::Evidence(_) => {
@@ -255,6 +316,7 @@ impl CompiledModel {
         for id in self.inputs(outputs) {
             let state = match self.model.element(id).definition {
                 Definition::HouseEvent(_) | Definition::Component(_) => state(id)?,
+                _ if self.module(id).is_some() => state(id)?,
                 Definition::Gate(Gate {
                     logic: Logic::Capacity(Flow::Unit { degradation: Some(_), .. }),
                     ..
@@ -278,8 +340,9 @@ impl CompiledModel {
                 .ok()
                 .map(|found| key.fixed[found].1)
         };
-        let lowered = (!demands.is_empty())
-            .then(|| Circuit::compile(&self.model, &demands, hours.unwrap_or(0.0), cancel));
+        let lowered = (!demands.is_empty()).then(|| {
+            Circuit::compile(&self.model, &self.modules.stand_ins, &demands, hours.unwrap_or(0.0), cancel)
+        });
         let lowered = lowered.transpose()?;
         let whole = lowered.as_ref().unwrap_or(&self.circuit);
         let roots: Vec<Literal> = outputs.iter().map(|output| whole.outputs[output.index()]).collect();

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::decision::{Decision, first_goal, read};
-use super::{Guarantee, Plan, Problem, Structure, sampler_choice};
+use super::{Guarantee, Plan, Problem, SimulatedRun, Structure, sampler_choice};
 use crate::base::{Cancel, Error, Estimate, Metered, Method, Result};
 use crate::exact::{enumerate, explain, inclusion_exclusion};
 use crate::run::{Pool, Settings, Start, Update};
@@ -23,6 +23,10 @@ impl Pool {
         observer: impl Fn(Result<Update>) + Send + Sync + 'static,
     ) -> Result<()> {
         self.check_executor(settings.executor, settings.method)?;
+        if problem.simulated().next().is_some() {
+            let start = problem.start(self, settings, cancel, Arc::new(observer));
+            return SimulatedRun::new(problem, &start)?.start(start);
+        }
         let lasting = if self.is_sharding() { &Cancel::default() } else { cancel };
         let guarantee = Guarantee::new(problem).tightening(self.budget(settings.nodes, lasting));
         let observer = move |update: Result<Update>| observer(update.map(|it| guarantee.narrow(it)));
@@ -37,8 +41,7 @@ impl Pool {
     pub fn estimate_once(&self, problem: &Problem, settings: Settings, cancel: &Cancel) -> Result<Update> {
         let (sender, updates) = std::sync::mpsc::channel();
         self.estimate(problem, settings, cancel, move |update| drop(sender.send(update)))?;
-        let is_last = |update: &Result<Update>| !update.as_ref().is_ok_and(|it| it.stop.is_none());
-        updates.into_iter().find(is_last).unwrap_or(Err(Error::Cancelled))
+        Update::last(updates)
     }
 }
 
@@ -69,7 +72,7 @@ fn begin(start: Start<'_>, structure: &Structure) -> Result<()> {
             direct::start,
             "sampled while a tighter envelope is sought",
         ),
-        method @ (Method::RandomTimes | Method::Assess) => {
+        method @ (Method::RandomTimes | Method::Assess | Method::Simulation) => {
             Err(Error::Internal(format!("{method} gives no single value")))
         }
     }

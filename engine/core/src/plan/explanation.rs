@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::decision::{Decision, STEP_WORK};
-use super::{Problem, sampler_choice};
+use super::{Part, Problem, SimulatedRun, sampler_choice};
 use crate::base::{Cancel, Error, Method, Result};
 use crate::exact::ModuleRecord;
 use crate::model::ElementId;
-use crate::run::{Answer, Pool, Settings};
+use crate::run::{Answer, Pool, Settings, Start};
 use crate::sampling::scored::Share;
 
 /// The costliest modules are listed, and the others only counted.
@@ -119,6 +119,28 @@ fn module(
     }
 }
 
+fn group(part: &Part, problem: &Problem, cancel: &Cancel) -> Result<ModulePlan> {
+    let subsystem = part.module.subsystem()?;
+    let components = &subsystem.system.components;
+    let (method, reason, work) = match &part.unsolved {
+        Some(cause) => (Method::Simulation, cause.clone(), 0.0),
+        None => {
+            let chain = &subsystem.at(problem.hours.unwrap_or(0.0), cancel)?.chain;
+            (Method::Exact, format!("it is a Markov chain of {} states", chain.states()), chain.nanoseconds())
+        }
+    };
+    let ends = [components.first(), components.last()].map(|it| *it.unwrap_or(&part.module.variables[0]));
+    Ok(ModulePlan {
+        ends,
+        components: components.len(),
+        gates: subsystem.system.gates(),
+        method,
+        reason,
+        work,
+        tape_nodes: 0,
+    })
+}
+
 impl Pool {
     /// Prepares what [`estimate`](Self::estimate) would, and runs no trial but the pilots.
     pub fn explain(&self, problem: &Problem, settings: Settings, cancel: &Cancel) -> Result<Explanation> {
@@ -128,7 +150,27 @@ impl Pool {
             return Err(Error::Inapplicable(cause));
         }
         let start = problem.start(self, settings, cancel, Arc::new(drop));
-        let decision = Decision::new(&start, &problem.structure, 1.0)?;
+        let mut explanation = Self::explain_logic(problem, &start)?;
+        if problem.simulated().next().is_some() {
+            let run = SimulatedRun::new(problem, &start)?;
+            let (preparation_work, sampling_work) = run.work();
+            let own =
+                OutputPlan { method: Method::Simulation, reason: run.note, preparation_work, sampling_work };
+            explanation.outputs.fill(own);
+        }
+        let mut groups =
+            problem.parts.iter().map(|it| group(it, problem, cancel)).collect::<Result<Vec<_>>>()?;
+        groups.sort_by(|a, b| {
+            (a.method == Method::Exact).cmp(&(b.method == Method::Exact)).then(b.work.total_cmp(&a.work))
+        });
+        explanation.module_count += groups.len();
+        explanation.exact_work += groups.iter().map(|it| it.work).sum::<f64>();
+        explanation.modules.splice(..0, groups.into_iter().take(MAX_LISTED));
+        Ok(explanation)
+    }
+
+    fn explain_logic(problem: &Problem, start: &Start<'_>) -> Result<Explanation> {
+        let decision = Decision::new(start, &problem.structure, 1.0)?;
         let output = |(index, answer): (usize, &Answer)| match answer {
             Answer::Known(_) => solved("it is certain, whatever the components do"),
             _ => decision.output(index),

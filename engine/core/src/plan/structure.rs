@@ -6,7 +6,7 @@ use parking_lot::Mutex;
 
 use super::decision::{Decision, Grounds};
 use crate::base::{Budget, Metered, Result};
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, CircuitBuilder};
 use crate::exact::{Goal, Solution};
 use crate::model::ElementId;
 
@@ -33,6 +33,13 @@ impl Structure {
     pub(crate) fn new(mut circuit: Circuit) -> Self {
         let components = circuit.renumber_inputs().into_iter().map(ElementId).collect();
         Self { circuit: Arc::new(circuit), components, kept: Mutex::default() }
+    }
+
+    /// Of an output that is one variable.
+    pub(crate) fn of_variable(id: ElementId) -> Self {
+        let mut builder = CircuitBuilder::new();
+        let output = builder.input(id.0);
+        Self::new(builder.finish(vec![output]))
     }
 
     /// With nothing kept.

@@ -24,7 +24,7 @@ pub(crate) use update::UNDERFLOW_NOTE;
 pub use update::{Effort, StopReason, Update};
 
 use crate::base::{Budget, Cancel, Estimate, Method, Nodes, Probability, Result};
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, CircuitBuilder};
 use crate::executor::Executor;
 use crate::sets::Polynomial;
 use ordered_merge::OrderedMerge;
@@ -109,6 +109,19 @@ impl<'a> Start<'a> {
             settings,
             started: Instant::now(),
             observer,
+        }
+    }
+
+    /// For an estimator that keeps one tally for all its outputs, and publishes their estimates itself.
+    #[must_use]
+    pub(crate) fn with_one_tally(self) -> Self {
+        let mut builder = CircuitBuilder::new();
+        let output = builder.input(0);
+        Self {
+            circuit: Arc::new(builder.finish(vec![output])),
+            answers: vec![Answer::Sampled(0)],
+            deciding: 1,
+            ..self
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::base::{Estimate, EstimateKind};
+use crate::base::{Error, Estimate, EstimateKind, Result};
 use crate::sets::Polynomial;
 
 pub(crate) const UNDERFLOW_NOTE: &str = "the smaller probability is below 1e-290, where its digits are lost";
@@ -54,6 +54,12 @@ pub struct Update {
 }
 
 impl Update {
+    /// Waits for the one that ends a run.
+    pub(crate) fn last(updates: impl IntoIterator<Item = Result<Self>>) -> Result<Self> {
+        let is_last = |update: &Result<Self>| !update.as_ref().is_ok_and(|it| it.stop.is_none());
+        updates.into_iter().find(is_last).unwrap_or(Err(Error::Cancelled))
+    }
+
     /// The notes that apply to one output. Some may be empty.
     pub fn notes(&self, output: usize) -> [&str; 2] {
         let own = match &self.estimates[output] {

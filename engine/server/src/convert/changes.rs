@@ -52,7 +52,7 @@ pub(crate) fn setting(compiled: &CompiledModel, change: &Change, now: Moment) ->
             return Err(wrong("`renewed` is not for a component that is up or nominal; give `since`".into()));
         }
         (_, Said::Down) => Some(Condition::Down),
-        (_, Said::Failed) => Some(Condition::Failed { renewed }),
+        (_, Said::Failed) => Some(Condition::Failed { since: since.unwrap_or(now).hours(), renewed }),
         (_, Said::InService) => Some(Condition::InService { renewed }),
         (_, Said::Up | Said::Renewed) => Some(Condition::Up { since: since.unwrap_or(now).hours() }),
         (_, Said::Nominal) => None,

@@ -15,7 +15,7 @@ pub use report::{Assessment, Bar, Contributor, Limit, TargetMet};
 use crate::base::stats::Confidence;
 use crate::base::text::quote;
 use crate::base::{Cancel, Error, Estimate, MIN_EXACT, Probability, Result};
-use crate::model::{ElementId, Law, Prior};
+use crate::model::{Definition, ElementId, Law, Prior};
 use crate::plan::CompiledModel;
 use crate::run::{Answer, Estimator, Observer, Pool, Settings, UNDERFLOW_NOTE, Update};
 use crate::sampling::scored::PILOT_BLOCK;
@@ -103,6 +103,15 @@ impl Pool {
                 return Err(model.diagnostic(output, cause).into());
             }
         };
+        for part in compiled.solve_groups(&[output], hours, cancel)? {
+            let is_drawn = |id: &&ElementId| matches!(&model.element(**id).definition, Definition::Component(law) if law.is_drawn());
+            if let Some(&id) = part.module.subsystem()?.system.components.iter().find(is_drawn) {
+                return Err(Error::Inapplicable(format!(
+                    "{} is uncertain and interacts with others, and an assessment draws only independent components",
+                    quote(model.name_of(id))
+                )));
+            }
+        }
         let fixed =
             |id| Ok(compiled.probability(id, hours)?.as_certain().filter(|_| !compiled.law(id).is_drawn()));
         let problem =

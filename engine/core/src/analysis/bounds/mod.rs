@@ -97,6 +97,7 @@ impl Bounds {
                 "the order of Bonferroni's bounds must be from 1 to {MAX_BONFERRONI_ORDER}, not {order}"
             )));
         }
+        compiled.require_independence(output, "bounds from minimal sets")?;
         let problem =
             compiled.pose_at(&[output], compiled.hours(&[output], question.hours)?, &budget.cancel)?;
         let mut bounder = Bounder {

@@ -143,6 +143,10 @@ impl Pool {
         observer: impl Fn(Result<Capacity>) + Send + Sync + 'static,
     ) -> Result<()> {
         let (started, hours) = (Instant::now(), compiled.hours(&[question.capacity], hours)?);
+        if compiled.modules(&[question.capacity]).iter().any(|it| !it.has_one_signal()) {
+            compiled.require_independence(question.capacity, "the levels of a capacity")?;
+        }
+        compiled.solve_groups(&[question.capacity], hours, cancel)?;
         let blank = Capacity { hours, demand: question.demand.clone(), ..Capacity::default() };
         let mut levels =
             match compose::distribution(compiled, question.capacity, hours, question.max_terms, cancel) {

@@ -13,7 +13,7 @@ pub use times::CurveQuestion;
 pub(super) use times::times;
 
 use super::refuse_method;
-use crate::base::{Budget, Estimate, Method, Result};
+use crate::base::{Budget, Error, Estimate, Method, Result};
 use crate::model::{ElementId, Time};
 use crate::plan::{CompiledModel, MethodsOverTime, Plan, Structure};
 use crate::run::{Pool, Settings};
@@ -45,6 +45,8 @@ pub struct Curve {
     sampled: Vec<Point>,
     /// Where one solution serves for all times.
     evaluator: Option<Evaluator>,
+    /// Whether some group has no exact curve.
+    is_simulated: bool,
     /// Why that gives no failure frequency, if it gives none.
     no_frequency: Option<String>,
     done: usize,
@@ -78,7 +80,9 @@ impl Curve {
         }
         let limited = settings.stopping.limit(budget.clone(), started);
         let last = || compiled.problem(&[output], times.last().copied(), structure.clone());
-        let plan = (!is_degrading)
+        let parts = compiled.solve_groups(&[output], times.last().copied(), &budget.cancel)?;
+        let is_simulated = parts.iter().any(|it| it.unsolved.is_some());
+        let plan = (!is_degrading && !is_simulated)
             .then(|| Plan::new(pool, &last()?, &settings, times.len() as f64, &limited))
             .transpose()?;
         let evaluator = plan.as_ref().map(|plan| Evaluator::new(&structure, plan)).transpose()?.flatten();
@@ -91,6 +95,7 @@ impl Curve {
             methods,
             sampled: Vec::new(),
             evaluator,
+            is_simulated,
             no_frequency,
             done: 0,
             settings,
@@ -111,7 +116,10 @@ impl Curve {
     }
 
     fn points(&mut self, compiled: &CompiledModel, pool: &Pool, times: &[f64]) -> Result<Vec<Point>> {
-        let Some(evaluator) = &mut self.evaluator else {
+        let parts = compiled.solve_groups(&[self.output], times.last().copied(), &self.budget.cancel)?;
+        let Some(evaluator) =
+            self.evaluator.as_mut().filter(|_| parts.iter().all(|it| it.unsolved.is_none()))
+        else {
             return times.iter().map(|&hours| self.sample(compiled, pool, hours)).collect();
         };
         let (has_frequency, budget) = (self.no_frequency.is_none(), &self.budget);
@@ -133,20 +141,24 @@ impl Curve {
     fn sample(&self, compiled: &CompiledModel, pool: &Pool, hours: f64) -> Result<Point> {
         let (cancel, stopping) =
             (&self.budget.cancel, self.settings.stopping.shared_by(2 * (self.times.len() + 1)));
-        // The curve's own structure has the solved modules, and serves whenever no law makes a component certain.
-        let mut problem = compiled.problem(&[self.output], Some(hours), self.structure.clone())?;
         let mut settings = Settings {
             seed: self.settings.seed ^ (self.done as u64) << 40,
             method: self.methods.point,
             stopping,
             ..self.settings
         };
-        if compiled.degrading(&[self.output]).is_some() {
-            problem = compiled.pose_at(&[self.output], Some(hours), cancel)?;
-        } else if problem.probabilities.iter().any(|it| it.as_certain().is_some()) {
-            problem = compiled.pose_at(&[self.output], Some(hours), cancel)?;
-            settings.method = self.methods.point_with_other_logic;
-        }
+        // The curve's own structure has the solved modules, and serves whenever no law makes a component certain.
+        let own = match compiled.problem(&[self.output], Some(hours), self.structure.clone()) {
+            Err(Error::OverBudget(_)) => None,
+            own => Some(own?).filter(|_| compiled.degrading(&[self.output]).is_none()),
+        };
+        let problem = match own {
+            Some(own) if own.probabilities.iter().all(|it| it.as_certain().is_none()) => own,
+            _ => {
+                settings.method = own.map_or(settings.method, |_| self.methods.point_with_other_logic);
+                compiled.pose_with_groups(&[self.output], Some(hours), |_| false, cancel)?
+            }
+        };
         let update = pool.estimate_once(&problem, settings, cancel)?;
         Ok(Point {
             hours,

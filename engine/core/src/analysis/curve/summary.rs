@@ -102,18 +102,27 @@ impl Summary {
         let degrading = compiled.degrading(&[curve.output]).map(|id| quote(compiled.model().name_of(id)));
         match degrading.or_else(|| misfit(compiled, components, Law::has_steady_state)) {
             Some(name) => summary.omissions.push(format!("no steady state: {name} has none")),
-            None => summary.steady_state = curve.points(compiled, pool, &[f64::INFINITY])?.pop(),
+            None => {
+                let points =
+                    summary.attempt("steady state", curve.points(compiled, pool, &[f64::INFINITY]))?;
+                summary.steady_state = points.and_then(|mut it| it.pop());
+            }
         }
         summary.omissions.extend(curve.no_frequency.clone().filter(|_| curve.evaluator.is_some()));
-        if summary.period[0] < summary.period[1] {
+        if summary.period[0] < summary.period[1] && curve.is_simulated {
+            summary.simulate_mean(curve, compiled, pool)?;
+        } else if summary.period[0] < summary.period[1] {
             summary.add_mean(curve, compiled)?;
         } else {
             summary.omissions.push("no mean: it needs two times or more".into());
         }
         let Some(evaluator) = &mut curve.evaluator else {
-            let cause =
-                "no failure frequency or mean time to failure: they need one exact solution for all times";
-            summary.omissions.push(cause.into());
+            let cause = if curve.is_simulated {
+                "`ram` simulates them"
+            } else {
+                "they need one exact solution for all times"
+            };
+            summary.omissions.push(format!("no failure frequency or mean time to failure: {cause}"));
             return Ok(summary);
         };
         let laws = || components.iter().map(|&id| compiled.law(id));
@@ -133,6 +142,24 @@ impl Summary {
 
     fn attempt<T>(&mut self, what: &str, outcome: Result<T>) -> Result<Option<T>> {
         crate::analysis::optional(outcome, |cause| self.omissions.push(format!("no {what}: {cause}")))
+    }
+
+    fn simulate_mean(&mut self, curve: &Curve, compiled: &CompiledModel, pool: &Pool) -> Result<()> {
+        match pool.simulate_mean(
+            &compiled.whole(curve.output),
+            self.period,
+            curve.mean_settings(),
+            &curve.budget.cancel,
+        ) {
+            Ok(update) => {
+                self.mean = Some(Mean { estimate: update.estimates[0], times: 0, trials: update.trials })
+            }
+            Err(Error::Inapplicable(cause)) => self
+                .omissions
+                .push(format!("no mean: the output would have to be simulated whole, but {cause}")),
+            Err(error) => return Err(error),
+        }
+        Ok(())
     }
 
     fn add_mean(&mut self, curve: &Curve, compiled: &CompiledModel) -> Result<()> {

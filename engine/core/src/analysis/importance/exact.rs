@@ -8,10 +8,10 @@ use crate::plan::{CompiledModel, Plan, Problem, SetKind};
 /// Q1 or Q0 below this share of Q has lost digits in the subtraction, and is evaluated on its own.
 const CANCELLATION: f64 = 1e-5;
 /// Leaving certain components in the diagram is the quicker way while that takes no more nodes than this.
-const NODES_WITH_CERTAIN: usize = 1 << 19;
+pub(super) const NODES_WITH_CERTAIN: usize = 1 << 19;
 
 /// A problem's probability, the influence of each variable, and the work that its solution took, in nodes.
-fn influences(problem: &Problem, budget: &Budget) -> Metered<(Estimate, Vec<Influence>, usize)> {
+pub(super) fn influences(problem: &Problem, budget: &Budget) -> Metered<(Estimate, Vec<Influence>, usize)> {
     let solution = Plan::exact(&problem.structure, budget)?;
     let (tape, root) = (&solution.tape, solution.roots()?[0]);
     let mut values = tape.evaluate(&problem.probabilities)?;

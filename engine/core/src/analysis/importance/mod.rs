@@ -1,6 +1,7 @@
 //! Which components matter most to an output.
 
 mod exact;
+mod groups;
 mod measures;
 mod sampled;
 
@@ -11,11 +12,12 @@ pub use measures::{Importance, Ranking};
 pub use crate::sampling::effects::Measure;
 
 use super::refuse_method;
-use crate::base::{Cancel, Error, Method, Result};
+use crate::base::{Cancel, Error, Method, Probability, Result};
 use crate::model::ElementId;
 use crate::plan::{CompiledModel, Plan};
 use crate::run::{Pool, Settings, Update};
 use exact::Ranker;
+use groups::GroupRanker;
 
 const FOLDED: &str = "the logic negates unless components with a probability of 1 are fixed, so the cuts are those of --fold-certain";
 
@@ -45,9 +47,19 @@ impl Pool {
         if !matches!(settings.method, Method::Auto | Method::Exact | Method::Sample | Method::Direct) {
             return refuse_method(settings.method, "importance", "auto, exact, sample or direct");
         }
-        let problem = compiled.pose_at(&[output], compiled.hours(&[output], question.hours)?, cancel)?;
+        let hours = compiled.hours(&[output], question.hours)?;
+        if question.by_cuts {
+            compiled.require_independence(output, "cut sets")?;
+        } else if let Some(ranking) =
+            self.rank_groups(compiled, (output, hours), question, settings, cancel)?
+        {
+            observer(Ok(ranking));
+            return Ok(());
+        }
+        let problem = compiled.pose_at(&[output], hours, cancel)?;
         let components = compiled
             .components(&problem.outputs)
+            .filter(|&id| !compiled.is_choice(id))
             .map(|id| Ok((id, compiled.probability(id, problem.hours)?)));
         let components = components.collect::<Result<Vec<_>>>()?;
         if question.by_cuts
@@ -95,5 +107,54 @@ impl Pool {
         let update = Update { note, ..start.exact_update(vec![estimate]) };
         observer(Ok(Ranking::new(update, problem.hours, &ranked)));
         Ok(())
+    }
+
+    /// None if no components interact, or if the static logic is to be sampled. Each group then counts as a component.
+    fn rank_groups(
+        &self,
+        compiled: &CompiledModel,
+        (output, hours): (ElementId, Option<f64>),
+        question: ImportanceQuestion,
+        settings: Settings,
+        cancel: &Cancel,
+    ) -> Result<Option<Ranking>> {
+        if compiled.modules(&[output]).is_empty()
+            || matches!(settings.method, Method::Sample | Method::Direct)
+        {
+            return Ok(None);
+        }
+        // Certain components have an importance too, but may be switches without which the logic is too large.
+        for frees_all in [true, false] {
+            let problem = compiled.pose_with_groups(
+                &[output],
+                hours,
+                |id| frees_all || compiled.module(id).is_some(),
+                cancel,
+            )?;
+            let start = problem.start(self, settings, cancel, Arc::new(drop));
+            let is_switch = |(id, it): (&ElementId, &Probability)| {
+                compiled.module(*id).is_none() && it.as_certain().is_some()
+            };
+            let budget = match problem.structure.components.iter().zip(&problem.probabilities).any(is_switch)
+            {
+                true => start.budget().at_most(exact::NODES_WITH_CERTAIN),
+                false => start.budget().quick(),
+            };
+            if let Some(propagation) = problem.propagation(&budget)? {
+                let relative_error =
+                    question.relative_error.or(settings.stopping.relative_error()).unwrap_or(0.01);
+                return GroupRanker {
+                    compiled,
+                    problem: &problem,
+                    propagation,
+                    start,
+                    budget,
+                    relative_error,
+                }
+                .rank()
+                .map(Some);
+            }
+        }
+        Ok(None)
     }
 }

@@ -125,6 +125,7 @@ impl MinimalSets {
         question: SetQuestion,
         budget: Budget,
     ) -> Result<Self> {
+        compiled.require_independence(output, "minimal sets")?;
         let fixed = |id| Ok(compiled.law(id).as_certain().filter(|_| question.fold_certain));
         let hours = compiled.hours(&[output], question.hours);
         let when = if compiled.degrading(&[output]).is_some() { hours.clone()? } else { None };
@@ -139,7 +140,9 @@ impl MinimalSets {
         let problem = hours.and_then(|it| compiled.problem(&[output], it, structure.clone()));
         let (hours, probabilities, unweighted) = match problem {
             Ok(problem) => (problem.hours, problem.probabilities, None),
-            Err(error @ Error::InvalidModel(_)) if question.truncation.min_probability.is_none() => {
+            Err(error @ (Error::InvalidModel(_) | Error::OverBudget(_)))
+                if question.truncation.min_probability.is_none() =>
+            {
                 (None, vec![EVEN; structure.components.len()], Some(error))
             }
             Err(error) => return Err(error),
@@ -153,7 +156,7 @@ impl MinimalSets {
             hours,
             unweighted,
             partial: None,
-            problem: Problem { outputs: vec![output], hours, structure, probabilities },
+            problem: Problem::new(&[output], hours, structure, probabilities),
             limits,
             source: Source::Likeliest(Default::default()),
             solution: None,

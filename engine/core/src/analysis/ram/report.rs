@@ -43,3 +43,78 @@ pub struct Ram {
     /// Set on the last report, and on no other.
     pub stop: Option<StopReason>,
 }
+
+/// Of the spread of the downtime.
+pub(super) const LEVELS: [f64; 5] = [0.5, 0.75, 0.9, 0.95, 0.99];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Field {
+    Unavailability,
+    Mean,
+    Unreliability,
+    Steady,
+    Frequency,
+    TimeToFailure,
+    OutageLength,
+    Shares,
+    Crews,
+    Shelves,
+    Quantiles,
+}
+
+impl Field {
+    pub(super) const ALL: [Self; 11] = {
+        use Field::*;
+        [
+            Unavailability,
+            Mean,
+            Unreliability,
+            Steady,
+            Frequency,
+            TimeToFailure,
+            OutageLength,
+            Shares,
+            Crews,
+            Shelves,
+            Quantiles,
+        ]
+    };
+    pub(super) const LONG_RUN: [Self; 3] = [Self::Steady, Self::Frequency, Self::OutageLength];
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Unavailability => "unavailability",
+            Self::Mean => "mean_unavailability",
+            Self::Unreliability => "unreliability",
+            Self::Steady => "steady_unavailability",
+            Self::Frequency => "steady_frequency",
+            Self::TimeToFailure => "mttf_hours",
+            Self::OutageLength => "mean_down_hours",
+            Self::Shares => "downtime_shares",
+            Self::Crews => "crew_loads",
+            Self::Shelves => "empty_shelves",
+            Self::Quantiles => "downtime_quantiles",
+        }
+    }
+}
+
+impl Ram {
+    /// None for a list.
+    pub(super) fn figure_mut(&mut self, field: Field) -> Option<&mut Option<Figure>> {
+        Some(match field {
+            Field::Unavailability => &mut self.unavailability,
+            Field::Mean => &mut self.mean_unavailability,
+            Field::Unreliability => &mut self.unreliability,
+            Field::Steady => &mut self.steady_unavailability,
+            Field::Frequency => &mut self.steady_frequency,
+            Field::TimeToFailure => &mut self.mttf_hours,
+            Field::OutageLength => &mut self.mean_down_hours,
+            Field::Shares | Field::Crews | Field::Shelves | Field::Quantiles => return None,
+        })
+    }
+
+    pub(super) fn set_shares(&mut self, mut shares: Vec<(ElementId, Figure)>) {
+        shares.sort_by(|a, b| b.1.value.total_cmp(&a.1.value).then(a.0.cmp(&b.0)));
+        self.downtime_shares = shares;
+    }
+}

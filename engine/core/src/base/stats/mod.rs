@@ -3,10 +3,12 @@
 pub(crate) mod anytime;
 mod binomial;
 mod quantile;
+mod quotient;
 mod scores;
 
 pub(crate) use binomial::clopper_pearson;
 pub(crate) use quantile::Confidence;
+pub(crate) use quotient::{Powers, Quotient};
 pub(crate) use scores::Scores;
 
 /// Limits on a probability.
@@ -38,7 +40,7 @@ impl Interval {
 }
 
 /// Where `is_past` turns true in [low, high], to the last bit. Both ends must be at least zero.
-fn bisect(low: f64, high: f64, is_past: impl Fn(f64) -> bool) -> f64 {
+pub(crate) fn bisect(low: f64, high: f64, is_past: impl Fn(f64) -> bool) -> f64 {
     // Non-negative floats are ordered like their bits, so this halves the exponent's range first.
     let (mut low, mut high) = (low.to_bits(), high.to_bits());
     while high - low > 1 {

@@ -21,7 +21,7 @@ fn is_solved(estimate: &Estimate) -> bool {
 }
 
 impl Schedule<'_> {
-    fn stages(&self) -> Vec<f64> {
+    pub(super) fn stages(&self) -> Vec<f64> {
         edges(self.changes().chain([0.0, self.question.hours]))
     }
 
@@ -84,6 +84,9 @@ impl Schedule<'_> {
 
     pub(super) fn ageing_means(&mut self, points: &Points) -> Result<Vec<Estimate>> {
         let outputs = self.question.outputs;
+        if points.iter().flat_map(|it| &it.1).any(|it| it.method == Method::Simulation) {
+            return self.drawn_means();
+        }
         let exact = match points.iter().flat_map(|it| &it.1).all(is_solved).then(|| self.exact_means()) {
             None | Some(Err(Error::OverBudget(_))) => vec![None; outputs.len()],
             Some(means) => means?,
@@ -110,7 +113,12 @@ impl Schedule<'_> {
             monitor.solution(self.bench, Case { overrides: &overrides, conditioning: &conditioning })?;
         let inputs = monitor.free.components.len() * if monitor.plan.tape().is_some() { 5 } else { 50 };
         let laws: usize = self.ageing(0.0).map(|it| it.1.terms()).sum();
-        let entries = 4 + laws + self.conditions.len() + self.question.outages.len() + monitor.outputs.len();
+        let entries = 4
+            + 50 * monitor.groups.all.len()
+            + laws
+            + self.conditions.len()
+            + self.question.outages.len()
+            + monitor.outputs.len();
         Ok(2 * solution.map_or(0, |it| it.1.tape.slots()) + inputs + conditioning.work() + 150 * entries)
     }
 
@@ -165,8 +173,9 @@ impl Timeline for Outlook<'_, '_> {
 
     fn structure(&mut self, [from, _]: [f64; 2]) -> Result<Option<Arc<Structure>>> {
         let Schedule { monitor, bench, .. } = *self.schedule;
-        let (overrides, ageing): (_, Vec<ElementId>) =
-            (self.schedule.overrides(from)?, self.schedule.ageing(from).map(|it| it.0).collect());
+        let (overrides, mut ageing) = (self.schedule.overrides(from)?, self.schedule.ageing_groups(from));
+        ageing.extend(self.schedule.ageing(from).map(|it| it.0));
+        ageing.sort_unstable();
         let conditioning = monitor.conditioning(bench.compiled, &overrides.failed)?;
         let state = |id| {
             let probability = overrides.probabilities.get(&id).copied().unwrap_or_else(|| monitor.usual(id));
@@ -202,8 +211,11 @@ impl Timeline for Outlook<'_, '_> {
         }
         let conditioning =
             schedule.monitor.conditioning(schedule.bench.compiled, &schedule.overrides(middle)?.failed)?;
-        for (own, _) in
-            extremes.iter_mut().zip(&structure.components).filter(|it| conditioning.affects(*it.1))
+        let groups = schedule.ageing_groups(middle);
+        for (own, _) in extremes
+            .iter_mut()
+            .zip(&structure.components)
+            .filter(|it| conditioning.affects(*it.1) || groups.contains(it.1))
         {
             *own = [Probability::WORKING, Probability::FAILED];
         }

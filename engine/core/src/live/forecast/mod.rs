@@ -1,8 +1,10 @@
 //! The coming hours, if nothing changes but what is planned.
 
 mod downtime;
+mod drawn;
 
 use super::conditions::Overrides;
+use super::groups::Moment;
 use super::{Bench, Condition, Conditions, Monitor, Scratch, sampled};
 use crate::analysis::time::edges;
 use crate::base::{Estimate, Result};
@@ -61,13 +63,23 @@ impl<'a> Schedule<'a> {
     }
 
     fn overrides(&self, hours: f64) -> Result<Overrides> {
-        self.bench.compiled.overrides(&self.conditions(hours), hours)
+        // The repair of a unit that has failed may end from now on, unless a planned outage says when it does.
+        let is_planned =
+            |id| self.question.outages.iter().any(|it| it.component == id && hours >= it.hours[0]);
+        let watched_until = &|id| if is_planned(id) { f64::INFINITY } else { 0.0 };
+        self.monitor.overrides(self.bench, &self.conditions(hours), Moment { now: hours, watched_until })
+    }
+
+    /// The variables of groups whose probability changes with time.
+    fn ageing_groups(&self, hours: f64) -> Vec<ElementId> {
+        self.monitor.groups.ageing(self.bench.compiled, &self.conditions(hours))
     }
 
     /// The inputs whose probability changes with time, each with its law and its age now.
     fn ageing(&self, hours: f64) -> impl Iterator<Item = (ElementId, &'a Law, f64)> + use<'a> {
         let compiled = self.bench.compiled;
         let restarts = compiled.restarts(&self.conditions(hours)).into_iter();
+        let restarts = restarts.filter(move |it| !compiled.interacts(it.0));
         restarts.map(|(id, since)| (id, compiled.law(id), -since)).filter(|it| it.1.depends_on_time())
     }
 
@@ -116,8 +128,9 @@ impl Monitor {
         let ForecastQuestion { hours: horizon, points, .. } = question;
         let even = (0..points).map(|index| horizon * (f64::from(index) / f64::from(points - 1)));
         let times = edges(even.chain(schedule.changes().flat_map(|hours| [hours.next_down(), hours])));
-        let ages =
-            [0.0].into_iter().chain(schedule.changes()).any(|hours| schedule.ageing(hours).next().is_some());
+        let ages = [0.0].into_iter().chain(schedule.changes()).any(|hours| {
+            schedule.ageing(hours).next().is_some() || !schedule.ageing_groups(hours).is_empty()
+        });
         // A sampled mean takes the other half of the time.
         schedule.runs = if ages { 2 * times.len() } else { 1 + schedule.changes().count() } as u32;
         let point = |hours| Ok((hours, schedule.at(hours)?.to_vec()));
