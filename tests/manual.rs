@@ -25,7 +25,11 @@ fn every_model_is_sound() {
     for (_, tree) in pages.iter().flat_map(|it| blocks(it)).filter(|it| it.0 == "dft") {
         assert_eq!(check(files(&[("tree.dft", tree.as_bytes())])).unwrap().warnings, []);
     }
-    assert!(models.contains(&("toml", include_str!("../examples/booster-station.toml"))));
+    for example in
+        [include_str!("../examples/booster-station.toml"), include_str!("../examples/duty-and-standby.toml")]
+    {
+        assert!(models.contains(&("toml", example)));
+    }
 }
 
 /// A block of `text` is part of what the commands above it print.

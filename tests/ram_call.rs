@@ -31,7 +31,7 @@ fn plant(law: &str, block: &str) -> String {
 }
 
 fn two_of_three() -> String {
-    plant("failure_rate = 1e-3, repair_rate = 0.05", r#"at_least = 2, of = ["a", "b", "c"]"#)
+    plant("failure_rate = 1e-3, repair_rate = 0.05", r#"need = 2, of = ["a", "b", "c"]"#)
 }
 
 fn request(model: &ModelSource, method: &str, trials: Option<u64>) -> RamRequest {
@@ -229,7 +229,7 @@ fn wrong_requests_are_refused_with_their_cause() {
         ("", "time"),
         ("--time -1", "-1"),
         ("--time inf", "must have an end"),
-        ("--time 10 --method direct", "auto, exact or simulate"),
+        ("--time 10 --method direct", "auto, exact, simulate or plain"),
         ("--time 10 --output nothing", "`nothing`"),
         ("--time 10 --executor cuda", "no kernel"),
         ("--time 10 --plot plant.toml", ".svg"),

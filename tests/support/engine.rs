@@ -122,3 +122,13 @@ pub(crate) fn curve(request: CurveRequest) -> Result<(Vec<CurvePoint>, CurveSumm
         summary,
     ))
 }
+
+/// Each output's final update.
+pub(crate) fn try_ram(request: RamRequest) -> Result<Vec<RamResponse>, Status> {
+    Ok(streamed(ENGINE.ram(Request::new(request)))?.into_iter().filter(|it| it.r#final).collect())
+}
+
+#[track_caller]
+pub(crate) fn ram(request: RamRequest) -> RamResponse {
+    try_ram(request).unwrap().remove(0)
+}

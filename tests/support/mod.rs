@@ -6,10 +6,11 @@ pub(crate) mod engine;
 pub(crate) mod groups;
 pub(crate) mod live;
 pub(crate) mod models;
+pub(crate) mod plants;
 pub(crate) mod process;
 pub(crate) mod random;
 
-use ninefold_server::proto::{Estimate, EstimateKind};
+use ninefold_server::proto::{Estimate, EstimateKind, Figure};
 
 /// Like `zip`, which alone would pass over what one side lacks.
 #[track_caller]
@@ -42,4 +43,12 @@ pub(crate) fn assert_agrees(estimate: &Estimate, truth: f64, context: &str) {
     };
     let got = estimate.unavailability;
     assert!((got - truth).abs() <= tolerance, "{}: {got:e} is not {truth:e}\n{context}", estimate.output);
+}
+
+/// An exact figure must be the truth, and a simulated one must have it in an interval that says something.
+#[track_caller]
+pub(crate) fn assert_holds(figure: Option<Figure>, truth: f64, context: &str) {
+    let it = figure.unwrap_or_else(|| panic!("no figure for {truth:e}: {context}"));
+    let holds = it.low * (1.0 - 1e-8) <= truth && truth <= it.high * (1.0 + 1e-8);
+    assert!(holds && it.kind() != EstimateKind::Unreliable, "{it:?} for {truth:e}: {context}");
 }

@@ -87,6 +87,19 @@ pub(crate) fn request(source: &ModelSource, method: &str, trials: u64) -> Estima
     }
 }
 
+/// With seed 1, to ±5% with intervals that all but never miss.
+pub(crate) fn ram_request(source: &ModelSource, hours: f64, method: &str) -> RamRequest {
+    RamRequest {
+        model: sent(source),
+        time_hours: Some(hours),
+        method: method.into(),
+        stopping: Some(Stopping { relative_error: Some(0.05), trials: Some(300_000), ..Stopping::default() }),
+        confidence: Some(0.999_999),
+        seed: Some(1),
+        ..RamRequest::default()
+    }
+}
+
 /// A component with this law, as the only argument of the output.
 pub(crate) fn one_component(law: &str) -> ModelSource {
     toml(&format!("components.a = {{ {law} }}\nfaults.top.any_failed = ['a']"))

@@ -459,7 +459,8 @@ type Estimate struct {
 	// The interval's half-width over the smaller of the two probabilities. Unset unless `kind` is ESTIMATED,
 	// BOUNDED or EXACT.
 	RelativeError *float64 `protobuf:"fixed64,10,opt,name=relative_error,json=relativeError,proto3,oneof" json:"relative_error,omitempty"`
-	// The method that gave the numbers. Never "auto" or "sample".
+	// The method that gave the numbers. Never "auto" or "sample". It is "simulation" where components that interact
+	// have no exact value.
 	Method string `protobuf:"bytes,11,opt,name=method,proto3" json:"method,omitempty"`
 	// What ran it: "cpu", "cuda", or "cpu+cuda" for a run that moved.
 	Executor string `protobuf:"bytes,12,opt,name=executor,proto3" json:"executor,omitempty"`

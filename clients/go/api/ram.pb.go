@@ -32,7 +32,7 @@ type RamRequest struct {
 	// The end of the period, which starts with everything new. It must be finite. If unset, the model's mission time.
 	TimeHours *float64 `protobuf:"fixed64,3,opt,name=time_hours,json=timeHours,proto3,oneof" json:"time_hours,omitempty"`
 	// "auto" or empty makes each figure exact where that is affordable, and simulates the rest. "exact" simulates
-	// nothing, and "simulate" asks for simulation.
+	// nothing, and "simulate" asks for simulation. "plain" is "simulate" with no failure biasing.
 	Method string `protobuf:"bytes,4,opt,name=method,proto3" json:"method,omitempty"`
 	// A trial is one history. The relative error is that of `mean_unavailability`, `unreliability` and
 	// `steady_unavailability` where these are simulated, and otherwise of what is simulated. The other figures come with

@@ -87,7 +87,7 @@ class Repairing(Sampling, total=False):
     """A trial is one history."""
 
     time_hours: float
-    method: Literal["auto", "exact", "simulate"]
+    method: Literal["auto", "exact", "simulate", "plain"]
     max_nodes: int
     update_seconds: float
 

@@ -22,7 +22,7 @@ pub(crate) struct Arguments {
     /// The end of the period, which starts with everything new, such as 720 or 1y [default: the mission time]
     #[arg(long = "time", value_name = "HOURS", value_parser = values::hours)]
     hours: Option<f64>,
-    /// auto, exact or simulate
+    /// auto, exact, simulate, or plain for a simulation that is never biased
     #[arg(long, value_name = "M", default_value = "auto")]
     method: String,
     /// Draw who causes the downtime, and how it is spread, in this SVG file

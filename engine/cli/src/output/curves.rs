@@ -143,7 +143,9 @@ pub(crate) fn summary(summary: &CurveSummary, has_sampled_points: bool, wants_ba
             },
         ));
     }
-    if summary.mean_times == 0 && summary.mean_trials > 0 {
+    if summary.mean_method == "simulation" {
+        facts.push(("mean from", format!("{} simulated histories", grouped(summary.mean_trials))));
+    } else if summary.mean_times == 0 && summary.mean_trials > 0 {
         facts.push(("mean from", "the points, as the curve only rises; more points narrow it".into()));
     }
     if has_sampled_points || summary.mean_times > 0 {

@@ -9,10 +9,14 @@ mod draws;
 mod groups;
 mod life;
 mod logic;
+#[cfg(test)]
+mod random;
 pub(crate) mod simulation;
 mod state;
 mod subsystem;
 mod system;
+#[cfg(test)]
+mod tests;
 mod traits;
 mod value;
 mod variant;

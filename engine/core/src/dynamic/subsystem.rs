@@ -115,13 +115,13 @@ impl Subsystem {
         cancel: &Cancel,
     ) -> Result<Choice> {
         if hours.is_infinite() && script.is_empty() {
-            return Choice::long_run(&self.system, cancel);
+            return Choice::long_run(&self.system, true, cancel);
         }
         let start = if hours.is_finite() { hours } else { Choice::warm_up(&self.system)? };
         let script: Vec<_> = script.iter().map(|it| (start + it.0, it.1)).collect();
         // What happens at the very end of a window is not in it.
         let end = if script.is_empty() { start } else { (start + later).next_up() };
-        Choice::window(&self.system, [end; 2], &script, cancel)
+        Choice::window(&self.system, [end; 2], &script, true, cancel)
     }
 }
 

@@ -15,11 +15,6 @@ impl Unit {
         self.repair.is_some() || self.replacement.is_some() || !self.inspections.is_empty()
     }
 
-    /// Whether a tilt applies to its lifetime, and not only to its state at time 0.
-    pub(super) fn is_tilted(&self, tilt: f64) -> bool {
-        tilt > 0.0 && !self.is_restored()
-    }
-
     /// Of all its phases, at work. Infinite if it never fails by itself.
     pub(super) fn mean_life(&self) -> f64 {
         self.life.map_or(f64::INFINITY, |it| it.mean() * f64::from(self.phases))
@@ -117,6 +112,17 @@ impl System {
             lasts.push(own && self.is_monotone(node) && self.children(node).all(|it| lasts[it]));
         }
         lasts
+    }
+
+    /// By unit, whether its failure may change which member of a standby block runs, or fail another unit.
+    pub(super) fn lasting_effects(&self) -> Vec<bool> {
+        let mut has_effects: Vec<bool> = self.nodes.iter().map(|it| it.is_trigger).collect();
+        for node in (0..self.nodes.len()).rev() {
+            if has_effects[node] || self.is_standby(node) {
+                self.children(node).for_each(|it| has_effects[it] = true);
+            }
+        }
+        self.unit_nodes.iter().map(|&it| has_effects[it]).collect()
     }
 
     /// Whether no signal ever recovers.

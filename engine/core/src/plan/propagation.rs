@@ -44,7 +44,7 @@ impl Propagation {
         Ok(self.variables.iter().map(|&it| slopes[it][0]).collect())
     }
 
-    /// The variables' errors are independent, so the distances to their ends add in squares (Zou and Donner 2008).
+    /// The variables' errors are independent, so the distances to their ends add in squares.
     /// Imprecise variables are all put at their worse ends, and all at their better ones.
     pub(crate) fn estimate(
         &self,

@@ -73,7 +73,7 @@ impl SimulatedRun {
         let what = match (&tape, choices.len()) {
             (None, _) => "each output is simulated whole".into(),
             (Some(_), 1) => format!("{name} is simulated"),
-            (Some(_), count) => format!("{name} and {} other groups are simulated", count - 1),
+            (Some(_), count) => format!("{count} groups, such as {name}, are simulated"),
         };
         let how =
             if choices.iter().any(|it| it.simulation.is_biased()) { " with failure biasing" } else { "" };
@@ -159,7 +159,7 @@ impl Pool {
         settings: Settings,
         cancel: &Cancel,
     ) -> Result<Update> {
-        let choices = vec![Choice::window(&whole.subsystem()?.system, range, &[], cancel)?];
+        let choices = vec![Choice::window(&whole.subsystem()?.system, range, &[], true, cancel)?];
         let (batch, (sender, updates)) = (Batch::new(choices.iter().zip([1.0])), mpsc::channel());
         let (stopping, probabilities, note) = (settings.stopping, Vec::new(), String::new());
         let circuit = Structure::of_variable(whole.variables[0]).circuit;

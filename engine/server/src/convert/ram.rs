@@ -22,8 +22,12 @@ pub(crate) fn question(request: &RamRequest) -> Result<RamQuestion> {
         "" | "auto" => RamMethod::Auto,
         "exact" => RamMethod::Exact,
         "simulate" => RamMethod::Simulate,
+        "plain" => RamMethod::Plain,
         other => {
-            return Err(invalid(format!("there is no method {}; use auto, exact or simulate", quote(other))));
+            return Err(invalid(format!(
+                "there is no method {}; use auto, exact, simulate or plain",
+                quote(other)
+            )));
         }
     };
     match request.time_hours {

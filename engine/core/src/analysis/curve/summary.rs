@@ -34,8 +34,16 @@ fn misfit(compiled: &CompiledModel, components: &[ElementId], fits: fn(&Law) -> 
     components.iter().find(|&&id| !fits(compiled.law(id))).map(|&id| quote(compiled.model().name_of(id)))
 }
 
+fn several_signals(compiled: &CompiledModel, structure: &Structure) -> Option<String> {
+    let name =
+        quote(compiled.model().name_of(*structure.components.iter().find(|&&id| compiled.is_choice(id))?));
+    Some(format!("the logic reads {name} apart, though they interact; use ram"))
+}
+
 pub(super) fn no_frequency(compiled: &CompiledModel, structure: &Structure) -> Option<String> {
-    if !structure.circuit.coherent_outputs()[0] {
+    if let Some(cause) = several_signals(compiled, structure) {
+        return Some(format!("no failure frequency: {cause}"));
+    } else if !structure.circuit.coherent_outputs()[0] {
         return Some("no failure frequency: the logic negates, so a repair may fail the output".into());
     }
     misfit(compiled, &structure.components, Law::has_frequency)
@@ -127,7 +135,8 @@ impl Summary {
         };
         let laws = || components.iter().map(|&id| compiled.law(id));
         let cause = match misfit(compiled, components, Law::is_lifetime) {
-            Some(name) => format!("{name} is repaired, or its law is no lifetime"),
+            Some(name) => several_signals(compiled, &curve.structure)
+                .unwrap_or_else(|| format!("{name} is repaired, or its law is no lifetime")),
             None if !curve.structure.circuit.coherent_outputs()[0] => "the logic negates".into(),
             None if !laws().any(Law::depends_on_time) => "no law depends on time".into(),
             None => {

@@ -40,7 +40,7 @@ impl<'a> Solver<'a> {
         if let Some(parts) = self.attempt(&Field::ALL, parts)? {
             self.read(&parts)?;
             self.describe(&parts);
-            if parts.is_permanent() {
+            if parts.is_permanent() || whole.subsystem().is_ok_and(|it| it.traits.is_lifetime) {
                 self.read_permanent(&parts)?;
             }
             // What a reduction forgets may be charged with downtime.

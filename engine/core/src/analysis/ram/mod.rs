@@ -26,6 +26,8 @@ pub enum RamMethod {
     Auto,
     Exact,
     Simulate,
+    /// Like `Simulate`, and never with failure biasing.
+    Plain,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -53,7 +55,7 @@ impl Pool {
         let circuit = Structure::of_variable(output).circuit;
         let start = Start::new(self, circuit, &[], settings, cancel, Arc::new(on_error));
         let mut draft = outline(compiled, output, question.hours)?;
-        if question.method != RamMethod::Simulate {
+        if matches!(question.method, RamMethod::Auto | RamMethod::Exact) {
             let budget =
                 if question.method == RamMethod::Exact { start.budget() } else { start.budget().quick() };
             exact::Solver { compiled, output, budget: &budget, draft: &mut draft }.solve()?;
@@ -77,7 +79,14 @@ impl Pool {
                 let note = format!("what is not exact is simulated, as {reason}");
                 draft.ram.notes.extend((question.method == RamMethod::Auto).then_some(note));
                 let observer = Box::new(move |report| observer(report));
-                return start.run(Simulator::new(draft, &whole.system, settings.stopping, cancel, observer)?);
+                return start.run(Simulator::new(
+                    draft,
+                    &whole.system,
+                    question.method != RamMethod::Plain,
+                    settings.stopping,
+                    cancel,
+                    observer,
+                )?);
             }
         }
         let is_precise = settings.stopping.relative_error().is_some();

@@ -33,11 +33,12 @@ impl Simulator {
     pub(super) fn new(
         mut draft: Draft,
         system: &Arc<System>,
+        may_bias: bool,
         stopping: Stopping,
         cancel: &Cancel,
         observer: Box<dyn Fn(Result<Ram>) + Send + Sync>,
     ) -> Result<Self> {
-        let mut choices = vec![Choice::window(system, [0.0, draft.ram.hours], &[], cancel)?];
+        let mut choices = vec![Choice::window(system, [0.0, draft.ram.hours], &[], may_bias, cancel)?];
         let mut add = |draft: &mut Draft, fields: &[Field], choice: Result<Choice>| match choice {
             Err(Error::OverBudget(cause)) => {
                 fields.iter().for_each(|&it| draft.omit(it, &format!("it cannot be simulated, as {cause}")));
@@ -50,14 +51,14 @@ impl Simulator {
         };
         let (mut long_run, mut first_outage) = (None, None);
         if Field::LONG_RUN.iter().any(|&it| draft.lacks(it)) {
-            long_run = add(&mut draft, &Field::LONG_RUN, Choice::long_run(system, cancel))?;
+            long_run = add(&mut draft, &Field::LONG_RUN, Choice::long_run(system, may_bias, cancel))?;
         }
         if draft.lacks(Field::TimeToFailure) {
             first_outage = match long_run {
                 Some((_, Course::Cycle)) => long_run,
                 Some(_) => add(&mut draft, &[Field::TimeToFailure], Choice::until_outage(system, cancel))?,
                 None => {
-                    let choice = Choice::cycles(system, cancel)?
+                    let choice = Choice::cycles(system, may_bias, cancel)?
                         .map_or_else(|| Choice::until_outage(system, cancel), Ok);
                     add(&mut draft, &[Field::TimeToFailure], choice)?
                 }
@@ -110,6 +111,8 @@ impl Simulator {
         let need = |place: usize| self.choices[place].need.min(1e12);
         match (decides(place), decides(0)) {
             _ if place == 0 => 1.0,
+            // A few long histories say little of their variance, which is near that of as much time in periods.
+            (true, true) if self.choices[place].pilot.histories < 32 => 1.3,
             (true, true) => (need(place) / need(0)).clamp(SIDE_SHARE, 1.0 / SIDE_SHARE),
             (true, false) => 2.0,
             (false, _) => SIDE_SHARE,

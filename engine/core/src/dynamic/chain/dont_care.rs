@@ -1,7 +1,6 @@
 //! Forgets what can no longer matter to the signals, so that states which differ only in that are one.
 //!
 //! A node is decided once it has failed for good, or can no longer fail. What only decided nodes read does not matter.
-//! Volk, Junges and Katoen (2018), doi:10.1109/TII.2017.2710316.
 
 use super::key::{FAILED, FROZEN, Layout};
 use crate::dynamic::System;

@@ -1,7 +1,7 @@
 //! Where a chain ends up, and how long it takes to fail.
 //!
 //! States are eliminated from the last to the first. A state's exit rate is the sum of what is left of its row, and
-//! never a difference. Grassmann, Taksar and Heyman (1985), doi:10.1287/opre.33.5.1107.
+//! never a difference. That is GTH elimination.
 //!
 //! Where the rows fill up, the chain is followed from its first state until all but a negligible part has returned.
 

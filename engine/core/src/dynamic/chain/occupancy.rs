@@ -3,7 +3,6 @@
 //! After uniformisation, n steps cut the period T into n + 1 exchangeable pieces. If K of those are spent down, then
 //! D > d exactly when fewer than K steps fall within d of its T hours. So
 //! Pr{D > d} = Σ Poisson(j; Λd)·Poisson(m; Λ(T − d))·Pr{K > j after j + m steps}.
-//! De Souza e Silva and Gail (1986), doi:10.1109/TC.1986.1676765.
 
 use super::transient::{Steps, rising_weights};
 use super::{Chain, too_large};

@@ -1,7 +1,7 @@
 //! A chain at a given time, by uniformisation: π(t) = Σ Poisson(n; Λt)·π(0)·Pⁿ with P = I + Q/Λ.
 //!
 //! That takes Λt steps, which is too many where repairs take hours and the period is centuries. A small chain keeps the
-//! matrices for 1, 2, 4, ... steps' time instead. Either way every term is positive. Jensen (1953).
+//! matrices for 1, 2, 4, ... steps' time instead. Either way every term is positive.
 
 use super::{Chain, too_large};
 use crate::base::{Cancel, Result};

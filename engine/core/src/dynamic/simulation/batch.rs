@@ -5,7 +5,7 @@ use crate::base::{Cancel, Result};
 use crate::sampling::scored::generator;
 
 /// Of one block. It is large beside the hash of a stream and the merge of a tally.
-const BLOCK_WORK: f64 = 1e6;
+const BLOCK_WORK: f64 = 3e6;
 const WORK_PER_PART: f64 = 5e4;
 /// A request for few trials gets few more than it asks for.
 const MAX_HISTORIES: f64 = 8192.0;

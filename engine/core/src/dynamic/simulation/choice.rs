@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::biasing::would_be_overlooked;
 use super::{Course, Simulation, Tally};
 use crate::base::stats::Quotient;
 use crate::base::{Cancel, Error, Result};
@@ -11,8 +12,11 @@ use crate::sampling::scored::{PILOT_BLOCK, generator};
 /// A pilot ends once it has this many scores of full weight, or has done this much work.
 const ENOUGH: f64 = 40.0;
 const PILOT_WORK: u64 = 20_000_000;
-/// Below this work for a relative variance of 1, histories as they come reach ±1% in a fifth of a second.
-const CHEAP: f64 = 5e3;
+/// Histories as they come have the surer intervals, and are kept below this work for a relative variance of 1. That is
+/// ±1% in a fifth of a second for one instant, of which a curve has many, and in two seconds otherwise.
+const CHEAP: [f64; 2] = [5e3, 5e4];
+/// The work of a run to ±5%, over that for a relative variance of 1.
+const ROUGH_RUN: f64 = 1500.0;
 /// Biasing must be this much better, as a pilot understates the variance of weights.
 const MARGIN: f64 = 2.0;
 /// The most work that one cycle may take on average, and one history of the long run or up to an outage.
@@ -73,7 +77,7 @@ impl Choice {
     fn better(
         system: &Arc<System>,
         (course, script): (Course, &[(f64, Observation)]),
-        goal: Goal,
+        (goal, may_bias): (Goal, bool),
         max_work: u64,
         cancel: &Cancel,
     ) -> Result<Self> {
@@ -81,11 +85,22 @@ impl Choice {
             Self::piloted(Simulation::new(system.clone(), course, script, is_biased), goal, max_work, cancel)
         };
         let plain = piloted(false)?;
-        if plain.need <= CHEAP || plain.pilot.stuck > 0 || course == Course::UntilOutage {
+        if !may_bias || plain.pilot.stuck > 0 {
+            return Ok(plain);
+        }
+        // Common short outages can make a run seem precise before it has met a rare long one.
+        let hours = if course == Course::Cycle {
+            plain.pilot.downtime.bottom.sum() / plain.pilot.histories as f64
+        } else {
+            course.range()[1]
+        };
+        let is_misled = would_be_overlooked(system, course, ROUGH_RUN * plain.need / plain.work, hours);
+        if plain.need <= CHEAP[usize::from(goal != Goal::EndsDown)] && !is_misled {
             return Ok(plain);
         }
         Ok(match piloted(true) {
             Ok(biased) if biased.need * MARGIN < plain.need => biased,
+            Ok(biased) if is_misled && goal.of(&biased.pilot).effective() >= ENOUGH => biased,
             Ok(biased)
                 if goal.of(&biased.pilot).effective() > goal.of(&plain.pilot).effective()
                     && plain.need.is_infinite() =>
@@ -101,18 +116,19 @@ impl Choice {
         system: &Arc<System>,
         range: [f64; 2],
         script: &[(f64, Observation)],
+        may_bias: bool,
         cancel: &Cancel,
     ) -> Result<Self> {
         let goal = if range[0] == range[1] { Goal::EndsDown } else { Goal::Downtime };
-        Self::better(system, (Course::Window(range), script), goal, u64::MAX, cancel)
+        Self::better(system, (Course::Window(range), script), (goal, may_bias), u64::MAX, cancel)
     }
 
     /// None unless the system starts afresh often enough.
-    pub(crate) fn cycles(system: &Arc<System>, cancel: &Cancel) -> Result<Option<Self>> {
+    pub(crate) fn cycles(system: &Arc<System>, may_bias: bool, cancel: &Cancel) -> Result<Option<Self>> {
         if !system.has_cycles() {
             return Ok(None);
         }
-        match Self::better(system, (Course::Cycle, &[]), Goal::Downtime, PILOT_WORK, cancel) {
+        match Self::better(system, (Course::Cycle, &[]), (Goal::Downtime, may_bias), PILOT_WORK, cancel) {
             Err(Error::OverBudget(_)) => Ok(None),
             found => Ok(Some(found?).filter(|it| it.work <= MAX_CYCLE_WORK && it.pilot.stuck == 0)),
         }
@@ -124,15 +140,15 @@ impl Choice {
     }
 
     /// By cycles, or else by a window that opens once the start is forgotten.
-    pub(crate) fn long_run(system: &Arc<System>, cancel: &Cancel) -> Result<Self> {
-        if let Some(cycles) = Self::cycles(system, cancel)? {
+    pub(crate) fn long_run(system: &Arc<System>, may_bias: bool, cancel: &Cancel) -> Result<Self> {
+        if let Some(cycles) = Self::cycles(system, may_bias, cancel)? {
             return Ok(cycles);
         }
         let start = Self::warm_up(system)?;
         match Self::better(
             system,
             (Course::Window([start, 4.0 * start]), &[]),
-            Goal::Downtime,
+            (Goal::Downtime, may_bias),
             MAX_LONG_WORK,
             cancel,
         ) {
@@ -147,7 +163,7 @@ impl Choice {
         match Self::better(
             system,
             (Course::UntilOutage, &[]),
-            Goal::TimeToFailure,
+            (Goal::TimeToFailure, false),
             4 * MAX_OUTAGE_WORK,
             cancel,
         ) {

@@ -9,15 +9,14 @@ use rand_distr::Exp1;
 use rand_pcg::Pcg64Dxsm;
 
 use super::Course;
-use super::queues::{Alarm, Rates, Timers};
+use super::queues::{Alarm, Ceilings, Rates, Timers};
 use crate::base::Probability;
 use crate::dynamic::draws::{self, Tilt};
 use crate::dynamic::state::{Driver, Mode, State};
 use crate::dynamic::{Event, Observation, System};
 use crate::model::{CouplingRule, TimeLaw};
 
-/// What a chance of failing is raised to, and what a tilt is for the phases after a unit's first.
-const BIASED_CHANCE: f64 = 0.3;
+/// The tilt of the phases after a unit's first.
 const LATER_TILT: f64 = 0.8;
 /// The weight of a history in which a unit that is seen to fail was not wearing. It counts only if all are such.
 const UNEXPLAINED: f64 = 1e-9;
@@ -29,7 +28,7 @@ pub(super) struct Setup {
     pub(super) script: Vec<(f64, Observation)>,
     pub(super) has_evidence: bool,
     /// By unit, its failure rate if that is pooled, and its tilt.
-    pooled: Vec<f64>,
+    pooled: Ceilings,
     pub(super) tilts: Vec<f64>,
     /// By unit, and as a list: whether its age matters.
     is_aged: Vec<bool>,
@@ -48,7 +47,7 @@ impl Setup {
         let tilts = if tilts.is_empty() { vec![0.0; count] } else { tilts.to_vec() };
         let (mut pooled, mut is_aged, mut new) = (Vec::new(), Vec::new(), Rates::new(count));
         for (unit, own) in system.units.iter().enumerate() {
-            let rate = own.life.and_then(|it| it.rate()).filter(|_| !own.is_tilted(tilts[unit]));
+            let rate = own.life.and_then(|it| it.rate()).filter(|_| tilts[unit] == 0.0);
             is_aged.push(own.replacement.is_some() || own.life.is_some() && rate.is_none());
             pooled.push(rate.unwrap_or(0.0));
             new.set(unit, pooled[unit] * system.new.speed(&system, unit));
@@ -59,7 +58,7 @@ impl Setup {
             script: script.to_vec(),
             system,
             course,
-            pooled,
+            pooled: Ceilings::new(pooled),
             tilts,
             is_aged,
             new,
@@ -76,6 +75,8 @@ struct UnitClock {
     /// The age at which its phase ends, unless its rate is pooled.
     end: f64,
     stamp: u32,
+    /// Whether it has not been renewed since time 0.
+    is_first: bool,
     is_restoring: bool,
     /// Whether it is known to be still failed, and whether its repair would have ended otherwise.
     is_held: bool,
@@ -97,12 +98,13 @@ pub(super) struct Clocks<'a> {
     pub(super) now: f64,
     /// The likelihood ratio, times how well the history explains what was seen.
     pub(super) weight: f64,
-    /// Whether failures to start are made likelier, and whether long repairs are.
-    pub(super) biases_chances: bool,
+    /// What a chance of failing is raised to, and whether long repairs are made likelier.
+    pub(super) least_chance: f64,
     pub(super) biases_times: bool,
+    is_copy: bool,
     units: Vec<UnitClock>,
     rates: Rates,
-    /// The wear of units that are neither pooled nor tilted, which failure biasing draws anew.
+    /// The wear that is not pooled, of units that come back. An excursion draws that anew.
     lifetimes: Timers,
     schedule: Timers,
     /// Repairs, replacements and orders.
@@ -120,8 +122,9 @@ impl<'a> Clocks<'a> {
             rng,
             now: 0.0,
             weight: 1.0,
-            biases_chances: false,
+            least_chance: 0.0,
             biases_times: false,
+            is_copy: false,
             units: vec![UnitClock::default(); system.units.len()],
             rates: setup.new.clone(),
             lifetimes: Timers::default(),
@@ -149,7 +152,7 @@ impl<'a> Clocks<'a> {
                 self.usage[system.crews.len() + shelf] = self.end;
             }
         }
-        setup.aged.iter().for_each(|&unit| self.start_life(unit, system.new.speed(system, unit)));
+        setup.aged.iter().for_each(|&unit| self.start_life(unit, system.new.speed(system, unit), true));
         (0..system.inspections.len()).for_each(|place| self.plan_inspection(place));
         setup
             .script
@@ -164,6 +167,7 @@ impl<'a> Clocks<'a> {
             (other.rng.clone(), other.now, other.weight, other.under_way);
         self.units.copy_from_slice(&other.units);
         self.schedule.copy_from(&other.schedule);
+        self.is_copy = true;
         self.lifetimes.clear();
     }
 
@@ -198,7 +202,7 @@ impl<'a> Clocks<'a> {
     #[inline]
     pub(super) fn take(&mut self, source: Source, state: &State) -> Option<Event> {
         let (alarm, index) = match source {
-            Source::Pool => return Some(Event::Wear(self.rates.pick(self.rng.random()))),
+            Source::Pool => return Some(Event::Wear(self.rates.pick(&self.setup.pooled, &mut self.rng))),
             Source::Lifetime => self.lifetimes.pop()?,
             Source::Schedule => self.schedule.pop()?,
         };
@@ -269,17 +273,17 @@ impl<'a> Clocks<'a> {
     }
 
     #[inline(never)]
-    fn start_life(&mut self, unit: usize, speed: f64) {
+    fn start_life(&mut self, unit: usize, speed: f64, is_first: bool) {
         let own = &mut self.units[unit];
-        (own.age, own.since, own.speed) = (0.0, self.now, speed);
-        self.draw_phase(unit, self.setup.tilts[unit]);
+        (own.age, own.since, own.speed, own.is_first) = (0.0, self.now, speed, is_first);
+        self.draw_phase(unit, if is_first { self.setup.tilts[unit] } else { 0.0 });
     }
 
     fn draw_phase(&mut self, unit: usize, tilt: f64) {
         let (own, age) = (&self.setup.system.units[unit], self.age(unit));
-        self.units[unit].end = match own.life.filter(|_| self.setup.pooled[unit] == 0.0) {
+        self.units[unit].end = match own.life.filter(|_| self.setup.pooled.rates[unit] == 0.0) {
             None => f64::INFINITY,
-            Some(life) if own.is_tilted(tilt) => {
+            Some(life) if tilt > 0.0 => {
                 let tilt = Tilt { share: tilt, below: life.exposure(age, self.end - self.now) };
                 life.age_after(age, tilt.draw(&mut self.rng, &mut self.weight))
             }
@@ -293,8 +297,7 @@ impl<'a> Clocks<'a> {
         let (own, clock, age) = (&self.setup.system.units[unit], self.units[unit], self.age(unit));
         let when = |end: f64| Some(self.now + (end - age).max(0.0) / clock.speed).filter(|it| *it < self.end);
         if let Some(time) = when(clock.end) {
-            let timers =
-                if own.is_tilted(self.setup.tilts[unit]) { &mut self.schedule } else { &mut self.lifetimes };
+            let timers = if own.is_restored() { &mut self.lifetimes } else { &mut self.schedule };
             timers.push(time, Alarm::Wear, unit, clock.stamp);
         }
         if let Some(time) = own.replacement.and_then(|it| when(it.at_age)) {
@@ -313,28 +316,31 @@ impl<'a> Clocks<'a> {
 
 impl Driver for Clocks<'_> {
     fn chance(&mut self, probability: Probability) -> bool {
-        let least = if self.biases_chances { BIASED_CHANCE } else { 0.0 };
-        draws::chance(probability, least, &mut self.rng, &mut self.weight)
+        draws::chance(probability, self.least_chance, &mut self.rng, &mut self.weight)
     }
 
     #[inline]
     fn renewed(&mut self, unit: usize, speed: f64) {
         self.call_off(unit);
-        self.rates.set(unit, self.setup.pooled[unit] * speed);
+        self.rates.set(unit, self.setup.pooled.rates[unit] * speed);
         if self.setup.is_aged[unit] {
-            self.start_life(unit, speed);
+            self.start_life(unit, speed, false);
         }
     }
 
     fn survived(&mut self, unit: usize) {
         if self.setup.is_aged[unit] {
-            self.draw_phase(unit, if self.setup.tilts[unit] > 0.0 { LATER_TILT } else { 0.0 });
+            let is_tilted = self.setup.tilts[unit] > 0.0 && self.units[unit].is_first;
+            let is_read = !self.is_copy || !self.setup.system.units[unit].is_restored();
+            let tilt =
+                if self.setup.system.units[unit].is_restored() { LATER_TILT / 2.0 } else { LATER_TILT };
+            self.draw_phase(unit, if is_tilted && is_read { tilt } else { 0.0 });
         }
     }
 
     #[inline]
     fn changed_speed(&mut self, unit: usize, speed: f64) {
-        self.rates.set(unit, self.setup.pooled[unit] * speed);
+        self.rates.set(unit, self.setup.pooled.rates[unit] * speed);
         if self.setup.is_aged[unit] {
             let (age, own) = (self.age(unit), &mut self.units[unit]);
             (own.age, own.since, own.speed) = (age, self.now, speed);

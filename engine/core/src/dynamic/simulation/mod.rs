@@ -1,12 +1,13 @@
 //! A system's histories, drawn event by event. Any times will do.
 //!
-//! A [`Simulation`] follows one [`Course`], either as it comes or with [failure biasing](biasing). The seed and the
+//! A [`Simulation`] follows one [`Course`], either as it comes or with [failure biasing](excursions). The seed and the
 //! number of histories decide its [`Tally`], whose size does not depend on them.
 
 mod batch;
 mod biasing;
 mod choice;
 mod clocks;
+mod excursions;
 mod guide;
 mod history;
 mod queues;
@@ -24,8 +25,9 @@ pub(crate) use tally::Tally;
 
 use super::{Observation, System};
 use crate::base::{Cancel, Result};
-use biasing::{Biasing, Excursions};
+use biasing::Biasing;
 use clocks::Setup;
+use excursions::Excursions;
 use history::{Score, Walker};
 use tally::Counter;
 

@@ -3,6 +3,26 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use rand::{Rng, RngExt};
+use rand_distr::weighted::WeightedAliasIndex;
+
+/// With fewer rates the tree alone is the quicker.
+const MIN_TABLE: usize = 17;
+
+/// The most that each rate can be.
+pub(super) struct Ceilings {
+    pub(super) rates: Vec<f64>,
+    total: f64,
+    table: Option<WeightedAliasIndex<f64>>,
+}
+
+impl Ceilings {
+    pub(super) fn new(rates: Vec<f64>) -> Self {
+        let table = (rates.len() >= MIN_TABLE).then(|| WeightedAliasIndex::new(rates.clone()).ok()).flatten();
+        Self { total: rates.iter().sum(), rates, table }
+    }
+}
+
 /// A tree of sums, so that a change and a draw each take a logarithmic time. No sum is ever a difference.
 #[derive(Clone)]
 pub(super) struct Rates(Vec<f64>);
@@ -28,10 +48,19 @@ impl Rates {
         }
     }
 
-    /// `share` is uniform. The total must be above 0.
+    /// In proportion to its rate. The total must be above 0.
     #[inline]
-    pub(super) fn pick(&self, share: f64) -> usize {
-        let (mut node, mut left) = (1, share * self.total());
+    pub(super) fn pick(&self, ceilings: &Ceilings, rng: &mut impl Rng) -> usize {
+        // A walk down a deep tree waits for each level, and takes longer than a few refused draws.
+        if let Some(table) = ceilings.table.as_ref().filter(|_| self.total() >= ceilings.total / 3.0) {
+            loop {
+                let index = rng.sample(table);
+                if rng.random::<f64>() * ceilings.rates[index] < self.0[self.0.len() / 2 + index] {
+                    return index;
+                }
+            }
+        }
+        let (mut node, mut left) = (1, rng.random::<f64>() * self.total());
         while 2 * node < self.0.len() {
             // Rounding must not lead into a side that is empty.
             let goes_right = (left >= self.0[2 * node]) & (self.0[2 * node + 1] > 0.0);

@@ -7,6 +7,8 @@ use crate::model::{CouplingRule, TimeLaw};
 
 /// After this many times the longest memory, about e^-10 of the start is left.
 const MEMORIES: f64 = 10.0;
+/// Of a failure that may lengthen a cycle: one in so many.
+const MAX_RARITY: f64 = 100.0;
 
 /// The mean of the long times, which are those that outages of several units fall into.
 fn long_time(law: TimeLaw) -> f64 {
@@ -44,7 +46,13 @@ impl System {
             it.initial.failed == 0.0
                 && (is_idle || is_renewed && it.life.is_some_and(|it| it.rate().is_some()))
         };
-        self.units.iter().enumerate().all(comes_back)
+        // What a rare failure changes may last so long that the few cycles which have it hold most of the time.
+        let (total, has_effects) =
+            (self.units.iter().map(|it| 1.0 / it.mean_life()).sum::<f64>(), self.lasting_effects());
+        let is_even = |(unit, it): (usize, &Unit)| {
+            !(has_effects[unit] || it.phases > 1) || it.life.is_none() || it.mean_life() * total <= MAX_RARITY
+        };
+        self.units.iter().enumerate().all(|it| comes_back(it) && is_even(it))
             && self.inspections.is_empty()
             && self.new.triggered.is_empty()
             && !self.new.nodes[self.signals[0]].is_failed
