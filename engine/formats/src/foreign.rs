@@ -4,7 +4,7 @@ use crate::Format;
 use crate::source::Source;
 
 const AS_CSV: &str = "save the sheet as CSV";
-const AS_MODEL: &str = "a model is TOML, JSON, Open-PSA XML, Galileo, GraphML or CSV";
+const AS_MODEL: &str = "a model is TOML, JSON, Open-PSA XML, Galileo, SAPHIRE's JSInp, GraphML or CSV";
 const AS_NETWORK: &str = "export the network as GraphML, or as an edge list in CSV";
 const AS_TREE: &str = "export the model as Open-PSA XML";
 const AS_TEXT: &str = "save it as UTF-8";
@@ -17,7 +17,8 @@ const WORKBOOK: Kind = ("an Excel workbook (.xlsx)", AS_CSV);
 const OLD_WORKBOOK: Kind = ("an Excel workbook (.xls)", AS_CSV);
 const OPEN_SHEET: Kind = ("an OpenDocument spreadsheet (.ods)", AS_CSV);
 const PDF: Kind = ("a PDF document", AS_MODEL);
-const SAPHIRE: Kind = ("a SAPHIRE solver file (.JSInp)", AS_TREE);
+const SAPHIRE_RESULT: Kind =
+    ("a result of SAPHIRE's solver (.JSCut)", "give the solver's input, which ends in .JSInp");
 const YAML: Kind = ("YAML", "write the model as TOML or JSON");
 const GML: Kind = ("a graph in GML", AS_NETWORK);
 const DOT: Kind = ("a graph in Graphviz's DOT language", AS_NETWORK);
@@ -49,7 +50,7 @@ const EXTENSIONS: [(&[&str], Kind); 14] = [
     (&["ods", "fods"], OPEN_SHEET),
     (&["doc", "docx", "odt"], ("a word processor's document", AS_MODEL)),
     (&["pdf"], PDF),
-    (&["jsinp", "jscut"], SAPHIRE),
+    (&["jscut"], SAPHIRE_RESULT),
     (&["caf"], ("a CAFTA fault tree", AS_TREE)),
     (&["rsa", "rpp"], ("a RiskSpectrum file", AS_TREE)),
     (&["yaml", "yml"], YAML),
@@ -101,7 +102,6 @@ pub(crate) fn by_text(source: &Source) -> Option<String> {
     let head = source.text.trim_start().chars().take(4096).collect::<String>().to_lowercase();
     let kind = match source.format {
         _ if head.starts_with('<') => markup(&head),
-        Format::Json if head.contains("\"saphiresolveinput\"") => Some(SAPHIRE),
         Format::Json if head.contains("\"multigraph\"") => Some(("a graph in node-link JSON", AS_NETWORK)),
         Format::Toml => script(&head).or(by_extension(source.plain_name())),
         _ => by_extension(source.plain_name()),

@@ -12,6 +12,8 @@ mod notation;
 mod number;
 mod numbering;
 mod open_psa;
+mod saphire;
+pub mod schedule;
 mod sheet;
 mod source;
 mod test_data;
@@ -41,6 +43,8 @@ pub enum Format {
     TestData,
     /// A dynamic fault tree.
     Galileo,
+    /// A file that SAPHIRE writes for its solver.
+    Saphire,
 }
 
 impl Format {
@@ -152,9 +156,10 @@ fn read_sources(sources: &[Source], options: &Options, mut builder: ModelBuilder
             Format::GraphMl | Format::Csv => network::read(source, options, &mut builder)?,
             Format::TestData => test_data::read(source, &mut builder)?,
             Format::Galileo => galileo::read(source, &mut builder)?,
-            Format::OpenPsa => {}
+            Format::OpenPsa | Format::Saphire => {}
         }
     }
+    saphire::read(sources, &mut builder)?;
     open_psa::read(sources, options.applies_units, &mut builder)?;
     // A file that could not be read would make every name in it look undefined.
     builder.fail_on_errors()?;

@@ -8,7 +8,7 @@ use ninefold_core::model::{ModelBuilder, Position};
 
 use crate::decode::decode;
 use crate::sheet::Sheet;
-use crate::{File, Format, foreign, galileo, gzip, network, open_psa, test_data};
+use crate::{File, Format, foreign, galileo, gzip, network, open_psa, saphire, test_data};
 
 /// Characters shown on each side of a place in a long line.
 const EXCERPT_REACH: usize = 60;
@@ -172,6 +172,8 @@ fn detect(source: &Source) -> Format {
         (_, Some("graphml")) => Format::GraphMl,
         (_, Some("csv" | "tsv")) => table(source).unwrap_or(Format::Csv),
         (Some('<'), _) => Format::OpenPsa,
+        (_, Some("jsinp")) => Format::Saphire,
+        _ if saphire::is_in(text) => Format::Saphire,
         _ if galileo::is_in(text) => Format::Galileo,
         (Some('{'), _) | (_, Some("json")) => Format::Json,
         (_, Some("xml" | "opsa")) => Format::OpenPsa,

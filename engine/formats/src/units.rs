@@ -156,6 +156,24 @@ pub fn per_hour(text: &str) -> Result<f64, String> {
     measure(text, Dimension::Rate, None)
 }
 
+/// A frequency such as `0.1`, `0.1 /y` or `1e-5 /h`. Unlike a rate, it is per year if it has no unit.
+pub fn per_year(text: &str) -> Result<f64, String> {
+    let plain = number::plain(text)?;
+    let (number, unit) = number::split(&plain);
+    let is_yearly = |it: Unit| it.dimension == Dimension::Rate && it.size == (8760.0, 1.0);
+    if unit.is_empty() || Unit::parse(unit).is_some_and(is_yearly) {
+        number::parse(number)
+    } else {
+        Ok(per_hour(text)? * 8760.0)
+    }
+}
+
+/// Whether it is a number with the unit of a rate.
+pub(crate) fn is_rate(text: &str) -> bool {
+    number::plain(text)
+        .is_ok_and(|it| Unit::parse(number::split(&it).1).is_some_and(|it| it.dimension == Dimension::Rate))
+}
+
 /// A probability such as `1e-3` or `0.1%`.
 pub fn probability(text: &str) -> Result<Probability, String> {
     Probability::parse_failure(&number::plain(text)?)

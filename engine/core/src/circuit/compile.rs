@@ -28,7 +28,7 @@ impl Circuit {
             cancel.check()?;
             let is_variable = stand_ins.is_variable.get(id.index()) == Some(&true);
             let Definition::Gate(gate) = &element.definition else {
-                failed.push(input(&mut builder, id));
+                failed.push(if model.item(id).is_some() { Literal::FALSE } else { input(&mut builder, id) });
                 continue;
             };
             // A member of a group is its own variable only as an output.

@@ -36,6 +36,7 @@ impl StandIns {
         let count = if self.is_variable.is_empty() { 0 } else { model.id_count() };
         let input = |index: usize| match &model.element(ElementId(index as u32)).definition {
             Definition::Gate(gate) if !self.is_variable[index] && !gate.logic.has_levels() => Literal::FALSE,
+            Definition::Item(_) => Literal::FALSE,
             _ => builder.input(index as u32),
         };
         (0..count).map(input).collect()

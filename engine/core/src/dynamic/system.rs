@@ -172,6 +172,7 @@ impl System {
             let rule = match definition {
                 Definition::Component(_) => system.add_unit(model, id, &mut resources)?,
                 Definition::HouseEvent(state) => rule(&Logic::Constant(*state), 0),
+                Definition::Item(_) => return Err(Error::Internal("logic reads an item".into())),
                 Definition::Gate(gate) => rule(&gate.logic, gate.arguments.len()),
             };
             system

@@ -100,7 +100,7 @@ impl CompiledModel {
                 logic: Logic::Causes | Logic::Capacity(Flow::Unit { .. }),
                 arguments,
             }) => arguments,
-            Definition::Gate(_) => &[],
+            Definition::Gate(_) | Definition::Item(_) => &[],
         }
     }
 

@@ -8,9 +8,10 @@ use super::capacity::Ratings;
 use super::cautions::{Cautions, ProbabilitySplit};
 use super::evidence::Bodies;
 use super::names::Names;
+use super::totals::Drafts;
 use super::{
-    CommonCause, Definition, Dynamics, Element, ElementId, Gate, Law, MAX_ELEMENTS, MAX_NAME_BYTES, Model,
-    Position, Term, Terms, Thresholds, Vertex, law,
+    CommonCause, Definition, Dynamics, Element, ElementId, Gate, Item, Law, MAX_ELEMENTS, MAX_NAME_BYTES,
+    Model, Phase, Position, Term, Terms, Thresholds, Vertex, law,
 };
 use crate::base::text::quote;
 use crate::base::{Cancel, Diagnostic, Error, Result};
@@ -50,6 +51,13 @@ pub struct ModelBuilder {
     pub(super) evidence: Bodies,
     pub(super) ratings: Ratings,
     pub(super) thresholds: BTreeMap<ElementId, (Thresholds, Position)>,
+    /// Until the totals are known, with whether they are frequencies.
+    pub(super) named_thresholds: Vec<(String, Thresholds, bool, Position)>,
+    pub(super) totals: Drafts,
+    pub(super) safety_functions: Vec<ElementId>,
+    pub(super) alignments: Vec<(ElementId, Vec<Phase>)>,
+    /// The house events that follow those.
+    pub(super) aligned: Vec<ElementId>,
     pub(super) cautions: Cautions,
     pub(super) dynamics: Dynamics,
     pub(super) probability_splits: Vec<ProbabilitySplit>,
@@ -82,6 +90,11 @@ impl ModelBuilder {
         } else if self.warnings.len() == MAX_DIAGNOSTICS {
             self.warnings.push(Diagnostic::new("further warnings are not shown"));
         }
+    }
+
+    /// For a reader of something that is no model.
+    pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.warnings)
     }
 
     pub(super) fn has_enough_errors(&self) -> bool {
@@ -179,11 +192,8 @@ impl ModelBuilder {
         self.slots[id.index()].definition = Some(definition);
     }
 
-    /// Runs of white space and control characters in a label become single spaces.
     pub fn set_label(&mut self, id: ElementId, label: &str) {
-        let words =
-            label.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
-        self.slots[id.index()].label = words.collect::<Vec<_>>().join(" ").into();
+        self.slots[id.index()].label = tidy(label).into();
     }
 
     pub fn is_declared(&self, name: &str) -> bool {
@@ -239,14 +249,18 @@ impl ModelBuilder {
         self.proceed()?;
         self.settle_evidence();
         self.settle_capacities();
+        self.settle_alignments();
+        let mut totals = self.settle_totals();
+        self.settle_thresholds(&mut totals);
         self.check_definitions()?;
         self.fail_on_errors()?;
+        self.settle_equipment();
         self.warn_of_laws();
         self.expand_groups()?;
         let mission_time = self.mission_time.or(self.default_mission_time);
         self.warn_of_splits(mission_time);
-        let order = self.order();
-        self.check_thresholds();
+        let order = self.order(&totals);
+        self.check_thresholds(!totals.is_empty());
         self.fail_on_errors()?;
         self.cancel.check()?;
 
@@ -255,7 +269,7 @@ impl ModelBuilder {
             new_ids[old.index()] = ElementId(new as u32);
         }
         self.names.renumber(&order, &new_ids);
-        let mut elements = Vec::with_capacity(order.len());
+        let (mut elements, mut items, mut phases) = (Vec::with_capacity(order.len()), Vec::new(), Vec::new());
         for old in &order {
             let slot = &mut self.slots[old.index()];
             let mut definition = slot
@@ -264,12 +278,22 @@ impl ModelBuilder {
                 .ok_or_else(|| Error::Internal("an element was left undefined".into()))?;
             if let Definition::Gate(gate) = &mut definition {
                 gate.arguments.iter_mut().for_each(|argument| *argument = new_ids[argument.index()]);
+            } else if let Definition::Item(item) = &mut definition {
+                item.renumber(&new_ids);
+                items.push(ElementId(elements.len() as u32));
+                phases.extend(if let Item::Alignment { choices, .. } = &**item { &choices[..] } else { &[] });
             }
             elements.push(Element { label: std::mem::take(&mut slot.label), at: slot.at, definition });
         }
         let mut sequences: Vec<ElementId> = self.sequences.iter().map(|old| new_ids[old.index()]).collect();
         sequences.sort_unstable();
+        phases.sort_unstable();
+        totals.iter_mut().for_each(|it| it.renumber(&new_ids));
         let mut model = Model {
+            safety_functions: self.safety_functions.iter().map(|old| new_ids[old.index()]).collect(),
+            totals,
+            items,
+            phases,
             dynamics: self.dynamics.renumbered(&new_ids),
             stand_ins: 0,
             name: self.name,
@@ -296,6 +320,12 @@ impl ModelBuilder {
             name => quote(name),
         }
     }
+}
+
+/// Runs of white space and control characters in a label become single spaces.
+pub(super) fn tidy(label: &str) -> String {
+    let words = label.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join(" ")
 }
 
 /// The rule for the names of elements and of loaded models.

@@ -34,6 +34,11 @@ impl ModelBuilder {
             Some(Definition::Component(law)) => {
                 errors.extend(law.check().err().map(|cause| format!("{}: {cause}", self.subject(id))));
             }
+            Some(Definition::Item(item)) => {
+                errors.extend(
+                    self.item_error(item).err().map(|cause| format!("{}: {cause}", self.subject(id))),
+                );
+            }
             Some(Definition::Gate(gate)) => {
                 let mut repeated = None;
                 for &argument in &gate.arguments {
@@ -64,8 +69,15 @@ impl ModelBuilder {
         if let Some(twice) = repeated.filter(|_| gate.logic.counts_arguments()) {
             return Some(format!("counts its arguments but lists {} twice", self.subject(self.shown(twice))));
         }
-        let is_house =
-            |id: &&ElementId| matches!(self.slots[id.index()].definition, Some(Definition::HouseEvent(_)));
+        let is_item =
+            |id: &&ElementId| matches!(self.slots[id.index()].definition, Some(Definition::Item(_)));
+        if let Some(&item) = gate.arguments.iter().find(is_item) {
+            return Some(format!("reads {}, which neither works nor fails", self.subject(item)));
+        }
+        let is_house = |id: &&ElementId| {
+            matches!(self.slots[id.index()].definition, Some(Definition::HouseEvent(_)))
+                || self.aligned.contains(id)
+        };
         let house = gate.arguments.iter().find(is_house).filter(|_| gate.logic.is_block())?;
         Some(format!(
             "is a block, where the house event {} could be read as working or as failed; use it in a fault, \

@@ -1,7 +1,10 @@
 //! A model's identity: a hash of its meaning, blind to file format, layout and comments.
 
 use super::expression::Term;
-use super::{CouplingRule, Definition, Dynamics, ElementId, Flow, Law, Logic, Model, Prior, TimeLaw};
+use super::{
+    CouplingRule, Definition, Dynamics, Effect, ElementId, Flow, Item, Law, Logic, Model, Prior, TimeLaw,
+    Total,
+};
 
 impl Model {
     /// 128 bits of BLAKE3, in hexadecimal.
@@ -18,6 +21,7 @@ impl Model {
                 Definition::Component(law) => hash.law(law),
                 Definition::HouseEvent(state) => hash.counts("house event", &[u32::from(*state)]),
                 Definition::Gate(gate) => hash.logic(&gate.logic),
+                Definition::Item(item) => hash.item(item),
             }
             hash.ids(element.definition.arguments());
         }
@@ -30,6 +34,8 @@ impl Model {
             );
         }
         hash.dynamics(&self.dynamics);
+        self.totals.iter().for_each(|it| hash.total(it));
+        self.safety_functions.iter().for_each(|it| hash.counts("safety function", &[it.0]));
         hash.hasher.update(&hash.pending).finalize().to_hex()[..32].to_owned()
     }
 }
@@ -69,6 +75,38 @@ impl Hash {
     fn counts(&mut self, word: &str, values: &[u32]) {
         self.text(word);
         self.field(values.len(), values.iter().flat_map(|value| value.to_le_bytes()));
+    }
+
+    fn item(&mut self, item: &Item) {
+        match item {
+            Item::Initiator { per_year } => self.numbers("initiator", &[*per_year]),
+            Item::Equipment { down, .. } => {
+                self.counts("equipment", &down.iter().map(|it| it.0).collect::<Vec<_>>())
+            }
+            Item::Condition { effects, .. } => {
+                self.text("condition");
+                for &(id, effect) in effects {
+                    match effect {
+                        Effect::Multiply(factor) => self.numbers("multiply", &[id.0.into(), factor]),
+                        Effect::Replace(per_year) => self.numbers("replace", &[id.0.into(), per_year]),
+                    }
+                }
+            }
+            Item::Alignment { phases, choices } => {
+                self.counts("alignment", &choices.iter().map(|it| it.0).collect::<Vec<_>>());
+                phases.iter().for_each(|it| self.text(it));
+            }
+        }
+        item.switches().iter().for_each(|&(id, state)| self.counts("switch", &[id.0, state.into()]));
+    }
+
+    fn total(&mut self, Total { name, label, thresholds: it, outcomes }: &Total) {
+        let levels = [it.warning, it.alarm, it.warning_ratio, it.alarm_ratio, it.accumulated_limit];
+        self.numbers("total", &levels.map(|it| it.unwrap_or(0.0)));
+        [name, label].into_iter().for_each(|it| self.text(it));
+        outcomes
+            .iter()
+            .for_each(|it| self.counts("outcome", &[it.response.initiator.0, it.response.part, it.gate.0]));
     }
 
     fn law(&mut self, law: &Law) {

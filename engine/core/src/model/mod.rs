@@ -10,11 +10,13 @@ mod deviate;
 mod dynamic_checks;
 mod dynamics;
 mod enclosure;
+mod event_tree;
 mod evidence;
 mod expression;
 mod fingerprint;
 pub(crate) mod graph;
 mod group_law;
+mod items;
 mod law;
 mod logic;
 mod lognormal;
@@ -28,6 +30,7 @@ mod rate_split;
 mod test_schedule;
 mod thresholds;
 mod time_law;
+mod totals;
 mod underflow;
 
 use std::collections::BTreeMap;
@@ -40,11 +43,13 @@ pub(crate) use deviate::Deviate;
 pub use dynamic_checks::MAX_PHASES;
 pub(crate) use dynamics::Dynamics;
 pub use dynamics::{Behaviour, Coupling, CouplingRule, Crew, Replacement, Shelf};
+pub use event_tree::Sequence;
 pub use evidence::{Evidence, History, Prior};
 pub(crate) use expression::Term;
 pub use expression::{Expression, Flaw, TermId, Terms};
 pub use group_law::GroupLaw;
 pub(crate) use group_law::{GroupTraits, SolvedGroup};
+pub use items::{Effect, Item, Phase, Switches};
 pub use law::Law;
 pub(crate) use law::Time;
 pub use logic::{Gate, Logic, Vertex};
@@ -54,6 +59,7 @@ pub use operator::{Number, Operator};
 pub use periodic_test::PeriodicTest;
 pub use thresholds::Thresholds;
 pub use time_law::TimeLaw;
+pub use totals::{MAX_TOTALS, Response, Total};
 
 use crate::base::text::{quote, suggest};
 use crate::base::{Diagnostic, Error, Result};
@@ -97,13 +103,14 @@ pub enum Definition {
     Component(Law),
     HouseEvent(bool),
     Gate(Gate),
+    Item(Box<Item>),
 }
 
 impl Definition {
     pub(crate) fn arguments(&self) -> &[ElementId] {
         match self {
             Self::Gate(gate) => &gate.arguments,
-            Self::Component(_) | Self::HouseEvent(_) => &[],
+            Self::Component(_) | Self::HouseEvent(_) | Self::Item(_) => &[],
         }
     }
 
@@ -115,6 +122,7 @@ impl Definition {
             Self::Gate(Gate { logic: Logic::Capacity(_), .. }) => Kind::Capacity,
             Self::Gate(gate) if gate.logic.is_block() => Kind::Block,
             Self::Gate(_) => Kind::Fault,
+            Self::Item(item) => item.kind(),
         }
     }
 }
@@ -129,6 +137,10 @@ pub enum Kind {
     Fault,
     /// It has a level of performance, and neither works nor fails.
     Capacity,
+    Initiator,
+    Equipment,
+    Condition,
+    Alignment,
 }
 
 #[derive(Debug)]
@@ -158,6 +170,11 @@ pub struct Model {
     /// What uncertain laws refer to, with the deviates in place of their means.
     terms: Vec<Term>,
     dynamics: Dynamics,
+    totals: Vec<Total>,
+    safety_functions: Vec<ElementId>,
+    /// The items and the choices of the alignments, each in order.
+    items: Vec<ElementId>,
+    phases: Vec<ElementId>,
     /// How many of the last elements are the plan's, and not the user's.
     stand_ins: usize,
 }

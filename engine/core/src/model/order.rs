@@ -1,6 +1,6 @@
 //! Finds the outputs, puts every element after its arguments, and reports cycles.
 
-use super::{Definition, ElementId, Kind, ModelBuilder, Position};
+use super::{Definition, ElementId, Kind, ModelBuilder, Position, Total};
 use crate::base::text::{list, quote};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -11,12 +11,18 @@ enum Visit {
 }
 
 impl ModelBuilder {
-    pub(super) fn order(&mut self) -> Vec<ElementId> {
+    pub(super) fn order(&mut self, totals: &[Total]) -> Vec<ElementId> {
+        if !self.outputs.is_empty() || totals.is_empty() {
+            self.safety_functions.clone_from(&self.outputs);
+        }
+        let mut seen = foldhash::HashSet::default();
+        self.safety_functions.retain(|&it| seen.insert(it) && !totals.is_empty());
         self.settle_outputs();
+        let outcomes: Vec<ElementId> = totals.iter().flat_map(|it| &it.outcomes).map(|it| it.gate).collect();
         let mut visits = vec![Visit::Pending; self.slots.len()];
         let mut order = Vec::with_capacity(self.slots.len());
         let mut path: Vec<(ElementId, usize)> = Vec::new();
-        for root in [self.outputs.as_slice(), &self.declared].concat() {
+        for root in [self.outputs.as_slice(), &self.declared, &outcomes].concat() {
             if visits[root.index()] == Visit::Pending {
                 visits[root.index()] = Visit::Open;
                 path.push((root, 0));
@@ -78,6 +84,7 @@ impl ModelBuilder {
             self.dynamics.behaviours.iter().filter(|it| it.1.crew.is_some() || it.1.spare.is_some());
         let coupled = self.dynamics.couplings.iter().flat_map(|it| &it.elements);
         coupled.chain(competing.map(|it| it.0)).for_each(|id| used[id.index()] = true);
+        self.aligned.iter().for_each(|id| used[id.index()] = true);
         let unused = |kinds: &[Kind]| -> Vec<ElementId> {
             let is_kind = |id: &ElementId| {
                 self.slots[id.index()].definition.as_ref().is_some_and(|it| kinds.contains(&it.kind()))

@@ -193,8 +193,21 @@ impl CompiledModel {
         let outputs = if names.is_empty() {
             self.model.outputs().to_vec()
         } else {
-            names.iter().map(|name| self.model.find(name)).collect::<Result<_>>()?
+            let find = |name: &String| match (self.model.find(name), self.model.find_total(name)) {
+                (Err(_), Ok(_)) => Err(Error::InvalidRequest(format!(
+                    "{} is a frequency, and no probability; use `ninefold risk`",
+                    quote(name)
+                ))),
+                (found, _) => found,
+            };
+            names.iter().map(find).collect::<Result<_>>()?
         };
+        if let Some(&item) = outputs.iter().find(|&&id| self.model.item(id).is_some()) {
+            let name = quote(self.model.name_of(item));
+            return Err(Error::InvalidRequest(format!(
+                "{name} has a state that can be set, and no probability"
+            )));
+        }
         if outputs.is_empty()
             || outputs.iter().any(|&id| self.model.element(id).definition.kind() == Kind::Capacity)
         {
@@ -324,7 +337,7 @@ impl CompiledModel {
                     key.hours = hours;
                     continue;
                 }
-                Definition::Gate(_) => {
+                Definition::Gate(_) | Definition::Item(_) => {
                     demands.push(id);
                     continue;
                 }

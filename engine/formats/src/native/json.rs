@@ -9,7 +9,7 @@ use crate::{Mistake, Parsed, mistake};
 /// As deep as the TOML parser goes.
 const DEEPEST: usize = 80;
 
-pub(super) fn parse<'a>(source: &'a Source) -> Parsed<Value<'a>> {
+pub(crate) fn parse<'a>(source: &'a Source) -> Parsed<Value<'a>> {
     // Python writes NaN, and the model's own message about that is the clearer.
     let mut parser = Parser { source, jiter: Jiter::new(source.text.as_bytes()).with_allow_inf_nan() };
     let first = parser.step(Jiter::peek)?;

@@ -4,13 +4,14 @@ mod capacity;
 mod common_cause;
 mod dynamics;
 mod evidence;
-mod json;
+pub(crate) mod json;
 mod laws;
 mod logic;
 mod mend;
 mod network;
+mod plant;
 mod toml;
-mod value;
+pub(crate) mod value;
 
 use std::sync::LazyLock;
 
@@ -19,7 +20,7 @@ use ninefold_core::model::{Definition, ElementId, ModelBuilder, Thresholds};
 use ninefold_core::text::quote;
 
 use crate::source::Source;
-use crate::{Format, Mistake, Parsed};
+use crate::{Format, Mistake, Parsed, units};
 use logic::Sense;
 use value::{Data, Entry, Fields, Value};
 
@@ -28,14 +29,18 @@ type Section = fn(&mut ModelBuilder, ElementId, &Entry) -> Parsed<()>;
 /// Adds something that is no element.
 type Annex = fn(&mut ModelBuilder, &Entry) -> Parsed<()>;
 
-const SECTIONS: [(&str, Section); 5] = [
+const SECTIONS: [(&str, Section); 8] = [
     ("components", component),
     ("house_events", |builder, id, it| house_event(builder, id, &it.value)),
     ("capacities", |builder, id, it| capacity::define(builder, id, &it.value)),
     ("blocks", |builder, id, it| logic::define(builder, id, &it.value, Sense::Success)),
     ("faults", |builder, id, it| logic::define(builder, id, &it.value, Sense::Failure)),
+    ("equipment", plant::equipment),
+    ("conditions", plant::condition),
+    ("alignments", plant::alignment),
 ];
-const ANNEXES: [(&str, Annex); 5] = [
+const ANNEXES: [(&str, Annex); 6] = [
+    ("totals", plant::add_total),
     ("common_cause", common_cause::add),
     ("test_data", evidence::add),
     ("thresholds", thresholds),
@@ -50,8 +55,13 @@ pub(crate) fn read(source: &Source, builder: &mut ModelBuilder) -> Result<()> {
     let root =
         if source.format == Format::Json { json::parse(source) } else { toml::parse(source, &mut mended) };
     let Some(root) = reported(builder, root) else { return Ok(()) };
-    let keys =
-        [SETTINGS.as_slice(), &SECTIONS.map(|section| section.0), &ANNEXES.map(|annex| annex.0)].concat();
+    let keys = [
+        SETTINGS.as_slice(),
+        &SECTIONS.map(|section| section.0),
+        &["initiators", "event_trees"],
+        &ANNEXES.map(|annex| annex.0),
+    ]
+    .concat();
     let Some(fields) = reported(builder, root.fields("a model", &keys)) else { return Ok(()) };
     let outcome = settings(builder, &fields);
     reported(builder, outcome);
@@ -71,6 +81,7 @@ pub(crate) fn read(source: &Source, builder: &mut ModelBuilder) -> Result<()> {
             }
         }
     }
+    initiators(builder, &fields)?;
     for (key, add) in ANNEXES {
         let entries = fields.get(key).and_then(|it| reported(builder, it.entries("a table of definitions")));
         for entry in entries.unwrap_or_default() {
@@ -79,6 +90,33 @@ pub(crate) fn read(source: &Source, builder: &mut ModelBuilder) -> Result<()> {
                 builder.error(at, format!("{}: {cause}", quote(&entry.key)));
             }
         }
+    }
+    Ok(())
+}
+
+fn initiators(builder: &mut ModelBuilder, fields: &Fields) -> Result<()> {
+    let [initiators, trees] = ["initiators", "event_trees"].map(|key| {
+        fields
+            .get(key)
+            .and_then(|it| reported(builder, it.entries("a table of definitions")))
+            .unwrap_or_default()
+    });
+    let mut used = Vec::new();
+    for entry in initiators {
+        builder.proceed()?;
+        let id = builder.declare(entry.key.trim(), entry.at);
+        match plant::initiator(builder, id, entry, trees) {
+            Ok(tree) => used.push(tree),
+            Err(Mistake { at, cause }) => builder.error(at, format!("{}: {cause}", quote(&entry.key))),
+        }
+    }
+    for (_, tree) in
+        trees.iter().enumerate().filter(|it| used.len() == initiators.len() && !used.contains(&it.0))
+    {
+        builder.error(
+            tree.at,
+            format!("no initiator of this file leads to the event tree {}", quote(&tree.key)),
+        );
     }
     Ok(())
 }
@@ -150,16 +188,25 @@ fn house_event(builder: &mut ModelBuilder, id: ElementId, value: &Value) -> Pars
 }
 
 fn thresholds(builder: &mut ModelBuilder, entry: &Entry) -> Parsed<()> {
-    let keys = ["warning", "alarm", "warning_ratio", "alarm_ratio"];
+    let keys = ["warning", "alarm", "warning_ratio", "alarm_ratio", "accumulated_limit"];
     let fields = entry.value.fields("a table such as { warning = 1e-3, alarm = 1e-2 }", &keys)?;
-    let level = |key| fields.get(key).map(|it| it.probability().map(|it| it.failed)).transpose();
+    let is_frequency = |value: &Value| value.text("").is_ok_and(units::is_rate);
+    let probability = |value: &Value| value.probability().map(|it| it.failed);
+    // Only a total's may be above 1, and whether it is a total's shows once all files are read.
+    let level = |value: &Value| match value.number() {
+        _ if is_frequency(value) => value.checked(units::per_year(value.text("")?)),
+        Ok(number) if number > 1.0 => Ok(number),
+        _ => probability(value),
+    };
     let ratio = |key| fields.get(key).map(Value::number).transpose();
     let thresholds = Thresholds {
-        warning: level(keys[0])?,
-        alarm: level(keys[1])?,
+        warning: fields.get(keys[0]).map(level).transpose()?,
+        alarm: fields.get(keys[1]).map(level).transpose()?,
         warning_ratio: ratio(keys[2])?,
         alarm_ratio: ratio(keys[3])?,
+        accumulated_limit: fields.get(keys[4]).map(probability).transpose()?,
     };
-    builder.set_thresholds(entry.key.trim(), thresholds, entry.at);
+    let has_unit = keys[..2].iter().filter_map(|it| fields.get(it)).any(is_frequency);
+    builder.set_thresholds(entry.key.trim(), thresholds, has_unit, entry.at);
     Ok(())
 }

@@ -84,6 +84,7 @@ pub(super) fn distribution(
         let arguments: Vec<Table> = definition.arguments().iter().filter_map(&mut take).collect();
         let (count, is_alone) = (arguments.len() as f64, uses == 1.0);
         let mut table = match definition {
+            Definition::Item(_) => unreachable!("the builder lets no logic read an item"),
             Definition::HouseEvent(failed) => Table::of(Levels::certain(f64::from(!failed))),
             Definition::Component(_) => {
                 let own = compiled.probability(id, hours)?;
