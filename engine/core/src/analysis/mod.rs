@@ -14,6 +14,7 @@ pub use assessment::{Assessment, AssessmentQuestion, Bar, Contributor, Limit, Ta
 pub use bounds::{Bound, Bounds, BoundsQuestion, Direction, GapQuestion, GapUpdate, Rule, Tightening};
 pub use capacity::{Bounded, Capacity, CapacityQuestion, MAX_TERMS};
 pub use curve::{Curve, CurveQuestion, Point, Summary};
+pub(crate) use importance::Influence;
 pub use importance::{Importance, ImportanceQuestion, Measure, Ranking};
 pub use minimal_sets::{Coverage, MinimalSet, MinimalSets, Partial, SetQuestion, Truncation};
 pub use ram::{Ram, RamMethod, RamQuestion};

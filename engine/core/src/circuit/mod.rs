@@ -9,6 +9,7 @@ mod compile;
 mod demand;
 mod gate_bounds;
 mod generating_function;
+mod likeness;
 mod modules;
 mod preorder;
 mod propagate;

@@ -99,6 +99,12 @@ impl Solution {
         })
     }
 
+    /// A whole solution, for the circuit in which `images` gives the variable that takes each one's place.
+    pub(crate) fn with_variables(&self, images: &[u32]) -> Self {
+        let outputs = self.outputs.iter().map(|it| it.map(|it| self.tape.image(it, images))).collect();
+        Self { tape: self.tape.with_variables(images), outputs, rest: None, modules: Vec::new(), ..*self }
+    }
+
     /// Whether solving anew would end the same way. An answer never depends on what is kept.
     pub(crate) fn is_result_of(&self, goal: Goal, budget: &Budget) -> bool {
         let WideSteps { given, needed, cut_short } = self.wide;

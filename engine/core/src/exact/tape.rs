@@ -5,6 +5,7 @@
 //! `Pr{condition}·high + Pr{not condition}·low` for each side, so nothing is ever subtracted.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use foldhash::HashMap;
 
@@ -18,13 +19,18 @@ pub(crate) struct Tape {
     /// The nodes of one level: their condition, which is a variable or a module, and the slot after their last.
     levels: Vec<(Literal, u32)>,
     /// Low and high. Each is a slot of a deeper level of the same module.
-    operations: List<[Literal; 2]>,
+    operations: Arc<List<[Literal; 2]>>,
 }
 
 /// By literal, for `N` sets of probabilities at once.
 pub(crate) struct Values<const N: usize>(Pages<[f64; N]>);
 
 impl<const N: usize> Values<N> {
+    /// Whether it can serve this tape too, once every variable is set anew.
+    pub(crate) fn fits(&self, tape: &Tape) -> bool {
+        self.0.len() >= 2 * tape.slots()
+    }
+
     pub(crate) fn get(&self, literal: Literal, lane: usize) -> Probability {
         let [failed, working] = [literal, !literal].map(|it| self.0[it.index()][lane].min(1.0));
         Probability { failed, working }
@@ -39,7 +45,19 @@ impl<const N: usize> Values<N> {
 
 impl Tape {
     pub(crate) fn new(variables: usize) -> Self {
-        Self { variables, levels: Vec::new(), operations: List::default() }
+        Self { variables, levels: Vec::new(), operations: Arc::default() }
+    }
+
+    /// Where `images` gives the variable that takes each one's place.
+    pub(super) fn image(&self, literal: Literal, images: &[u32]) -> Literal {
+        let variable = literal.node().checked_sub(1).and_then(|it| images.get(it));
+        variable.map_or(literal, |&it| Self::variable(it as usize) ^ literal.is_negated())
+    }
+
+    /// It shares its operations with this one.
+    pub(super) fn with_variables(&self, images: &[u32]) -> Self {
+        let levels = self.levels.iter().map(|&(condition, end)| (self.image(condition, images), end)).collect();
+        Self { variables: self.variables, levels, operations: self.operations.clone() }
     }
 
     pub(crate) fn variable(variable: usize) -> Literal {
@@ -56,7 +74,7 @@ impl Tape {
 
     /// From the deepest: each level's condition, its slots and their operations.
     pub(crate) fn levels(&self) -> impl DoubleEndedIterator<Item = (Literal, Range<usize>, &[[Literal; 2]])> {
-        let (first, operations) = (1 + self.variables, &*self.operations);
+        let (first, operations) = (1 + self.variables, &**self.operations);
         self.levels.iter().enumerate().map(move |(index, &(condition, end))| {
             let start = index.checked_sub(1).map_or(first, |it| self.levels[it].1 as usize);
             (condition, start..end as usize, &operations[start - first..end as usize - first])
@@ -81,8 +99,10 @@ impl Tape {
             (*next, end) = (end, end + *next);
             self.levels.push((condition, end as u32));
         }
-        self.operations.extend_by(end - self.slots())?;
-        let operations = &mut *self.operations;
+        let added = end - self.slots();
+        let Some(operations) = Arc::get_mut(&mut self.operations) else { unreachable!("only a finished tape is shared") };
+        operations.extend_by(added)?;
+        let operations = &mut **operations;
         for (index, node) in store.nodes().iter().enumerate() {
             if places[index] != Literal::FALSE {
                 let slot = &mut next[node.level as usize];

@@ -26,6 +26,7 @@ impl Monitor {
         conditions: &Conditions,
         now: f64,
     ) -> Vec<[Option<f64>; 2]> {
+        let conditions = &*compiled.expanded(conditions);
         // What cannot be worked out takes only the components that depend on it.
         let (mut overrides, mut unknown) = (Overrides::default(), BTreeSet::new());
         for (id, probability) in compiled.known(conditions, now) {
@@ -56,6 +57,10 @@ impl Monitor {
             |part| priors.get(part).copied().or_else(|| nominal(part)).filter(|_| !unknown.contains(part));
         let mut all = Vec::new();
         for id in ids {
+            if compiled.parts(id).is_empty() {
+                all.push([None; 2]);
+                continue;
+            }
             if compiled.parts(id).iter().any(|&it| compiled.interacts(it)) {
                 all.push(
                     [&Conditions::new(), conditions].map(|it| self.groups.chance(compiled, *id, it, now)),

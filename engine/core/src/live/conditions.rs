@@ -26,8 +26,12 @@ pub enum Condition {
         since: f64,
     },
     Probability(Probability),
-    /// For a house event.
+    /// For a house event or a condition.
     Switched(bool),
+    /// For an initiator, per year.
+    Frequency(f64),
+    /// For an alignment, the place of its phase.
+    Phase(usize),
 }
 
 impl Condition {
@@ -41,7 +45,7 @@ impl Condition {
                 Self::Failed { since: moved(since), renewed: renewed.map(moved) }
             }
             Self::InService { renewed } => Self::InService { renewed: renewed.map(moved) },
-            Self::Down | Self::Probability(_) | Self::Switched(_) => self,
+            _ => self,
         }
     }
 }
@@ -71,11 +75,12 @@ impl Overrides {
 }
 
 impl CompiledModel {
-    pub(super) fn is_house_event(&self, id: ElementId) -> bool {
-        self.model().element(id).definition.kind() == Kind::HouseEvent
+    /// Whether it is a house event or the phase of an alignment, which nobody can protect.
+    pub(super) fn is_switch(&self, id: ElementId) -> bool {
+        self.model().element(id).definition.kind() == Kind::HouseEvent || self.model().is_phase(id)
     }
 
-    fn is_member(&self, id: ElementId) -> bool {
+    pub(super) fn is_member(&self, id: ElementId) -> bool {
         self.model().element(id).definition.kind() == Kind::Member
     }
 
@@ -87,9 +92,10 @@ impl CompiledModel {
         }
     }
 
-    /// Whether it is a component, a member of a group, a unit of several levels or a house event.
+    /// Whether it is a component, a member of a group, a unit of several levels, a house event or an item.
     pub fn is_settable(&self, id: ElementId) -> bool {
-        !self.parts(&id).is_empty() && !self.model().name_of(id).is_empty()
+        let model = self.model();
+        model.item(id).is_some() || !self.parts(&id).is_empty() && !model.name_of(id).is_empty() && !model.is_phase(id)
     }
 
     /// The inputs that stand for it. The first is the one that fails it alone, if any does.
@@ -107,10 +113,14 @@ impl CompiledModel {
     /// `condition` is none for a return to nominal.
     pub fn accepts(&self, id: ElementId, condition: Option<Condition>) -> std::result::Result<(), String> {
         let model = self.model();
+        if let Some(item) = model.item(id) {
+            return super::items::refusal(item, condition).map_or(Ok(()), |it| Err(format!("{} {it}", quote(model.name_of(id)))));
+        }
         let is_up = matches!(condition, None | Some(Condition::Up { .. } | Condition::InService { .. }));
         let definition = &model.element(id).definition;
         let cause = match (definition.kind(), condition) {
             _ if !self.is_settable(id) => "follows from its parts; set those".into(),
+            (_, Some(Condition::Frequency(it))) => format!("is no initiator, and a probability must lie between 0 and 1, not {it:?}"),
             (Kind::HouseEvent, None | Some(Condition::Switched(_))) => return Ok(()),
             (Kind::HouseEvent, _) => "is a house event, which is true, false or nominal".into(),
             (_, Some(Condition::Switched(_))) => {
@@ -163,7 +173,7 @@ impl CompiledModel {
             Condition::Up { since } => Some(since),
             Condition::InService { renewed } => renewed,
             Condition::Failed { renewed, .. } => renewed.filter(|_| self.is_member(id)),
-            Condition::Down | Condition::Probability(_) | Condition::Switched(_) => None,
+            _ => None,
         }
     }
 
@@ -205,7 +215,7 @@ impl CompiledModel {
         };
         let set = |(id, condition): (&ElementId, &Condition)| {
             let probability = match *condition {
-                Condition::Up { .. } | Condition::InService { .. } => return None,
+                Condition::Up { .. } | Condition::InService { .. } | Condition::Frequency(_) | Condition::Phase(_) => return None,
                 Condition::Failed { .. } if self.is_member(*id) => return None,
                 Condition::Down | Condition::Failed { .. } => Probability::FAILED,
                 Condition::Probability(probability) => probability,

@@ -109,6 +109,14 @@ impl Groups {
         })
     }
 
+    pub(super) fn have(&self, id: ElementId) -> bool {
+        self.all.iter().any(|it| it.has(id))
+    }
+
+    pub(super) fn units(&self) -> impl Iterator<Item = ElementId> {
+        self.all.iter().flat_map(|it| it.subsystem.system.components.iter().copied())
+    }
+
     /// About the nanoseconds that a reading takes, if one pass over the tape takes so many. None if it may be long.
     pub(super) fn work(&self, pass: usize) -> Option<usize> {
         let units = |it: &Group| {
@@ -138,7 +146,7 @@ impl Groups {
                 (Condition::Down | Condition::Failed { .. }, _) => held.push((first, Probability::FAILED)),
                 (Condition::Probability(probability), _) => held.push((first, probability)),
                 (Condition::Switched(state), _) => held.push((first, Probability::certain(state))),
-                (Condition::Up { .. } | Condition::InService { .. }, _) => {}
+                _ => {}
             }
         }
         // What is seen to work at the instant of a failure has not failed to start.

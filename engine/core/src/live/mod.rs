@@ -9,8 +9,10 @@ mod explanations;
 mod failed_sets;
 mod forecast;
 mod groups;
+mod items;
 mod owners;
 mod priorities;
+mod risk;
 mod sampled;
 mod sampled_priorities;
 mod single_points;
@@ -26,6 +28,7 @@ use parking_lot::Mutex;
 pub use conditions::{Condition, Conditions};
 pub use forecast::{Forecast, ForecastQuestion, Outage};
 pub use priorities::{Priorities, Priority};
+pub use risk::{Cut, CutQuestion, HOURS_PER_YEAR, Overlap, Profile, Ranked, Risk, RiskMonitor, SequenceShare, Step, Task};
 pub use status::Status;
 pub use taped::Scratch;
 
@@ -72,7 +75,7 @@ pub struct Monitor {
     wiring: Wiring,
     /// By output, in order.
     nominal_single_points: Option<Vec<Vec<usize>>>,
-    owners: Owners,
+    owners: Arc<Owners>,
     /// For no failed member, and for the latest sets of them, from the newest.
     unconditioned: Arc<Conditioning>,
     conditionings: Mutex<VecDeque<Arc<Conditioning>>>,
@@ -104,9 +107,18 @@ impl Monitor {
     /// Solves the model, or failing that samples its nominal state.
     pub fn new(bench: Bench<'_>) -> Result<Self> {
         let compiled = bench.compiled;
-        let outputs = compiled.outputs(&[])?;
+        let outputs = compiled.model().watched().to_vec();
+        if compiled.model().totals().is_empty() {
+            compiled.check_outputs(&outputs)?;
+        }
         let hours = compiled.hours(&outputs, None)?;
         let free = compiled.structure_with(&outputs, hours, |_| Ok(None), bench.cancel)?;
+        Self::over(bench, outputs, hours, free, Arc::new(Owners::new(compiled.model())), true)
+    }
+
+    /// In `free`, every input of the outputs is a variable.
+    fn over(bench: Bench<'_>, outputs: Vec<ElementId>, hours: Option<f64>, free: Arc<Structure>, owners: Arc<Owners>, has_single_points: bool) -> Result<Self> {
+        let compiled = bench.compiled;
         let groups = Groups::new(compiled, &outputs, hours)?;
         let Overrides { probabilities: of_groups, simulated, .. } = groups.nominal(compiled, bench.cancel)?;
         let nominal =
@@ -122,12 +134,12 @@ impl Monitor {
             compiled.structure_with(&outputs, hours, state, bench.cancel)
         };
         let plan = LastingPlan::new(&free, &probabilities, switched, &bench.budget())?;
-        let wiring = Wiring::new(&free.circuit);
+        let wiring = if has_single_points { Wiring::new(&free.circuit) } else { Wiring::default() };
         let mut monitor = Self {
-            nominal_single_points: wiring.single_points(&free.circuit, &probabilities),
+            nominal_single_points: has_single_points.then(|| wiring.single_points(&free.circuit, &probabilities)).flatten(),
             nominal: Vec::new(),
             plan,
-            owners: Owners::new(compiled.model()),
+            owners,
             unconditioned: Arc::default(),
             conditionings: Mutex::default(),
             outputs,
@@ -155,22 +167,39 @@ impl Monitor {
     /// About the nanoseconds that a reading takes. None if it may take seconds, as when the model has first to be
     /// solved for these failed members.
     pub fn work(&self, compiled: &CompiledModel, conditions: &Conditions) -> Option<usize> {
+        self.work_of(compiled, &compiled.expanded(conditions), true)
+    }
+
+    /// The same for a [`glance`](Self::glance).
+    pub fn unranked_work(&self, compiled: &CompiledModel, conditions: &Conditions) -> Option<usize> {
+        self.work_of(compiled, &compiled.expanded(conditions), false)
+    }
+
+    fn work_of(&self, compiled: &CompiledModel, conditions: &Conditions, is_ranked: bool) -> Option<usize> {
         let usual = self.plan.tape()?;
         // A refusal takes no time.
         let Ok(conditioning) = self.conditioning(compiled, &compiled.failed_members(conditions)) else {
             return Some(0);
         };
         let solution = if conditioning.dependent.is_empty() { usual } else { conditioning.solution.get()? };
-        let ranked = taped::max_ranked(solution).min(self.outputs.len());
-        let passes = solution.tape.slots() * (2 + 4 * ranked)
-            + taped::variant_work(solution, &conditioning).unwrap_or(0);
-        Some(
-            passes
-                + self.groups.work(solution.tape.slots())?
-                + conditioning.work()
-                + self.wiring.work()
-                + 500 * self.outputs.len(),
-        )
+        let (slots, ranked) = (solution.tape.slots(), taped::max_ranked(solution).min(self.outputs.len()));
+        let advice = 4 * ranked * slots + taped::variant_work(solution, &conditioning).unwrap_or(0) + self.wiring.work();
+        let values = 2 * slots + self.groups.work(slots)? + conditioning.work() + 500 * self.outputs.len();
+        Some(values + if is_ranked { advice } else { 0 })
+    }
+
+    fn reading(&self, output: usize, (estimate, trials): (Estimate, u64), overrides: &Overrides, conditioning: &Conditioning) -> Reading {
+        let is_nominal = overrides.probabilities.is_empty() && conditioning.groups.is_empty();
+        let ratio = if is_nominal { Some(1.0) } else { status::ratio(&estimate, &self.nominal[output]) };
+        Reading { estimate, trials, ratio, priorities: None, single_points: None }
+    }
+
+    /// Like [`read`](Self::read), with the values alone.
+    pub fn glance(&self, bench: Bench<'_>, scratch: &mut Scratch, conditions: &Conditions, now: f64) -> Result<Vec<Reading>> {
+        let overrides = self.overrides(bench, &bench.compiled.expanded(conditions), Moment::present(now))?;
+        let conditioning = self.conditioning(bench.compiled, &overrides.failed)?;
+        let estimates = self.estimates(bench, scratch, &overrides, sampled::PATIENCE)?.into_iter().enumerate();
+        Ok(estimates.map(|(output, it)| self.reading(output, (it, 0), &overrides, &conditioning)).collect())
     }
 
     /// `now` is in hours, on the clock of the conditions. `interim` is told of a sampled estimate as it tightens.
@@ -182,21 +211,15 @@ impl Monitor {
         now: f64,
         mut interim: impl FnMut(Vec<Reading>),
     ) -> Result<Vec<Reading>> {
+        let conditions = &*bench.compiled.expanded(conditions);
         let overrides = self.overrides(bench, conditions, Moment::present(now))?;
         let conditioning = self.conditioning(bench.compiled, &overrides.failed)?;
         let case = Case { overrides: &overrides, conditioning: &conditioning };
         let single_points = self.single_points(bench.compiled, case);
         let readings = |estimates: Vec<(Estimate, u64)>| -> Vec<Reading> {
-            let reading = |(output, (estimate, trials)): (usize, (Estimate, u64))| Reading {
-                ratio: if overrides.probabilities.is_empty() && conditioning.groups.is_empty() {
-                    Some(1.0)
-                } else {
-                    status::ratio(&estimate, &self.nominal[output])
-                },
+            let reading = |(output, it): (usize, (Estimate, u64))| Reading {
                 single_points: single_points.as_ref().map(|it| it[output].clone()),
-                priorities: None,
-                estimate,
-                trials,
+                ..self.reading(output, it, &overrides, &conditioning)
             };
             estimates.into_iter().enumerate().map(reading).collect()
         };

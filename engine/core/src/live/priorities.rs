@@ -74,7 +74,7 @@ impl Monitor {
                 .into_iter()
                 .filter(|it| usual.binary_search(it).is_err())
                 .map(|it| self.free.components[it]);
-            ids.filter(|&id| !compiled.is_house_event(id) && compiled.module(id).is_none())
+            ids.filter(|&id| !compiled.is_switch(id) && compiled.module(id).is_none())
                 .map(|id| self.owners.of(id))
                 .collect()
         };

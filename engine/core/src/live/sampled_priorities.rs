@@ -51,7 +51,7 @@ impl Sampler<'_> {
     }
 
     fn is_component(&self, id: ElementId) -> bool {
-        !self.case.conditioning.is_choice(id) && !self.bench.compiled.is_house_event(id)
+        !self.case.conditioning.is_choice(id) && !self.bench.compiled.is_switch(id)
     }
 
     /// Of the variables whose failure clearly harms the output.

@@ -11,6 +11,7 @@ use crate::circuit::{Circuit, Literal, Node};
 const MAX_STEPS: usize = 100_000_000;
 
 /// By node: the gates that use it, negated where they use its negation, and the outputs that it is.
+#[derive(Default)]
 pub(super) struct Wiring {
     parents: Vec<Vec<Literal>>,
     outputs: Vec<Vec<usize>>,

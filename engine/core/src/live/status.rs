@@ -1,6 +1,6 @@
 //! A reading against its thresholds.
 
-use super::Reading;
+use super::{Reading, Risk};
 use crate::base::{Estimate, EstimateKind};
 use crate::model::Thresholds;
 
@@ -28,9 +28,30 @@ impl Reading {
         if self.estimate.kind == EstimateKind::Exact && self.estimate.probability.working == 0.0 {
             return [Status::Failed; 2];
         }
-        let (now, usual) = (self.estimate.unavailability, nominal.unavailability);
-        [(now.low, usual.high), (now.high, usual.low)].map(|(level, usual)| {
-            let ratio = if self.ratio == Some(1.0) || level == usual { 1.0 } else { level / usual };
+        let ends = |it: &Estimate| [it.unavailability.low, it.unavailability.high];
+        statuses(ends(&self.estimate), ends(nominal), self.ratio == Some(1.0), thresholds)
+    }
+}
+
+impl Risk {
+    /// To the nominal frequency.
+    pub fn ratio(&self, nominal: &Self) -> Option<f64> {
+        Some(self.frequency.value / nominal.frequency.value).filter(|it| !it.is_nan())
+    }
+
+    /// Like a reading's. It is an alarm too once the accumulated probability has reached its limit.
+    pub fn statuses(&self, nominal: &Self, thresholds: &Thresholds, accumulated: f64) -> [Status; 2] {
+        if thresholds.accumulated_limit.is_some_and(|it| accumulated >= it) {
+            return [Status::Alarm; 2];
+        }
+        let ends = |it: &Self| [it.frequency.low, it.frequency.high];
+        statuses(ends(self), ends(nominal), self.frequency == nominal.frequency, thresholds)
+    }
+}
+
+fn statuses([low, high]: [f64; 2], usual: [f64; 2], is_nominal: bool, thresholds: &Thresholds) -> [Status; 2] {
+    [(low, usual[1]), (high, usual[0])].map(|(level, usual)| {
+        let ratio = if is_nominal || level == usual { 1.0 } else { level / usual };
             let reaches = |limit: Option<f64>, factor: Option<f64>| {
                 // A ratio that is exactly the threshold may come out a rounding below it.
                 let is_at = |value: f64, threshold: f64| value >= threshold * (1.0 - 1e-12);
@@ -45,4 +66,3 @@ impl Reading {
             }
         })
     }
-}

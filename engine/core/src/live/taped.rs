@@ -70,7 +70,7 @@ impl Kept {
 
     /// By variable.
     fn slopes(&mut self, root: Literal) -> Vec<f64> {
-        self.slopes.fill([0.0]);
+        self.slopes[..self.solution.tape.slots()].fill([0.0]);
         self.solution.tape.backward_in(&self.values, root, &mut self.slopes).as_flattened().to_vec()
     }
 }
@@ -97,8 +97,10 @@ impl<'a> Pass<'a> {
         let (tape, refusal) = (&solution.tape, |halt: Halt| {
             halt.explain(&bench.budget(), "a live value", "delete models that are not needed")
         });
-        let kept = match scratch.0.take().filter(|it| Arc::ptr_eq(&it.solution, solution)) {
-            Some(kept) => kept,
+        let kept = match scratch.0.take().filter(|it| it.values.fits(tape)) {
+            Some(kept) if Arc::ptr_eq(&kept.solution, solution) => kept,
+            // Fresh pages would take longer to map than to fill.
+            Some(kept) => Kept { solution: solution.clone(), first_uses: tape.first_uses(), probabilities: Vec::new(), ..kept },
             None => Kept {
                 solution: solution.clone(),
                 values: tape.values().map_err(refusal)?,
@@ -136,6 +138,11 @@ impl<'a> Pass<'a> {
         let estimates =
             self.roots.iter().map(|&root| propagation.estimate(&self.probabilities, &figures, root));
         estimates.map(|it| it.map_err(|halt| explain(halt, &self.bench.budget()))).collect()
+    }
+
+    /// The probability of each variable, and by output their slopes.
+    pub(super) fn slopes(self) -> (Vec<Probability>, Vec<Vec<f64>>) {
+        (self.probabilities, self.roots.iter().map(|&root| self.kept.slopes(root)).collect())
     }
 
     fn variant(&mut self, id: ElementId, overrides: &Overrides) -> Result<Variant> {
@@ -228,7 +235,7 @@ impl<'a> Pass<'a> {
             .filter(|it| self.bench.compiled.module(it.0).is_none());
         let rises = rises.chain(losses.iter().map(|(id, lost)| (*id, rise(total, lost[output]))));
         let is_component =
-            |id| !self.case.conditioning.is_choice(id) && !self.bench.compiled.is_house_event(id);
+            |id| !self.case.conditioning.is_choice(id) && !self.bench.compiled.is_switch(id);
         let leading = leading(rises.filter(|it| it.1 > 0.0 && is_component(it.0)).collect());
         leading.into_iter().map(|(id, rise)| self.priority(id, total.failed + rise)).collect()
     }
@@ -242,7 +249,7 @@ impl<'a> Pass<'a> {
     ) -> Vec<Priority> {
         let (root, impaired) = (self.roots[output], self.monitor.impaired(self.case));
         let variables = impaired
-            .filter(|id| !self.case.is_evidence(id) && self.bench.compiled.module(*id).is_none())
+            .filter(|id| !self.case.is_evidence(id) && !self.bench.compiled.model().is_phase(*id) && self.bench.compiled.module(*id).is_none())
             .filter_map(|id| Some((id, self.variable(&id)?)));
         let mut falls: Vec<_> =
             variables.map(|(id, it)| (id, slopes[it] * self.probabilities[it].failed)).collect();

@@ -202,6 +202,10 @@ impl CompiledModel {
             };
             names.iter().map(find).collect::<Result<_>>()?
         };
+        self.check_outputs(&outputs).map(|()| outputs)
+    }
+
+    pub(crate) fn check_outputs(&self, outputs: &[ElementId]) -> Result<()> {
         if let Some(&item) = outputs.iter().find(|&&id| self.model.item(id).is_some()) {
             let name = quote(self.model.name_of(item));
             return Err(Error::InvalidRequest(format!(
@@ -215,7 +219,7 @@ impl CompiledModel {
                 "a capacity neither works nor fails; use `ninefold capacity`, or a block that gives it a demand".into(),
             ));
         }
-        Ok(outputs)
+        Ok(())
     }
 
     fn roots(&self, outputs: &[ElementId]) -> Vec<Literal> {

@@ -19,6 +19,7 @@ mod over_time;
 mod pilot;
 mod propagation;
 mod sampler_choice;
+mod shared;
 mod simulated;
 mod structure;
 

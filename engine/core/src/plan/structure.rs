@@ -43,7 +43,7 @@ impl Structure {
     }
 
     /// With nothing kept.
-    pub(super) fn afresh(&self) -> Self {
+    pub(crate) fn afresh(&self) -> Self {
         Self { circuit: self.circuit.clone(), components: self.components.clone(), kept: Mutex::default() }
     }
 
@@ -63,6 +63,11 @@ impl Structure {
             keep(&mut self.kept.lock().solutions, solution.clone());
         }
         Ok(solution)
+    }
+
+    /// Keeps a solution of its circuit that was found by way of another.
+    pub(super) fn adopt(&self, solution: Solution) {
+        keep(&mut self.kept.lock().solutions, Arc::new(solution));
     }
 
     pub(super) fn decide(

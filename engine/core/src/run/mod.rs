@@ -8,6 +8,7 @@ mod placement;
 mod pool;
 mod sampling;
 pub(crate) mod shards;
+mod spread;
 mod stopping;
 mod update;
 mod yielding;

@@ -203,18 +203,7 @@ impl GroupRanker<'_> {
                     .for_each(|(id, own)| variable(id).into_iter().for_each(|it| probabilities[it] = own));
                 Ok::<_, Error>(solution.tape.evaluate(&probabilities).map_err(refusal)?.get(root, 0).failed)
             };
-            let (if_failed, if_working) = (output(0)?, output(1)?);
-            // Two chains that should agree differ by their rounding.
-            let rise = |from: f64, to: f64| if (to - from).abs() > 1e-12 * to { to - from } else { 0.0 };
-            rows.push(Importance {
-                criticality: (rise(if_working, total) / total).into(),
-                diagnostic: f64::NAN.into(),
-                ..Influence { slope: rise(if_working, if_failed), if_failed, if_working }.measures(
-                    *id,
-                    *unavailability,
-                    total,
-                )
-            });
+            rows.push(Importance::of_unit(*id, *unavailability, [output(0)?, output(1)?], total));
         }
         Ok(rows)
     }

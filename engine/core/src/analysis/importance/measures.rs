@@ -40,6 +40,23 @@ impl Importance {
         }
     }
 
+    /// Of a unit that interacts with others, from the output with it out of service all along and with it never failing.
+    pub(crate) fn of_unit(component: ElementId, unavailability: f64, [if_failed, if_working]: [f64; 2], total: f64) -> Self {
+        // Two chains that should agree differ by their rounding.
+        let rise = |from: f64, to: f64| if (to - from).abs() > 1e-12 * to { to - from } else { 0.0 };
+        Self {
+            criticality: (rise(if_working, total) / total).into(),
+            diagnostic: f64::NAN.into(),
+            ..Influence { slope: rise(if_working, if_failed), if_failed, if_working }.measures(component, unavailability, total)
+        }
+    }
+
+    /// By criticality, then by Birnbaum's measure. Each counts as its lower end, so that noise puts none first.
+    pub(crate) fn sort(all: &mut [Self]) {
+        let key = |it: Measure| it.ends().low.max(f64::NEG_INFINITY);
+        all.sort_by(|a, b| key(b.criticality).total_cmp(&key(a.criticality)).then(key(b.birnbaum).total_cmp(&key(a.birnbaum))));
+    }
+
     /// Whether the sample is too small to show what the component does.
     pub fn is_within_noise(&self) -> bool {
         self.birnbaum.is_within_noise()
@@ -48,10 +65,10 @@ impl Importance {
 
 /// How a component bears on the output.
 #[derive(Clone, Copy)]
-pub(super) struct Influence {
-    pub(super) slope: f64,
-    pub(super) if_failed: f64,
-    pub(super) if_working: f64,
+pub(crate) struct Influence {
+    pub(crate) slope: f64,
+    pub(crate) if_failed: f64,
+    pub(crate) if_working: f64,
 }
 
 impl Influence {
@@ -61,7 +78,7 @@ impl Influence {
         Self { slope: 0.0, if_failed: total, if_working: total }
     }
 
-    pub(super) fn measures(self, component: ElementId, q: f64, total: f64) -> Importance {
+    pub(crate) fn measures(self, component: ElementId, q: f64, total: f64) -> Importance {
         Importance {
             component,
             unavailability: q,
@@ -86,11 +103,8 @@ pub struct Ranking {
 
 impl Ranking {
     pub(super) fn new(update: Update, hours: Option<f64>, components: &[Importance]) -> Self {
-        // By the lower end, so that noise does not put a component first.
-        let key = |it: Measure| it.interval.map_or(it.value, |interval| interval.low).max(f64::NEG_INFINITY);
-        let mut order: Vec<_> =
-            components.iter().map(|it| (key(it.criticality), key(it.birnbaum), it)).collect();
-        order.sort_by(|a, b| b.0.total_cmp(&a.0).then(b.1.total_cmp(&a.1)));
-        Self { update, hours, components: order.into_iter().map(|it| *it.2).collect() }
+        let mut components = components.to_vec();
+        Importance::sort(&mut components);
+        Self { update, hours, components: components.into() }
     }
 }

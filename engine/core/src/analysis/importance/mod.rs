@@ -7,6 +7,7 @@ mod sampled;
 
 use std::sync::Arc;
 
+pub(crate) use measures::Influence;
 pub use measures::{Importance, Ranking};
 
 pub use crate::sampling::effects::Measure;

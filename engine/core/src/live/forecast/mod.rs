@@ -59,7 +59,7 @@ impl<'a> Schedule<'a> {
                 conditions.insert(outage.component, Condition::Down);
             }
         }
-        conditions
+        self.bench.compiled.expanded(&conditions).into_owned()
     }
 
     fn overrides(&self, hours: f64) -> Result<Overrides> {
