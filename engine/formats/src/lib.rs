@@ -122,14 +122,15 @@ pub fn read(files: &[File<'_>], options: &Options, cancel: &Cancel) -> Result<Mo
     outcome
 }
 
-/// The paths of the files that one includes by a relative name, for a caller that gathers them. A file that
+/// The paths of the files that one includes or lists by a relative name, for a caller that gathers them. A file that
 /// cannot be read includes none.
 pub fn includes(file: &File<'_>) -> Vec<String> {
     let Ok(Unpacked::Whole(content)) = gzip::unpack(file.content, MAX_BYTES, &Cancel::default()) else {
         return Vec::new();
     };
     let source = Source::open(file, Ok(&content), &mut ModelBuilder::default());
-    let source = source.filter(|it| it.format == Format::OpenPsa && it.text.contains("include"));
+    let may_include = |text: &str| text.contains("include") || text.contains("<scram");
+    let source = source.filter(|it| it.format == Format::OpenPsa && may_include(&it.text));
     source.map(|source| open_psa::includes(&source)).unwrap_or_default()
 }
 

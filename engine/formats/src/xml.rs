@@ -47,9 +47,7 @@ impl<'a> Document<'a> {
     }
 
     pub(crate) fn all(&'a self, tag: &str) -> impl Iterator<Item = Element<'a>> {
-        let nodes =
-            self.tree.descendants().filter(move |node| node.is_element() && node.tag_name().name() == tag);
-        nodes.map(|node| Element { document: self, node })
+        self.root().all(tag)
     }
 }
 
@@ -66,6 +64,13 @@ impl<'a> Element<'a> {
 
     pub(crate) fn at(self) -> Position {
         self.document.source.position(self.node.range().start + self.document.skipped)
+    }
+
+    /// The elements of this tag at any depth, from this one down.
+    pub(crate) fn all(self, tag: &str) -> impl Iterator<Item = Self> {
+        let nodes =
+            self.node.descendants().filter(move |node| node.is_element() && node.tag_name().name() == tag);
+        nodes.map(move |node| Self { node, ..self })
     }
 
     pub(crate) fn wrong<T>(self, cause: impl Into<String>) -> Parsed<T> {
@@ -162,6 +167,17 @@ impl<'a> Element<'a> {
         let label =
             self.node.children().find(|node| node.is_element() && node.tag_name().name() == "label")?;
         Some(Self { node: label, ..self }.text())
+    }
+
+    /// For an element that holds one text and nothing else.
+    pub(crate) fn content(self) -> Parsed<&'a str> {
+        let text = |node: Node<'a, 'a>| node.text().filter(|_| node.is_text()).map(str::trim);
+        let mut parts =
+            self.node.children().filter(|it| !it.is_comment()).map(text).filter(|it| *it != Some(""));
+        match (parts.next(), parts.next()) {
+            (Some(Some(text)), None) => Ok(text),
+            _ => self.wrong(format!("<{}> holds one text, and nothing else", self.tag())),
+        }
     }
 
     pub(crate) fn text(self) -> String {

@@ -20,6 +20,7 @@ mod items;
 mod law;
 mod logic;
 mod lognormal;
+mod lookup;
 mod names;
 mod network;
 mod operator;

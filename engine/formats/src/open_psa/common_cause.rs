@@ -22,6 +22,12 @@ fn parts(group: Element) -> Parsed<[Element; 3]> {
     }
 }
 
+/// Of its distribution and its factors.
+pub(super) fn expressions(group: Element) -> Parsed<Vec<Element>> {
+    let [_, distribution, factors] = parts(group)?;
+    [distribution].into_iter().chain(factors.all("factor")).map(|it| it.only_child("expression")).collect()
+}
+
 impl<'a> Reader<'a, '_> {
     /// A group declares those of its members that nothing else does.
     pub(super) fn declare_members(&mut self, group: Element<'a>, scope: Container) -> Parsed<Vec<ElementId>> {
@@ -88,13 +94,19 @@ impl<'a> Reader<'a, '_> {
             };
             (*value, next) = (Some(self.number(factor.only_child("expression")?, scope, None)?), level + 1);
         }
-        let law = self.law(distribution.only_child("expression")?, scope)?;
+        let expression = distribution.only_child("expression")?;
+        let law = self.law(expression, scope, None)?;
         for &member in &members {
             if self.builder.has_other_law(member, &law) {
                 return distribution.wrong("a member has a probability of its own, which is not this one");
             }
             self.builder.define(member, Definition::Component(law.clone()));
         }
+        if self.project.ignores_common_causes() {
+            members.iter().for_each(|&member| self.keep_expression(member, expression, scope));
+            return Ok(());
+        }
+        self.members.extend(members.iter().map(|&member| (member, (group, scope))));
         let (name, factors) =
             (self.containers.path(scope, name), make(values.into_iter().flatten().collect()));
         self.builder.add_common_cause(CommonCause {

@@ -1,8 +1,10 @@
 //! The definitions of event trees, and what their names refer to.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use foldhash::HashMap;
+use ninefold_core::model::{ElementId, TermId};
 use ninefold_core::text::{quote, suggest};
 
 use crate::Parsed;
@@ -57,6 +59,9 @@ impl<'a> Definitions<'a> {
 #[derive(Default)]
 pub(super) struct EventTrees<'a> {
     pub(super) initiators: Definitions<'a>,
+    /// Whether any of those has one.
+    pub(super) has_frequencies: bool,
+    pub(super) initiator_groups: Definitions<'a>,
     pub(super) trees: Definitions<'a>,
     /// By tree.
     pub(super) initial_states: Vec<Element<'a>>,
@@ -64,15 +69,36 @@ pub(super) struct EventTrees<'a> {
     pub(super) sequences: Definitions<'a>,
     pub(super) branches: Definitions<'a>,
     pub(super) rules: Definitions<'a>,
+    pub(super) consequences: Definitions<'a>,
+    pub(super) consequence_groups: Definitions<'a>,
 }
 
-/// What the tests in an expression see.
+pub(super) type Houses = BTreeMap<ElementId, bool>;
+
+/// What the `set-` instructions on a path have changed.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Settings {
+    pub(super) houses: Houses,
+    /// Gates and basic events, each with what takes its place.
+    pub(super) replaced: BTreeMap<ElementId, ElementId>,
+    /// Each value is in its parameter's own unit.
+    pub(super) parameters: BTreeMap<usize, TermId>,
+}
+
+impl Settings {
+    pub(super) fn len(&self) -> usize {
+        self.houses.len() + self.replaced.len() + self.parameters.len()
+    }
+}
+
+/// What an expression sees of the path that it is on.
 #[derive(Clone, Default)]
 pub(super) struct Situation<'a> {
     pub(super) initiator: &'a str,
     pub(super) tree: Option<usize>,
     /// By functional event.
     pub(super) states: BTreeMap<usize, &'a str>,
+    pub(super) settings: Rc<Settings>,
 }
 
 impl<'a> EventTrees<'a> {

@@ -1,11 +1,14 @@
-//! Parameters and expressions.
+//! Expressions.
 
+use foldhash::HashMap;
 use ninefold_core::Probability;
 use ninefold_core::model::{Flaw, Law, Number, Operator, TermId};
-use ninefold_core::text::{quote, suggest};
+use ninefold_core::text::quote;
 
 use super::Reader;
 use super::event_tree::Situation;
+use super::frequency::Conversions;
+use super::parameters::Parameter;
 use super::scope::Container;
 use super::units::Measures;
 use crate::xml::Element;
@@ -20,16 +23,6 @@ const LEAVES: [&str; 7] = [
     "test-initiating-event",
     "test-functional-event",
 ];
-
-pub(super) struct Parameter<'a> {
-    pub(super) element: Element<'a>,
-    pub(super) scope: Container,
-    /// Kept unless it depends on the path through an event tree.
-    pub(super) term: Option<TermId>,
-    pub(super) is_open: bool,
-    /// Of its expression.
-    pub(super) measures: Measures<'a>,
-}
 
 /// Expressions nest to any depth, so what is left to do waits in a list.
 enum Step<'a> {
@@ -55,6 +48,20 @@ struct Progress<'a> {
     /// The tests of the path so far.
     tests: usize,
     measures: Measures<'a>,
+    /// How many parameters it is inside.
+    depth: usize,
+    /// For a frequency.
+    conversions: Option<Conversions>,
+    /// The parameters' values, for an expression in which they may not be the usual ones.
+    own_values: Option<HashMap<usize, TermId>>,
+}
+
+impl<'a> Progress<'a> {
+    fn new(expression: Element<'a>, scope: Container, situation: Option<&Situation>) -> Self {
+        let is_set = situation.is_some_and(|it| !it.settings.parameters.is_empty());
+        let own_values = is_set.then(HashMap::default);
+        Self { steps: vec![Step::Read(expression, scope)], own_values, ..Self::default() }
+    }
 }
 
 impl From<Flaw> for Mistake {
@@ -68,13 +75,18 @@ pub(super) fn operator(name: &str) -> Operator {
 }
 
 impl<'a> Reader<'a, '_> {
-    pub(super) fn law(&mut self, expression: Element<'a>, scope: Container) -> Parsed<Law> {
+    pub(super) fn law(
+        &mut self,
+        expression: Element<'a>,
+        scope: Container,
+        situation: Option<&Situation>,
+    ) -> Parsed<Law> {
         // Most are a bare number, and the parser's own words say best what is wrong with one.
         if matches!(expression.tag(), "float" | "int") {
             let text = expression.leaf(&["value"])?.required("value")?;
             return units::probability(text).map(Law::Fixed).or_else(|cause| expression.wrong(cause));
         }
-        let term = self.term(expression, scope, None)?;
+        let term = self.term(expression, scope, situation)?;
         Ok(self.terms.law(term, expression.at())?)
     }
 
@@ -86,6 +98,19 @@ impl<'a> Reader<'a, '_> {
         situation: Option<&Situation>,
     ) -> Parsed<f64> {
         let term = self.term(expression, scope, situation)?;
+        self.constant(term, expression)
+    }
+
+    pub(super) fn per_year(&mut self, expression: Element<'a>, scope: Container) -> Parsed<f64> {
+        let mut progress = Progress::new(expression, scope, None);
+        (progress.conversions, progress.own_values) =
+            (Some(Conversions::default()), Some(HashMap::default()));
+        let term = self.finish(&mut progress, None)?;
+        progress.conversions.unwrap_or_default().check(expression)?;
+        self.constant(term, expression)
+    }
+
+    fn constant(&mut self, term: TermId, expression: Element) -> Parsed<f64> {
         if self.terms.is_uncertain(term) {
             self.builder.warn(
                 expression.at(),
@@ -100,7 +125,7 @@ impl<'a> Reader<'a, '_> {
     /// Also reads one that nothing uses, which may hold a mistake.
     pub(super) fn check_parameter(&mut self, index: usize) -> Parsed<()> {
         let mut progress = Progress::default();
-        self.open(index, self.parameters[index].element, &mut progress)?;
+        self.open(index, self.parameters[index].element, None, &mut progress)?;
         self.run(&mut progress, Some(&Situation::default()))
     }
 
@@ -110,15 +135,30 @@ impl<'a> Reader<'a, '_> {
         scope: Container,
         situation: Option<&Situation>,
     ) -> Parsed<TermId> {
-        let mut progress = Progress { steps: vec![Step::Read(expression, scope)], ..Progress::default() };
-        self.run(&mut progress, situation)?;
+        self.finish(&mut Progress::new(expression, scope, situation), situation)
+    }
+
+    /// What `set-parameter` gives a parameter, in that one's own unit.
+    pub(super) fn new_value(
+        &mut self,
+        index: usize,
+        expression: Element<'a>,
+        situation: &Situation,
+    ) -> Parsed<TermId> {
+        let mut progress = Progress::new(expression, Container::MODEL, Some(situation));
+        progress.measures = self.measures_of(self.parameters[index].element)?;
+        self.finish(&mut progress, Some(situation))
+    }
+
+    fn finish(&mut self, progress: &mut Progress<'a>, situation: Option<&Situation>) -> Parsed<TermId> {
+        self.run(progress, situation)?;
         progress.measures.check()?;
         Ok(progress.values.pop().expect("an expression leaves one value"))
     }
 
     fn run(&mut self, progress: &mut Progress<'a>, situation: Option<&Situation>) -> Parsed<()> {
         while let Some(step) = progress.steps.pop() {
-            let Progress { values, measures, tests, .. } = progress;
+            let Progress { values, measures, tests, depth, conversions, own_values, .. } = progress;
             let outcome = match step {
                 Step::Read(element, scope) => {
                     *tests += usize::from(element.tag().starts_with("test-"));
@@ -126,16 +166,26 @@ impl<'a> Reader<'a, '_> {
                 }
                 Step::Apply(element, operator, count) => {
                     let arguments = values.split_off(values.len() - count);
-                    self.apply(element, operator, &arguments).map(|term| values.push(term))
+                    self.shared(element, 0.0, &arguments, |it| it.apply(element, operator, &arguments))
+                        .map(|term| values.push(term))
                 }
                 Step::Close { index, tests_before, outer } => {
-                    let parameter = &mut self.parameters[index];
-                    (parameter.is_open, parameter.term) =
-                        (false, values.last().copied().filter(|_| *tests == tests_before));
-                    parameter.measures = std::mem::replace(measures, outer);
+                    let (parameter, inner) =
+                        (&mut self.parameters[index], std::mem::replace(measures, outer));
+                    let term = values.last().copied();
+                    (parameter.is_open, *depth) = (false, *depth - 1);
+                    match own_values {
+                        Some(own) => own.extend(term.map(|it| (index, it))),
+                        None => {
+                            (parameter.term, parameter.measures) =
+                                (term.filter(|_| *tests == tests_before), inner)
+                        }
+                    }
                     Ok(())
                 }
+                Step::Use(..) if conversions.is_some() => Ok(()),
                 Step::Use(index, mention) => {
+                    self.units.in_other_use.extend((*depth == 0).then_some(index));
                     let term = values.pop().expect("a parameter leaves one value");
                     self.measured(index, mention, term, measures).map(|term| values.push(term))
                 }
@@ -155,24 +205,29 @@ impl<'a> Reader<'a, '_> {
         situation: Option<&Situation>,
         progress: &mut Progress<'a>,
     ) -> Parsed<()> {
-        let Progress { steps, values, measures, .. } = progress;
+        let Progress { steps, values, measures, conversions, own_values, .. } = progress;
+        if own_values.is_some() {
+            self.spend(1, element)?;
+        }
         let truth = |value: bool| Number::from(f64::from(u8::from(value)));
         let constant = match (element.tag(), situation) {
             ("float" | "int", _) => number(element)?,
             ("bool", _) => truth(element.leaf(&["value"])?.flag("value")?),
             ("system-mission-time", _) => {
                 self.measure_time(element.leaf(&["unit"])?, measures)?;
-                values.push(self.terms.time());
+                values.push(self.shared(element, 0.0, &[], |reader| Ok(reader.terms.time()))?);
                 return Ok(());
             }
             ("parameter", _) => {
-                let name = element.leaf(&["name", "unit"])?.required("name")?;
-                let Some(index) = self.parameter_names.find(&self.containers, scope, name) else {
-                    let hint = suggest(name, self.parameter_names.names(|_| true));
-                    return element.wrong(format!("the parameter {} is not defined{hint}", quote(name)));
-                };
+                let index = self.parameter(element.leaf(&["name", "unit"])?, scope)?;
+                if let Some(conversions) = conversions
+                    && let Some(term) = self.yearly(index, element, conversions)?
+                {
+                    values.push(term);
+                    return Ok(());
+                }
                 steps.push(Step::Use(index, element));
-                return self.open(index, element, progress);
+                return self.open(index, element, situation, progress);
             }
             ("test-initiating-event" | "test-functional-event", None) => {
                 return element
@@ -192,12 +247,19 @@ impl<'a> Reader<'a, '_> {
                 return Ok(());
             }
         };
-        values.push(self.terms.constant(constant));
+        conversions.iter_mut().for_each(|it| it.note(constant.value));
+        values.push(self.shared(element, constant.value, &[], |reader| Ok(reader.terms.constant(constant)))?);
         Ok(())
     }
 
-    fn open(&mut self, index: usize, mention: Element, progress: &mut Progress<'a>) -> Parsed<()> {
-        let Progress { steps, values, tests, measures } = progress;
+    fn open(
+        &mut self,
+        index: usize,
+        mention: Element,
+        situation: Option<&Situation>,
+        progress: &mut Progress<'a>,
+    ) -> Parsed<()> {
+        let Progress { steps, values, tests, measures, depth, own_values, .. } = progress;
         let Parameter { element, scope, term, is_open, .. } = self.parameters[index];
         if is_open {
             let open = steps
@@ -209,6 +271,8 @@ impl<'a> Reader<'a, '_> {
                 .collect();
             return mention.wrong(format!("the parameters have a cycle: {}", names.join(" → ")));
         }
+        let set = situation.and_then(|it| it.settings.parameters.get(&index));
+        let term = own_values.as_ref().map_or(term, |own| set.or(own.get(&index)).copied());
         values.extend(term);
         if term.is_none() {
             let outer = std::mem::replace(measures, self.measures_of(element)?);
@@ -216,7 +280,7 @@ impl<'a> Reader<'a, '_> {
                 Step::Close { index, tests_before: *tests, outer },
                 Step::Read(element.only_child("expression")?, scope),
             ]);
-            self.parameters[index].is_open = true;
+            (self.parameters[index].is_open, *depth) = (true, *depth + 1);
         }
         Ok(())
     }

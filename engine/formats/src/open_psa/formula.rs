@@ -3,8 +3,8 @@
 use ninefold_core::model::{Definition, ElementId, Gate, Logic};
 use ninefold_core::text::quote;
 
-use super::Reader;
 use super::scope::Container;
+use super::{EventKind, Reader};
 use crate::Parsed;
 use crate::xml::Element;
 
@@ -42,20 +42,34 @@ impl<'a> Reader<'a, '_> {
         Ok(())
     }
 
-    fn event(&mut self, reference: Element<'a>, scope: Container) -> Parsed<ElementId> {
+    pub(super) fn event(&mut self, reference: Element<'a>, scope: Container) -> Parsed<ElementId> {
         let is_typed = reference.tag() != "event";
         let name = reference.leaf(if is_typed { &["name"] } else { &["name", "type"] })?.required("name")?;
         let wanted = if is_typed { Some(reference.tag()) } else { reference.optional("type") };
         // A native file may define it, and the builder reports it if none does.
         let Some(event) = self.events.find(&self.containers, scope, name) else {
+            if self.frequency_events.contains_key(name) {
+                let name = quote(name);
+                return reference.wrong(format!(
+                    "{name} is the frequency of an initiating event, so no formula can use it"
+                ));
+            }
             return Ok(self.builder.mention(name, reference.at()));
         };
+        self.top_events.remove(&event.id);
         match wanted {
             Some(wanted) if wanted != event.kind.tag() => {
                 reference.wrong(format!("{} is a {}, not a {}", quote(name), event.kind.tag(), quote(wanted)))
             }
             _ => Ok(event.id),
         }
+    }
+
+    /// The gate that a formula is, or is the negation of.
+    pub(super) fn gate_of(&self, formula: Element<'a>, scope: Container) -> Option<ElementId> {
+        let inner = if formula.tag() == "not" { formula.only_child("formula").ok()? } else { formula };
+        let event = self.events.find(&self.containers, scope, inner.optional("name")?)?;
+        (event.kind == EventKind::Gate).then_some(event.id)
     }
 }
 

@@ -1,7 +1,8 @@
-//! Includes. They resolve among the files that the caller supplied, and nothing is ever opened.
+//! Includes, and the files that a project lists. They resolve among the files that the caller supplied, and nothing is ever opened.
 
 use ninefold_core::text::quote;
 
+use super::project;
 use crate::Parsed;
 use crate::source::Source;
 use crate::xml::{Document, Element};
@@ -24,6 +25,9 @@ pub(crate) fn normal(path: &str) -> String {
 }
 
 fn target<'a>(include: Element<'a>) -> Parsed<&'a str> {
+    if include.tag() == "file" {
+        return include.allow(&[])?.content();
+    }
     include.leaf(&["file", "href", "xpointer", "parse"])?;
     if include.optional("xpointer").is_some_and(|it| it.replace("open-psa", "opsa-mef") != WHOLE)
         || include.optional("parse").is_some_and(|it| it != "xml")
@@ -41,9 +45,14 @@ fn path(from: &Source, target: &str) -> String {
     normal(&if is_relative(target) { format!("{}/../{target}", from.name) } else { target.to_owned() })
 }
 
+/// The elements that name another file.
+pub(super) fn all<'a>(document: &'a Document<'a>) -> impl Iterator<Item = Element<'a>> {
+    document.all("include").chain(project::files(document))
+}
+
 /// The paths of the files that a document includes by a relative name.
 pub(super) fn wanted(document: &Document) -> Vec<String> {
-    let targets = document.all("include").filter_map(|include| target(include).ok());
+    let targets = all(document).filter_map(|include| target(include).ok());
     targets.filter(|target| is_relative(target)).map(|target| path(document.source, target)).collect()
 }
 

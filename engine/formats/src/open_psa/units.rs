@@ -7,7 +7,6 @@ use ninefold_core::model::{Position, TermId};
 use ninefold_core::text::{list, quote};
 
 use super::Reader;
-use super::expression::operator;
 use crate::Parsed;
 use crate::units::{Dimension, Unit};
 use crate::xml::Element;
@@ -18,9 +17,12 @@ const COUNTS: [&str; 6] = ["", "bool", "int", "float", "demands", "demands-1"];
 #[derive(Default)]
 pub(super) struct Units<'a> {
     pub(super) are_applied: bool,
-    /// By unit, the first place where it is only a label, and the parameters that have it so.
-    labels: BTreeMap<&'a str, (Position, Vec<&'a str>)>,
+    /// By unit, the parameters for which it is only a label, each with the place that gives it.
+    labels: BTreeMap<&'a str, Vec<(usize, Position)>>,
     noted: HashSet<usize>,
+    /// The parameters that a frequency has converted, and those that any other expression names.
+    pub(super) in_frequencies: HashSet<usize>,
+    pub(super) in_other_use: HashSet<usize>,
     /// The first mission time that has another unit than hours.
     labelled_time: Option<Element<'a>>,
 }
@@ -37,7 +39,7 @@ pub(super) struct Measures<'a> {
 }
 
 /// None for a unit that says nothing of time.
-fn unit_of(element: Element) -> Parsed<Option<Unit>> {
+pub(super) fn unit_of(element: Element) -> Parsed<Option<Unit>> {
     let Some(text) = element.optional("unit").filter(|it| !COUNTS.contains(&it.to_lowercase().as_str()))
     else {
         return Ok(None);
@@ -95,6 +97,18 @@ impl<'a> Reader<'a, '_> {
         if user.unit.is_some() { mixed(time) } else { Ok(()) }
     }
 
+    /// The unit that a parameter has by its definition, or else by `mention`.
+    pub(super) fn unit_in_use(&self, index: usize, mention: Element) -> Parsed<Option<Unit>> {
+        let (definition, inner) = (self.parameters[index].element, self.parameters[index].measures);
+        match (unit_of(definition)?, unit_of(mention)?) {
+            (Some(own), Some(other)) if own.dimension != other.dimension || !own.has_size_of(other) => {
+                mention.wrong("the parameter has another unit here than in its definition")
+            }
+            (None, Some(other)) if inner.is_hourly && !other.changes_nothing() => mixed(mention),
+            (own, other) => Ok(own.or(other)),
+        }
+    }
+
     /// A parameter's value as `mention` uses it. A parameter keeps its value in its own unit, so that one in
     /// FIT which adds up others in FIT is converted once.
     pub(super) fn measured(
@@ -104,18 +118,11 @@ impl<'a> Reader<'a, '_> {
         term: TermId,
         user: &mut Measures<'a>,
     ) -> Parsed<TermId> {
-        let (definition, inner) = (self.parameters[index].element, self.parameters[index].measures);
         if !self.units.are_applied {
             self.note_label(index, mention, term);
             return Ok(term);
         }
-        let unit = match (unit_of(definition)?, unit_of(mention)?) {
-            (Some(own), Some(other)) if own.dimension != other.dimension || !own.has_size_of(other) => {
-                return mention.wrong("the parameter has another unit here than in its definition");
-            }
-            (None, Some(other)) if inner.is_hourly && !other.changes_nothing() => return mixed(mention),
-            (own, other) => own.or(other),
-        };
+        let (unit, inner) = (self.unit_in_use(index, mention)?, self.parameters[index].measures);
         user.is_converted |= inner.is_converted;
         user.labelled_time = user.labelled_time.or(inner.labelled_time);
         match (unit, user.unit) {
@@ -126,10 +133,7 @@ impl<'a> Reader<'a, '_> {
                 (user.is_hourly, user.is_converted) = (true, user.is_converted || unit.is_some());
                 let (times, over) = unit.map_or((1.0, 1.0), Unit::conversion);
                 let mut steps = [("mul", times), ("div", over)].into_iter().filter(|it| it.1 != 1.0);
-                steps.try_fold(term, |term, (name, factor)| {
-                    let factor = self.terms.constant(factor);
-                    Ok(self.terms.apply(operator(name), &[term, factor], mention.at())?)
-                })
+                steps.try_fold(term, |term, (name, factor)| self.scaled(term, name, factor, mention))
             }
         }
     }
@@ -140,13 +144,17 @@ impl<'a> Reader<'a, '_> {
         let is_zero = matches!(self.terms.value(term), Some(Ok(number)) if number.value == 0.0);
         if !is_zero && self.units.noted.insert(index) {
             let unit = labelled.optional("unit").unwrap_or_default();
-            let (_, names) = self.units.labels.entry(unit).or_insert((labelled.at(), Vec::new()));
-            names.extend(definition.optional("name"));
+            self.units.labels.entry(unit).or_default().push((index, labelled.at()));
         }
     }
 
     pub(super) fn warn_of_labels(&mut self) {
-        for (unit, (at, names)) in std::mem::take(&mut self.units.labels) {
+        let converted = self.only_in_frequencies();
+        for (unit, mut labelled) in std::mem::take(&mut self.units.labels) {
+            labelled.retain(|it| !converted.contains(&it.0));
+            let Some(&(_, at)) = labelled.first() else { continue };
+            let names: Vec<_> =
+                labelled.iter().filter_map(|it| self.parameters[it.0].element.optional("name")).collect();
             let (subject, verb) = if names.len() == 1 { ("parameter", "is") } else { ("parameters", "are") };
             let effect = match Unit::parse(unit).map(|it| it.dimension) {
                 Some(Dimension::Time) => "taken as hours; pass --apply-units to convert",

@@ -41,16 +41,16 @@ impl<'a> Walker<'_, 'a, '_> {
             let chance = self.name_path(event, leg.start);
             self.reader.builder.define(chance, Definition::Component(law));
             for formula in earlier.map(|it| it.1).into_iter().chain([chance]) {
-                self.collect(&mut leg.path, formula, leg.start);
+                self.collect_chance(&mut leg.path, formula, leg.start);
             }
             left -= 1;
             if are_exclusive && left > 0 {
                 let taken = earlier
                     .map_or(Ok(weight), |it| self.reader.terms.apply(operator("add"), &[it.0, weight], at))?;
-                let other = self.gate(Logic::Not, &[chance], leg.start);
+                let other = self.reader.gate(Logic::Not, &[chance], leg.start);
                 earlier = Some((
                     taken,
-                    earlier.map_or(other, |it| self.gate(Logic::And, &[it.1, other], leg.start)),
+                    earlier.map_or(other, |it| self.reader.gate(Logic::And, &[it.1, other], leg.start)),
                 ));
             }
         }
