@@ -9,7 +9,7 @@ use crate::support::engine::{assert_mistake, estimates};
 use crate::support::models::{request, xml};
 
 /// With the functional events F and G, the sequences S and T, and the basic events a = 0.1 and b = 0.2.
-fn tree(initial_state: &str, branches: &str, definitions: &str) -> ModelSource {
+pub(crate) fn tree(initial_state: &str, branches: &str, definitions: &str) -> ModelSource {
     xml(&format!(
         "<define-event-tree name='tree'><initial-state>{initial_state}</initial-state>{branches}
            <define-functional-event name='F'/><define-functional-event name='G'/>
@@ -20,28 +20,28 @@ fn tree(initial_state: &str, branches: &str, definitions: &str) -> ModelSource {
     ))
 }
 
-fn fork(event: &str, paths: &[String]) -> String {
+pub(crate) fn fork(event: &str, paths: &[String]) -> String {
     let paths = paths.iter().enumerate().map(|(index, path)| format!("<path state='s{index}'>{path}</path>"));
     format!("<fork functional-event='{event}'>{}</fork>", paths.collect::<String>())
 }
 
-fn failed(event: &str) -> String {
+pub(crate) fn failed(event: &str) -> String {
     format!("<collect-formula><event name='{event}'/></collect-formula>")
 }
 
-fn works(event: &str) -> String {
+pub(crate) fn works(event: &str) -> String {
     format!("<collect-formula><not><event name='{event}'/></not></collect-formula>")
 }
 
-fn times(factor: f64) -> String {
+pub(crate) fn times(factor: f64) -> String {
     format!("<collect-expression><float value='{factor}'/></collect-expression>")
 }
 
-const S: &str = "<sequence name='S'/>";
-const T: &str = "<sequence name='T'/>";
+pub(crate) const S: &str = "<sequence name='S'/>";
+pub(crate) const T: &str = "<sequence name='T'/>";
 
 #[track_caller]
-fn assert_sequences(model: ModelSource, expected: &[(&str, f64)]) {
+pub(crate) fn assert_sequences(model: ModelSource, expected: &[(&str, f64)]) {
     let got: BTreeMap<_, _> =
         estimates(request(&model, "exact", 0)).into_iter().map(|it| (it.output, it.unavailability)).collect();
     assert_eq!(got.keys().collect::<Vec<_>>(), expected.iter().map(|it| it.0).collect::<Vec<_>>());
@@ -118,8 +118,8 @@ fn wrong_trees_are_refused_at_their_line() {
         (times(2.0) + S, "<collect-expression>: a probability"),
         (fork("F", &[times(0.6) + S, times(0.6) + T]), "add up to more than 1"),
         (fork("H", &[S.into()]), "the functional event `H`"),
-        (format!("<set-parameter name='p'/>{S}"), "`set-parameter` is not supported"),
-        (format!("<set-house-event name='a' direction='both'/>{S}"), "only forward"),
+        (format!("<set-parameter name='p'/>{S}"), "the parameter `p` is not defined"),
+        (format!("<set-house-event name='a' direction='up'/>{S}"), "forward, backward or both"),
     ] {
         assert_mistake(tree(&initial_state, again, ""), 2, cause);
     }

@@ -172,8 +172,8 @@ fn what_is_wrong_or_unsupported_is_refused_by_name_and_line() {
         ("<test-initiating-event name='f'/>".into(), "", 2, "only in an event tree"),
         ("<parameter name='rate'/>".into(), "", 2, "the parameter `rate` is not defined"),
         ("<parameter name='p'/>".into(), cycle, 4, "cycle: `p` → `q` → `p`"),
-        (applied("abs", "0"), "<define-substitution name='s'/>", 3, "`define-substitution` is not supported"),
-        (applied("abs", "0"), "<define-alignment name='s'/>", 3, "`define-alignment` is not supported"),
+        (applied("abs", "0"), "<define-substitution name='s'/>", 3, "a substitution holds <hypothesis>"),
+        (applied("abs", "0"), "<define-alignment name='s'/>", 3, "add up to"),
         (applied("abs", "0"), "<define-extern-library name='s' path='x'/>", 3, "`define-extern-library`"),
     ] {
         assert_mistake(one_event(&expression, definitions), line, cause);

@@ -6,25 +6,26 @@ use std::process::Command;
 use ninefold_server::proto::{ImportanceRequest, ModelSource};
 use roxmltree::{Document, Node};
 
-use crate::support::engine::{check, estimates, rankings};
+use crate::support::assert_close;
+use crate::support::engine::{check, estimates, exact, rankings};
 use crate::support::models::{applied, files, request, sent};
 
 const EXAMPLES: &str = "/usr/share/scram/input";
 /// SCRAM prints six digits.
 const TOLERANCE: f64 = 6e-6;
 
-fn source(paths: &[PathBuf]) -> ModelSource {
+pub(crate) fn source(paths: &[PathBuf]) -> ModelSource {
     let contents: Vec<_> =
         paths.iter().map(|path| (path.to_str().unwrap(), std::fs::read(path).unwrap())).collect();
     files(&contents.iter().map(|(name, content)| (*name, &content[..])).collect::<Vec<_>>())
 }
 
-fn examples(names: &str) -> Vec<PathBuf> {
+pub(crate) fn examples(names: &str) -> Vec<PathBuf> {
     names.split(' ').map(|name| Path::new(EXAMPLES).join(format!("{name}.xml"))).collect()
 }
 
 #[track_caller]
-fn assert_same(ours: f64, node: Node, attribute: &str) {
+pub(crate) fn assert_same(ours: f64, node: Node, attribute: &str) {
     let theirs: f64 = node.attribute(attribute).unwrap().parse().unwrap();
     // It takes each of these as a difference from 1, or of two probabilities.
     assert!((ours - theirs).abs() <= TOLERANCE * theirs.abs() + 1e-13, "{attribute} is {ours} for {node:?}");
@@ -124,6 +125,7 @@ fn its_event_trees_have_its_probabilities() {
     for (names, sequences) in [
         ("EventTrees/attack", 2),
         ("EventTrees/bcd", 2),
+        ("EventTrees/attack EventTrees/attack_alignment", 2),
         ("EventTrees/gas_leak/gas_leak_reactive", 8),
         ("EventTrees/gas_leak/gas_leak EventTrees/gas_leak/gas_leak_reactive", 17),
         ("ThreeMotor/event_tree ThreeMotor/three_motor", 8),
@@ -135,18 +137,22 @@ fn its_event_trees_have_its_probabilities() {
 
 #[test]
 #[ignore = "runs SCRAM"]
-fn its_other_examples_are_refused_by_name() {
-    for (names, construct) in [
-        ("EventTrees/attack EventTrees/attack_alignment", "`define-alignment`"),
-        ("TwoTrain/two_train_alignment", "`define-alignment`"),
-        ("TwoTrain/substitutions", "`define-substitution`"),
-        ("TwoTrain/nondeclarative_substitutions", "`define-substitution`"),
-        ("TwoTrain/config", "not with `scram`"),
-        ("EventTrees/mef_example", "`F` is not defined"),
-    ] {
-        let status = check(source(&examples(names))).unwrap_err();
-        assert!(status.message().contains(construct), "{}", status.message());
-    }
+fn its_unfinished_example_is_refused() {
+    let status = check(source(&examples("EventTrees/mef_example"))).unwrap_err();
+    assert!(status.message().contains("`F` is not defined"), "{}", status.message());
+}
+
+#[test]
+#[ignore = "runs SCRAM"]
+fn an_alignment_has_the_mean_of_its_phases() {
+    let paths = examples("TwoTrain/two_train_alignment");
+    let run = Command::new("scram").args(["--probability", "true"]).args(&paths).output().unwrap();
+    let report = String::from_utf8(run.stdout).unwrap();
+    let report = Document::parse(&report).unwrap();
+    let phases = report.descendants().filter(|it| it.has_tag_name("sum-of-products"));
+    let value = |it: Node| it.attribute("probability").unwrap().parse::<f64>().unwrap();
+    let share = |it: Node| if it.attribute("phase") == Some("Normal") { 0.99452 } else { 0.00274 };
+    assert_close(exact(&source(&paths), None), phases.map(|it| share(it) * value(it)).sum(), TOLERANCE);
 }
 
 fn compare_written(definitions: &str, with_importance: bool) -> (usize, usize) {

@@ -60,13 +60,8 @@ fn applied_units_outlast_a_restart() {
 }
 
 #[test]
-fn an_open_psa_root_is_read_and_a_frequency_is_refused_by_name() {
+fn an_open_psa_root_is_read() {
     let text = include_str!("cases/frequency.xml");
-    assert_mistake(
-        files(&[("model.xml", text.as_bytes())]),
-        2,
-        "the initiating event `trip` has a frequency",
-    );
     let without = text
         .replace("<parameter name=\"trips\"/>", "")
         .replace("<sequence name=\"safe\"/>", "<sequence name=\"damage\"/>");

@@ -5,7 +5,7 @@
 //! undone. The least failed states of that are those of a coherent `f`, with the source exchanged for the target in
 //! each that meets the hypothesis.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use ninefold_core::model::{Definition, ElementId, Gate, Logic};
 use ninefold_core::text::quote;
 
@@ -28,7 +28,7 @@ struct Exchange<'a> {
 }
 
 enum Substitution<'a> {
-    Constraint(ElementId),
+    Constraint { gate: ElementId, target: ElementId },
     Exchange(Exchange<'a>),
 }
 
@@ -58,14 +58,17 @@ fn parts(substitution: Element) -> Parsed<(Element, Option<Element>, Element)> {
 impl<'a> Reader<'a, '_> {
     /// `roots` are the sequences and the top events.
     pub(super) fn apply_substitutions(&mut self, roots: &[ElementId]) -> Parsed<()> {
-        let (mut constraints, mut exchanges) = (Vec::new(), Vec::new());
+        let (mut constraints, mut exchanges, mut recoveries) = (Vec::new(), Vec::new(), HashSet::default());
         for (element, scope) in self.substitutions.clone() {
             match self.substitution(element, scope)? {
-                Substitution::Constraint(gate) => constraints.push(gate),
+                Substitution::Constraint { gate, target } => {
+                    constraints.push(gate);
+                    recoveries.insert(target);
+                }
                 Substitution::Exchange(exchange) => exchanges.push(exchange),
             }
         }
-        self.check_interference(&exchanges)?;
+        self.check_interference(&exchanges, &recoveries)?;
         let Some(&(first, _)) = self.substitutions.first() else { return Ok(()) };
         let mut logics: Vec<ElementId> = roots.iter().map(|&it| self.body(it, first)).collect();
         if !constraints.is_empty() {
@@ -123,7 +126,10 @@ impl<'a> Reader<'a, '_> {
         }
         let id = self.builder.unnamed(hypothesis.at());
         self.define_formula(id, hypothesis, scope)?;
-        Ok(Substitution::Constraint(self.gate(Logic::Imply, &[id, target_id], element)))
+        Ok(Substitution::Constraint {
+            gate: self.gate(Logic::Imply, &[id, target_id], element),
+            target: target_id,
+        })
     }
 
     fn basic_event(&mut self, reference: Element<'a>, scope: Container) -> Parsed<ElementId> {
@@ -173,7 +179,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// The format gives substitutions no order, so none may make or undo what another looks for.
-    fn check_interference(&self, exchanges: &[Exchange]) -> Parsed<()> {
+    fn check_interference(&self, exchanges: &[Exchange], recoveries: &HashSet<ElementId>) -> Parsed<()> {
         let (mut readers, mut sources) = (HashMap::<ElementId, Vec<usize>>::default(), HashMap::default());
         for (index, it) in exchanges.iter().enumerate() {
             it.hypothesis.iter().for_each(|&event| readers.entry(event).or_default().push(index));
@@ -181,6 +187,13 @@ impl<'a> Reader<'a, '_> {
         }
         for (index, it) in exchanges.iter().enumerate() {
             let name = |event| quote(self.builder.name_of(event));
+            if let Some(&event) = it.hypothesis.iter().find(|it| recoveries.contains(it)) {
+                return it.element.wrong(format!(
+                    "the hypothesis has {}, which is the target of another substitution, so the result would depend on \
+                     their order",
+                    name(event)
+                ));
+            }
             if sources.contains_key(&it.target) {
                 return it
                     .element
