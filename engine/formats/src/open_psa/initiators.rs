@@ -77,10 +77,7 @@ impl<'a> Reader<'a, '_> {
 
     /// A basic event that is a frequency may be above 1, so it must be known for one before it is declared.
     pub(super) fn find_frequency_events(&mut self) {
-        let documents =
-            self.documents.iter().flatten().filter(|it| it.source.text.contains("define-initiating-event"));
-        let inner =
-            documents.flat_map(|it| it.all("define-initiating-event")).flat_map(|it| it.children()).flatten();
+        let inner = self.elements("define-initiating-event").flat_map(|it| it.children()).flatten();
         let names = inner.filter(|it| it.tag() == "basic-event").filter_map(|it| it.optional("name"));
         self.frequency_events = names.map(|name| (name, None)).collect();
     }

@@ -10,6 +10,7 @@ mod frequency;
 mod include;
 mod initiators;
 mod instruction;
+mod operators;
 mod parameters;
 mod project;
 mod rewrite;
@@ -131,8 +132,8 @@ pub(crate) fn read(sources: &[Source], applies_units: bool, builder: &mut ModelB
         units: Units::default(),
     };
     reader.units.are_applied = applies_units;
-    reader.shared_terms =
-        (reader.sets("set-parameter") || reader.sets("set-basic-event")).then(SharedTerms::default);
+    let mut settings = reader.elements("set-parameter").chain(reader.elements("set-basic-event"));
+    reader.shared_terms = settings.next().map(|_| SharedTerms::default());
     reader.find_frequency_events();
     reader.declare_files()?;
     reader.define_all()?;
@@ -185,13 +186,13 @@ impl<'a> Reader<'a, '_> {
         self.alignments.all.clone().into_iter().try_for_each(|it| self.define_alignment(it))
     }
 
-    fn any_file_has(&self, word: &str) -> bool {
-        self.documents.iter().flatten().any(|it| it.source.text.contains(word))
-    }
-
-    /// Whether any file has this instruction.
-    fn sets(&self, tag: &str) -> bool {
-        self.any_file_has(tag) && self.documents.iter().flatten().any(|it| it.all(tag).next().is_some())
+    /// In all the files. Most have none, and the text tells that faster.
+    fn elements(&self, tag: &'static str) -> impl Iterator<Item = Element<'a>> + use<'a> {
+        self.documents
+            .iter()
+            .flatten()
+            .filter(move |it| it.source.text.contains(tag))
+            .flat_map(move |it| it.all(tag))
     }
 
     fn keep_expression(&mut self, event: ElementId, expression: Element<'a>, scope: Container) {

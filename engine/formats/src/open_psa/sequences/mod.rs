@@ -13,6 +13,7 @@ use ninefold_core::text::quote;
 use super::Reader;
 use super::event_tree::Situation;
 use super::expression::operator;
+use super::instruction::Direction;
 use super::scope::Container;
 use super::totals::Reached;
 use crate::Parsed;
@@ -96,8 +97,11 @@ impl<'r, 'a, 'b> Walker<'r, 'a, 'b> {
         reader: &'r mut Reader<'a, 'b>,
         trees: &[Option<usize>],
     ) -> Parsed<Vec<Reached>> {
+        let sets = INSTRUCTIONS.into_iter().filter(|it| it.starts_with("set-"));
+        let looks_back =
+            sets.flat_map(|it| reader.elements(it)).any(|it| it.direction().ok() != Some(Direction::Forward));
         let mut walker = Self {
-            looks_back: reader.any_file_has("direction"),
+            looks_back,
             reader,
             steps: 0,
             entered: HashSet::default(),
