@@ -4,6 +4,7 @@
 package ninefold
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"io"
@@ -75,10 +76,8 @@ func (c *Client) Load(ctx context.Context, name string, source *api.ModelSource)
 	if err != nil {
 		return nil, err
 	}
-	if name == "" {
-		name = reply.Model.Id
-	}
-	model := c.Model(name)
+	model := c.Model(cmp.Or(name, reply.Model.Id))
+	model.isLive = name != ""
 	model.Warnings, model.DroppedStates = reply.Warnings, reply.DroppedStates
 	return model, nil
 }
@@ -90,7 +89,7 @@ func (c *Client) Check(ctx context.Context, source *api.ModelSource) (*api.Check
 
 // Model is one that is loaded already, by its name or its id.
 func (c *Client) Model(name string) *Model {
-	return &Model{client: c, Name: name, Choice: &api.ModelChoice{Choice: &api.ModelChoice_Loaded{Loaded: name}}}
+	return &Model{client: c, isLive: true, Name: name, Choice: &api.ModelChoice{Choice: &api.ModelChoice_Loaded{Loaded: name}}}
 }
 
 // Inline is a model that travels with each question, so that any replica can answer and none keeps it.

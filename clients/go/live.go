@@ -44,9 +44,19 @@ func At(component string, unavailability float64) *api.Change {
 	return &api.Change{Component: component, State: &api.Change_Unavailability{Unavailability: unavailability}}
 }
 
-// Switched is the state of a house event.
+// Switched is the state of a house event, or whether a condition of the plant holds.
 func Switched(event string, state bool) *api.Change {
 	return &api.Change{Component: event, State: &api.Change_HouseEvent{HouseEvent: state}}
+}
+
+// PerYear is the frequency of an initiator, which may be above 1.
+func PerYear(initiator string, frequency float64) *api.Change {
+	return &api.Change{Component: initiator, State: &api.Change_FrequencyPerYear{FrequencyPerYear: frequency}}
+}
+
+// InPhase is the phase that an alignment is in.
+func InPhase(alignment, phase string) *api.Change {
+	return &api.Change{Component: alignment, State: &api.Change_Phase{Phase: phase}}
 }
 
 // Changes is one batch.
@@ -104,4 +114,10 @@ func (m *Model) History(ctx context.Context, options ...Option) iter.Seq2[*api.H
 	return paged(func(token string) (*api.GetHistoryResponse, error) {
 		return unary(ctx, m.client.live.GetHistory, &api.GetHistoryRequest{Name: m.Name, PageToken: token}, options)
 	}, (*api.GetHistoryResponse).GetEntries)
+}
+
+// HistoryBy gives what each total came to in each day, week or year, in UTC.
+func (m *Model) HistoryBy(ctx context.Context, by api.CalendarPeriod, options ...Option) ([]*api.PeriodRisk, error) {
+	reply, err := unary(ctx, m.client.live.GetHistory, &api.GetHistoryRequest{Name: m.Name, By: by}, options)
+	return reply.GetPeriods(), err
 }

@@ -11,6 +11,7 @@ import (
 // Model is a model in an engine.
 type Model struct {
 	client *Client
+	isLive bool
 	// Name is its name or its id. It is empty for an inline model.
 	Name string
 	// Choice stands for it in a request.
@@ -100,4 +101,9 @@ func (m *Model) Ram(ctx context.Context, options ...Option) iter.Seq2[*api.RamRe
 // Capacity streams what a multi-state system delivers.
 func (m *Model) Capacity(ctx context.Context, options ...Option) iter.Seq2[*api.CapacityResponse, error] {
 	return stream(ctx, m.client.engine.Capacity, &api.CapacityRequest{Model: m.Choice}, options)
+}
+
+// Risk gives a plant's totals per year, with changes to its nominal state. The live state plays no part.
+func (m *Model) Risk(ctx context.Context, changes Changes, options ...Option) (*api.RiskResponse, error) {
+	return unary(ctx, m.client.engine.Risk, &api.RiskRequest{Model: m.Choice, Changes: changes}, options)
 }

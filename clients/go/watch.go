@@ -84,11 +84,17 @@ func withdrawn(last *api.WatchResponse, cause error) *api.WatchResponse {
 	notice := &api.WatchResponse{Revision: last.Revision, StateId: last.StateId, ModelId: last.ModelId, Time: last.Time}
 	notice.Problem = "the engine is lost: " + cause.Error()
 	for _, output := range last.Outputs {
-		notice.Outputs = append(notice.Outputs, &api.LiveOutput{
+		blank := &api.LiveOutput{
 			Output: output.Output, Label: output.Label, Kind: api.EstimateKind_ESTIMATE_KIND_UNRELIABLE,
 			Unavailability: math.NaN(), Availability: math.NaN(), Variance: math.NaN(),
-			Interval: &api.Interval{High: 1}, AvailabilityInterval: &api.Interval{High: 1},
-		})
+			Interval: &api.Interval{High: 1}, AvailabilityInterval: &api.Interval{High: 1}, IsTotal: output.IsTotal,
+		}
+		if output.IsTotal {
+			// Unset, their getters would read as no risk at all.
+			blank.FrequencyPerYear = proto.Float64(math.NaN())
+			blank.AccumulatedProbability, blank.AllowedHours = proto.Float64(math.NaN()), proto.Float64(math.NaN())
+		}
+		notice.Outputs = append(notice.Outputs, blank)
 	}
 	return notice
 }

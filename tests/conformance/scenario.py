@@ -84,6 +84,27 @@ say("what-if", plant.what_if({"grid": "down"}).outputs[0].unavailability)
 supposed = {"pump_a": "failed", "pump_b": "renewed", "bus": "in-service"}
 say("suppose", plant.what_if(supposed).outputs[0].unavailability)
 say("forecast", plant.forecast(hours=10, outages=[("grid", 1, 3)]).outputs[0].expected_downtime_hours)
+
+station = client.load("tests/conformance/station.toml", name="station")
+configuration = {"trip": ninefold.Frequency(4), "storm": True, "line_up": ninefold.Phase("a_only")}
+total = station.risk(configuration).totals[0]
+say("risk", total.frequency_per_year, total.nominal_frequency_per_year, total.initiators[0].initiator)
+ranking = station.importance(output="damage")
+say("total-importance", ranking.total.frequency_per_year, len(ranking.components))
+cut = next(it for it in station.minimal_sets(output="damage") if it.sets).sets[0]
+say("total-cut", cut.initiator, cut.frequency_per_year)
+station.set({"storm": True})
+work, tasks = "tests/conformance/work.csv", [("pump_b", 20, 40), ("trip", 50, 60, ninefold.Frequency(3))]
+for reply in (
+    station.schedule(tasks),
+    station.schedule(work, from_nominal=True),
+    client.inline("tests/conformance/station.toml").schedule(tasks),
+):
+    say("schedule", len(reply.tasks), reply.profiles[0].peak.frequency_per_year)
+period = station.history_by("year")[-1]
+say("year", period.output, period.start_time.seconds)
+station.delete()
+
 seen, losses = -1, 0
 for update in plant.watch(heartbeat_seconds=0.5):
     if update.problem:

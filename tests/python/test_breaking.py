@@ -54,10 +54,10 @@ def test_the_protos(tmp_path, old, new, words):
             "argument 1 is name",
         ),
         ("_requests.py", "    seed: int\n", "", "takes seed=int"),
-        ("_requests.py", '"nominal"', '"usual"', "State: may be 'nominal'"),
+        ("_states.py", '"nominal"', '"usual"', "State: may be 'nominal'"),
         ("errors.py", "class Busy(Error)", "class Busy(Exception)", "Busy: is a Error"),
         ("_sync.py", "def model(self, name: str", "def model(self, name: str, kind: int = 0", None),
-        ("_requests.py", '"nominal"', '"nominal", "spare"', None),
+        ("_states.py", '"nominal"', '"nominal", "spare"', None),
     ],
 )
 def test_the_python_client(tmp_path, file, old, new, words):

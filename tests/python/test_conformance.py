@@ -10,6 +10,7 @@ import signal
 import subprocess
 import sys
 import threading
+from datetime import UTC, datetime
 
 import pytest
 import trustme
@@ -133,6 +134,13 @@ def test_every_client_gets_the_same_numbers(programs, tmp_path_factory):
         ["conflict", "REVISION_CONFLICT"],
         ["streamed", "INVALID_REQUEST"],
         ["state", 17],
+        ["risk", pytest.approx((4 + 5) * 0.1), pytest.approx(0.05), "grid_loss"],
+        ["total-importance", pytest.approx(0.05), 2],
+        ["total-cut", "trip", pytest.approx(2 * 0.02)],
+        ["schedule", 2, pytest.approx((2 + 5) * 0.1)],
+        ["schedule", 1, pytest.approx(2.5 * 0.2)],
+        ["schedule", 2, pytest.approx(2.5 * 0.1)],
+        ["year", "damage", datetime(datetime.now(UTC).year, 1, 1, tzinfo=UTC).timestamp()],
         ["lost", 2, "nan"],
         ["lost", 4, "nan"],
         ["history", 6],

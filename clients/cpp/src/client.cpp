@@ -54,15 +54,23 @@ Request with(Request request, const std::vector<v1::Change>& changes) {
     return request;
 }
 
+v1::ScheduleRequest with(v1::ScheduleRequest request, const std::vector<v1::Task>& tasks) {
+    request.mutable_tasks()->Add(tasks.begin(), tasks.end());
+    return request;
+}
+
 }  // namespace
+
+v1::File file(const std::filesystem::path& path) {
+    v1::File file;
+    file.set_name(path.string());
+    file.set_content(read(path));
+    return file;
+}
 
 v1::ModelSource files(const std::vector<std::filesystem::path>& paths) {
     v1::ModelSource source;
-    for (const auto& path : paths) {
-        v1::File* file = source.mutable_files()->add_files();
-        file->set_name(path.string());
-        file->set_content(read(path));
-    }
+    for (const auto& path : paths) *source.mutable_files()->add_files() = file(path);
     return source;
 }
 
@@ -93,6 +101,26 @@ v1::Change switched(const std::string& house_event, bool state) {
     v1::Change change = nominal(house_event);
     change.set_house_event(state);
     return change;
+}
+
+v1::Change per_year(const std::string& initiator, double frequency) {
+    v1::Change change = nominal(initiator);
+    change.set_frequency_per_year(frequency);
+    return change;
+}
+
+v1::Change in_phase(const std::string& alignment, const std::string& phase) {
+    v1::Change change = nominal(alignment);
+    change.set_phase(phase);
+    return change;
+}
+
+v1::Task task(v1::Change change, double start_hours, double end_hours) {
+    v1::Task task;
+    *task.mutable_change() = std::move(change);
+    task.set_start_hours(start_hours);
+    task.set_end_hours(end_hours);
+    return task;
 }
 
 Client::Client(const std::string& address, Options options) : options_(std::move(options)) {
@@ -150,6 +178,7 @@ Model Client::load(v1::ModelSource source, const std::string& name) const {
     *request.mutable_source() = std::move(source);
     const auto reply = unary(&Engine::LoadModel, request);
     Model loaded = model(name.empty() ? reply.model().id() : name);
+    loaded.is_live_ = !name.empty();
     loaded.warnings = {reply.warnings().begin(), reply.warnings().end()};
     loaded.dropped_states = {reply.dropped_states().begin(), reply.dropped_states().end()};
     return loaded;
@@ -164,6 +193,7 @@ v1::CheckModelResponse Client::check(v1::ModelSource source) const {
 Model Client::model(const std::string& name) const {
     Model model(*this);
     model.choice.set_loaded(name);
+    model.is_live_ = true;
     return model;
 }
 
@@ -253,6 +283,10 @@ Stream<v1::RamResponse> Model::ram(v1::RamRequest request) const {
     return client_.stream(&Engine::Ram, about(request, choice));
 }
 
+v1::RiskResponse Model::risk(const std::vector<v1::Change>& changes, v1::RiskRequest request) const {
+    return client_.unary(&Engine::Risk, with(about(request, choice), changes));
+}
+
 v1::ApplyChangesResponse Model::set(const std::vector<v1::Change>& changes, v1::ApplyChangesRequest request) const {
     return client_.unary(&Live::ApplyChanges, with(named(request, choice), changes));
 }
@@ -284,12 +318,28 @@ v1::ForecastResponse Model::forecast(v1::ForecastRequest request) const {
     return client_.unary(&Live::Forecast, named(request, choice));
 }
 
+v1::ScheduleResponse Model::schedule(const std::vector<v1::Task>& tasks, v1::ScheduleRequest request) const {
+    if (!is_live_) return schedule_from_nominal(tasks, std::move(request));
+    return client_.unary(&Live::Schedule, with(named(request, choice), tasks));
+}
+
+v1::ScheduleResponse Model::schedule_from_nominal(const std::vector<v1::Task>& tasks,
+                                                  v1::ScheduleRequest request) const {
+    return client_.unary(&Live::Schedule, with(about(request, choice), tasks));
+}
+
 v1::GetStateResponse Model::state(v1::GetStateRequest request) const {
     return pages(named(request, choice), [&](const auto& it) { return client_.unary(&Live::GetState, it); });
 }
 
 v1::GetHistoryResponse Model::history(v1::GetHistoryRequest request) const {
     return pages(named(request, choice), [&](const auto& it) { return client_.unary(&Live::GetHistory, it); });
+}
+
+std::vector<v1::PeriodRisk> Model::history_by(v1::CalendarPeriod by, v1::GetHistoryRequest request) const {
+    request.set_by(by);
+    const auto reply = history(std::move(request));
+    return {reply.periods().begin(), reply.periods().end()};
 }
 
 }  // namespace ninefold

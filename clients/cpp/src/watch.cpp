@@ -30,6 +30,12 @@ v1::WatchResponse withdrawn(const v1::WatchResponse& last, const std::string& ca
         blank->set_variance(blank->unavailability());
         blank->mutable_interval()->set_high(1);
         blank->mutable_availability_interval()->set_high(1);
+        if (!output.is_total()) continue;
+        // Unset, they would read as no risk at all.
+        blank->set_is_total(true);
+        blank->set_frequency_per_year(blank->unavailability());
+        blank->set_accumulated_probability(blank->unavailability());
+        blank->set_allowed_hours(blank->unavailability());
     }
     return notice;
 }

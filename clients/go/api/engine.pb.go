@@ -24,7 +24,7 @@ var File_ninefold_v1_engine_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_engine_proto_rawDesc = "" +
 	"\n" +
-	"\x18ninefold/v1/engine.proto\x12\vninefold.v1\x1a\x18ninefold/v1/assess.proto\x1a\x18ninefold/v1/bounds.proto\x1a\x1aninefold/v1/capacity.proto\x1a\x19ninefold/v1/compare.proto\x1a\x17ninefold/v1/curve.proto\x1a\x1aninefold/v1/estimate.proto\x1a\x1cninefold/v1/importance.proto\x1a\x16ninefold/v1/info.proto\x1a\x16ninefold/v1/plan.proto\x1a\x15ninefold/v1/ram.proto\x1a\x1aninefold/v1/registry.proto\x1a\x16ninefold/v1/sets.proto\x1a\x18ninefold/v1/shards.proto2\xfb\v\n" +
+	"\x18ninefold/v1/engine.proto\x12\vninefold.v1\x1a\x18ninefold/v1/assess.proto\x1a\x18ninefold/v1/bounds.proto\x1a\x1aninefold/v1/capacity.proto\x1a\x19ninefold/v1/compare.proto\x1a\x17ninefold/v1/curve.proto\x1a\x1aninefold/v1/estimate.proto\x1a\x1cninefold/v1/importance.proto\x1a\x16ninefold/v1/info.proto\x1a\x16ninefold/v1/plan.proto\x1a\x15ninefold/v1/ram.proto\x1a\x1aninefold/v1/registry.proto\x1a\x16ninefold/v1/risk.proto\x1a\x16ninefold/v1/sets.proto\x1a\x18ninefold/v1/shards.proto2\xbd\f\n" +
 	"\rEngineService\x12O\n" +
 	"\tGetEngine\x12\x1d.ninefold.v1.GetEngineRequest\x1a\x1e.ninefold.v1.GetEngineResponse\"\x03\x90\x02\x01\x12O\n" +
 	"\tLoadModel\x12\x1d.ninefold.v1.LoadModelRequest\x1a\x1e.ninefold.v1.LoadModelResponse\"\x03\x90\x02\x02\x12R\n" +
@@ -44,7 +44,8 @@ const file_ninefold_v1_engine_proto_rawDesc = "" +
 	"\x05Curve\x12\x19.ninefold.v1.CurveRequest\x1a\x1a.ninefold.v1.CurveResponse\"\x03\x90\x02\x010\x01\x12H\n" +
 	"\x06Assess\x12\x1a.ninefold.v1.AssessRequest\x1a\x1b.ninefold.v1.AssessResponse\"\x03\x90\x02\x010\x01\x12N\n" +
 	"\bCapacity\x12\x1c.ninefold.v1.CapacityRequest\x1a\x1d.ninefold.v1.CapacityResponse\"\x03\x90\x02\x010\x01\x12?\n" +
-	"\x03Ram\x12\x17.ninefold.v1.RamRequest\x1a\x18.ninefold.v1.RamResponse\"\x03\x90\x02\x010\x01\x12I\n" +
+	"\x03Ram\x12\x17.ninefold.v1.RamRequest\x1a\x18.ninefold.v1.RamResponse\"\x03\x90\x02\x010\x01\x12@\n" +
+	"\x04Risk\x12\x18.ninefold.v1.RiskRequest\x1a\x19.ninefold.v1.RiskResponse\"\x03\x90\x02\x01\x12I\n" +
 	"\aPlanRun\x12\x1b.ninefold.v1.PlanRunRequest\x1a\x1c.ninefold.v1.PlanRunResponse\"\x03\x90\x02\x01\x12O\n" +
 	"\tRunBlocks\x12\x1d.ninefold.v1.RunBlocksRequest\x1a\x1e.ninefold.v1.RunBlocksResponse\"\x03\x90\x02\x01\x12U\n" +
 	"\vMergeShards\x12\x1f.ninefold.v1.MergeShardsRequest\x1a .ninefold.v1.MergeShardsResponse\"\x03\x90\x02\x01b\x06proto3"
@@ -66,28 +67,30 @@ var file_ninefold_v1_engine_proto_goTypes = []any{
 	(*AssessRequest)(nil),       // 13: ninefold.v1.AssessRequest
 	(*CapacityRequest)(nil),     // 14: ninefold.v1.CapacityRequest
 	(*RamRequest)(nil),          // 15: ninefold.v1.RamRequest
-	(*PlanRunRequest)(nil),      // 16: ninefold.v1.PlanRunRequest
-	(*RunBlocksRequest)(nil),    // 17: ninefold.v1.RunBlocksRequest
-	(*MergeShardsRequest)(nil),  // 18: ninefold.v1.MergeShardsRequest
-	(*GetEngineResponse)(nil),   // 19: ninefold.v1.GetEngineResponse
-	(*LoadModelResponse)(nil),   // 20: ninefold.v1.LoadModelResponse
-	(*CheckModelResponse)(nil),  // 21: ninefold.v1.CheckModelResponse
-	(*GetModelResponse)(nil),    // 22: ninefold.v1.GetModelResponse
-	(*ListModelsResponse)(nil),  // 23: ninefold.v1.ListModelsResponse
-	(*DeleteModelResponse)(nil), // 24: ninefold.v1.DeleteModelResponse
-	(*EstimateResponse)(nil),    // 25: ninefold.v1.EstimateResponse
-	(*ExplainPlanResponse)(nil), // 26: ninefold.v1.ExplainPlanResponse
-	(*CompareResponse)(nil),     // 27: ninefold.v1.CompareResponse
-	(*MinimalSetsResponse)(nil), // 28: ninefold.v1.MinimalSetsResponse
-	(*BoundsResponse)(nil),      // 29: ninefold.v1.BoundsResponse
-	(*ImportanceResponse)(nil),  // 30: ninefold.v1.ImportanceResponse
-	(*CurveResponse)(nil),       // 31: ninefold.v1.CurveResponse
-	(*AssessResponse)(nil),      // 32: ninefold.v1.AssessResponse
-	(*CapacityResponse)(nil),    // 33: ninefold.v1.CapacityResponse
-	(*RamResponse)(nil),         // 34: ninefold.v1.RamResponse
-	(*PlanRunResponse)(nil),     // 35: ninefold.v1.PlanRunResponse
-	(*RunBlocksResponse)(nil),   // 36: ninefold.v1.RunBlocksResponse
-	(*MergeShardsResponse)(nil), // 37: ninefold.v1.MergeShardsResponse
+	(*RiskRequest)(nil),         // 16: ninefold.v1.RiskRequest
+	(*PlanRunRequest)(nil),      // 17: ninefold.v1.PlanRunRequest
+	(*RunBlocksRequest)(nil),    // 18: ninefold.v1.RunBlocksRequest
+	(*MergeShardsRequest)(nil),  // 19: ninefold.v1.MergeShardsRequest
+	(*GetEngineResponse)(nil),   // 20: ninefold.v1.GetEngineResponse
+	(*LoadModelResponse)(nil),   // 21: ninefold.v1.LoadModelResponse
+	(*CheckModelResponse)(nil),  // 22: ninefold.v1.CheckModelResponse
+	(*GetModelResponse)(nil),    // 23: ninefold.v1.GetModelResponse
+	(*ListModelsResponse)(nil),  // 24: ninefold.v1.ListModelsResponse
+	(*DeleteModelResponse)(nil), // 25: ninefold.v1.DeleteModelResponse
+	(*EstimateResponse)(nil),    // 26: ninefold.v1.EstimateResponse
+	(*ExplainPlanResponse)(nil), // 27: ninefold.v1.ExplainPlanResponse
+	(*CompareResponse)(nil),     // 28: ninefold.v1.CompareResponse
+	(*MinimalSetsResponse)(nil), // 29: ninefold.v1.MinimalSetsResponse
+	(*BoundsResponse)(nil),      // 30: ninefold.v1.BoundsResponse
+	(*ImportanceResponse)(nil),  // 31: ninefold.v1.ImportanceResponse
+	(*CurveResponse)(nil),       // 32: ninefold.v1.CurveResponse
+	(*AssessResponse)(nil),      // 33: ninefold.v1.AssessResponse
+	(*CapacityResponse)(nil),    // 34: ninefold.v1.CapacityResponse
+	(*RamResponse)(nil),         // 35: ninefold.v1.RamResponse
+	(*RiskResponse)(nil),        // 36: ninefold.v1.RiskResponse
+	(*PlanRunResponse)(nil),     // 37: ninefold.v1.PlanRunResponse
+	(*RunBlocksResponse)(nil),   // 38: ninefold.v1.RunBlocksResponse
+	(*MergeShardsResponse)(nil), // 39: ninefold.v1.MergeShardsResponse
 }
 var file_ninefold_v1_engine_proto_depIdxs = []int32{
 	0,  // 0: ninefold.v1.EngineService.GetEngine:input_type -> ninefold.v1.GetEngineRequest
@@ -106,30 +109,32 @@ var file_ninefold_v1_engine_proto_depIdxs = []int32{
 	13, // 13: ninefold.v1.EngineService.Assess:input_type -> ninefold.v1.AssessRequest
 	14, // 14: ninefold.v1.EngineService.Capacity:input_type -> ninefold.v1.CapacityRequest
 	15, // 15: ninefold.v1.EngineService.Ram:input_type -> ninefold.v1.RamRequest
-	16, // 16: ninefold.v1.EngineService.PlanRun:input_type -> ninefold.v1.PlanRunRequest
-	17, // 17: ninefold.v1.EngineService.RunBlocks:input_type -> ninefold.v1.RunBlocksRequest
-	18, // 18: ninefold.v1.EngineService.MergeShards:input_type -> ninefold.v1.MergeShardsRequest
-	19, // 19: ninefold.v1.EngineService.GetEngine:output_type -> ninefold.v1.GetEngineResponse
-	20, // 20: ninefold.v1.EngineService.LoadModel:output_type -> ninefold.v1.LoadModelResponse
-	21, // 21: ninefold.v1.EngineService.CheckModel:output_type -> ninefold.v1.CheckModelResponse
-	22, // 22: ninefold.v1.EngineService.GetModel:output_type -> ninefold.v1.GetModelResponse
-	23, // 23: ninefold.v1.EngineService.ListModels:output_type -> ninefold.v1.ListModelsResponse
-	24, // 24: ninefold.v1.EngineService.DeleteModel:output_type -> ninefold.v1.DeleteModelResponse
-	25, // 25: ninefold.v1.EngineService.Estimate:output_type -> ninefold.v1.EstimateResponse
-	26, // 26: ninefold.v1.EngineService.ExplainPlan:output_type -> ninefold.v1.ExplainPlanResponse
-	27, // 27: ninefold.v1.EngineService.Compare:output_type -> ninefold.v1.CompareResponse
-	28, // 28: ninefold.v1.EngineService.MinimalSets:output_type -> ninefold.v1.MinimalSetsResponse
-	29, // 29: ninefold.v1.EngineService.Bounds:output_type -> ninefold.v1.BoundsResponse
-	30, // 30: ninefold.v1.EngineService.Importance:output_type -> ninefold.v1.ImportanceResponse
-	31, // 31: ninefold.v1.EngineService.Curve:output_type -> ninefold.v1.CurveResponse
-	32, // 32: ninefold.v1.EngineService.Assess:output_type -> ninefold.v1.AssessResponse
-	33, // 33: ninefold.v1.EngineService.Capacity:output_type -> ninefold.v1.CapacityResponse
-	34, // 34: ninefold.v1.EngineService.Ram:output_type -> ninefold.v1.RamResponse
-	35, // 35: ninefold.v1.EngineService.PlanRun:output_type -> ninefold.v1.PlanRunResponse
-	36, // 36: ninefold.v1.EngineService.RunBlocks:output_type -> ninefold.v1.RunBlocksResponse
-	37, // 37: ninefold.v1.EngineService.MergeShards:output_type -> ninefold.v1.MergeShardsResponse
-	19, // [19:38] is the sub-list for method output_type
-	0,  // [0:19] is the sub-list for method input_type
+	16, // 16: ninefold.v1.EngineService.Risk:input_type -> ninefold.v1.RiskRequest
+	17, // 17: ninefold.v1.EngineService.PlanRun:input_type -> ninefold.v1.PlanRunRequest
+	18, // 18: ninefold.v1.EngineService.RunBlocks:input_type -> ninefold.v1.RunBlocksRequest
+	19, // 19: ninefold.v1.EngineService.MergeShards:input_type -> ninefold.v1.MergeShardsRequest
+	20, // 20: ninefold.v1.EngineService.GetEngine:output_type -> ninefold.v1.GetEngineResponse
+	21, // 21: ninefold.v1.EngineService.LoadModel:output_type -> ninefold.v1.LoadModelResponse
+	22, // 22: ninefold.v1.EngineService.CheckModel:output_type -> ninefold.v1.CheckModelResponse
+	23, // 23: ninefold.v1.EngineService.GetModel:output_type -> ninefold.v1.GetModelResponse
+	24, // 24: ninefold.v1.EngineService.ListModels:output_type -> ninefold.v1.ListModelsResponse
+	25, // 25: ninefold.v1.EngineService.DeleteModel:output_type -> ninefold.v1.DeleteModelResponse
+	26, // 26: ninefold.v1.EngineService.Estimate:output_type -> ninefold.v1.EstimateResponse
+	27, // 27: ninefold.v1.EngineService.ExplainPlan:output_type -> ninefold.v1.ExplainPlanResponse
+	28, // 28: ninefold.v1.EngineService.Compare:output_type -> ninefold.v1.CompareResponse
+	29, // 29: ninefold.v1.EngineService.MinimalSets:output_type -> ninefold.v1.MinimalSetsResponse
+	30, // 30: ninefold.v1.EngineService.Bounds:output_type -> ninefold.v1.BoundsResponse
+	31, // 31: ninefold.v1.EngineService.Importance:output_type -> ninefold.v1.ImportanceResponse
+	32, // 32: ninefold.v1.EngineService.Curve:output_type -> ninefold.v1.CurveResponse
+	33, // 33: ninefold.v1.EngineService.Assess:output_type -> ninefold.v1.AssessResponse
+	34, // 34: ninefold.v1.EngineService.Capacity:output_type -> ninefold.v1.CapacityResponse
+	35, // 35: ninefold.v1.EngineService.Ram:output_type -> ninefold.v1.RamResponse
+	36, // 36: ninefold.v1.EngineService.Risk:output_type -> ninefold.v1.RiskResponse
+	37, // 37: ninefold.v1.EngineService.PlanRun:output_type -> ninefold.v1.PlanRunResponse
+	38, // 38: ninefold.v1.EngineService.RunBlocks:output_type -> ninefold.v1.RunBlocksResponse
+	39, // 39: ninefold.v1.EngineService.MergeShards:output_type -> ninefold.v1.MergeShardsResponse
+	20, // [20:40] is the sub-list for method output_type
+	0,  // [0:20] is the sub-list for method input_type
 	0,  // [0:0] is the sub-list for extension type_name
 	0,  // [0:0] is the sub-list for extension extendee
 	0,  // [0:0] is the sub-list for field type_name
@@ -151,6 +156,7 @@ func file_ninefold_v1_engine_proto_init() {
 	file_ninefold_v1_plan_proto_init()
 	file_ninefold_v1_ram_proto_init()
 	file_ninefold_v1_registry_proto_init()
+	file_ninefold_v1_risk_proto_init()
 	file_ninefold_v1_sets_proto_init()
 	file_ninefold_v1_shards_proto_init()
 	type x struct{}

@@ -35,6 +35,7 @@ const (
 	EngineService_Assess_FullMethodName      = "/ninefold.v1.EngineService/Assess"
 	EngineService_Capacity_FullMethodName    = "/ninefold.v1.EngineService/Capacity"
 	EngineService_Ram_FullMethodName         = "/ninefold.v1.EngineService/Ram"
+	EngineService_Risk_FullMethodName        = "/ninefold.v1.EngineService/Risk"
 	EngineService_PlanRun_FullMethodName     = "/ninefold.v1.EngineService/PlanRun"
 	EngineService_RunBlocks_FullMethodName   = "/ninefold.v1.EngineService/RunBlocks"
 	EngineService_MergeShards_FullMethodName = "/ninefold.v1.EngineService/MergeShards"
@@ -108,6 +109,8 @@ type EngineServiceClient interface {
 	Capacity(ctx context.Context, in *CapacityRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[CapacityResponse], error)
 	// Streams how often a repairable or dynamic system stops, for how long, and why.
 	Ram(ctx context.Context, in *RamRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[RamResponse], error)
+	// Gives how often a plant comes to each of its end states, per year.
+	Risk(ctx context.Context, in *RiskRequest, opts ...grpc.CallOption) (*RiskResponse, error)
 	// Fixes how a question of `Estimate`, `Assess` or `Ram` is sampled, so that many engines can share the work.
 	//
 	// Run the plan's blocks from 0 on with `RunBlocks`, on any engines, and pass the shards to `MergeShards` until its
@@ -368,6 +371,16 @@ func (c *engineServiceClient) Ram(ctx context.Context, in *RamRequest, opts ...g
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type EngineService_RamClient = grpc.ServerStreamingClient[RamResponse]
 
+func (c *engineServiceClient) Risk(ctx context.Context, in *RiskRequest, opts ...grpc.CallOption) (*RiskResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(RiskResponse)
+	err := c.cc.Invoke(ctx, EngineService_Risk_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *engineServiceClient) PlanRun(ctx context.Context, in *PlanRunRequest, opts ...grpc.CallOption) (*PlanRunResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(PlanRunResponse)
@@ -466,6 +479,8 @@ type EngineServiceServer interface {
 	Capacity(*CapacityRequest, grpc.ServerStreamingServer[CapacityResponse]) error
 	// Streams how often a repairable or dynamic system stops, for how long, and why.
 	Ram(*RamRequest, grpc.ServerStreamingServer[RamResponse]) error
+	// Gives how often a plant comes to each of its end states, per year.
+	Risk(context.Context, *RiskRequest) (*RiskResponse, error)
 	// Fixes how a question of `Estimate`, `Assess` or `Ram` is sampled, so that many engines can share the work.
 	//
 	// Run the plan's blocks from 0 on with `RunBlocks`, on any engines, and pass the shards to `MergeShards` until its
@@ -532,6 +547,9 @@ func (UnimplementedEngineServiceServer) Capacity(*CapacityRequest, grpc.ServerSt
 }
 func (UnimplementedEngineServiceServer) Ram(*RamRequest, grpc.ServerStreamingServer[RamResponse]) error {
 	return status.Errorf(codes.Unimplemented, "method Ram not implemented")
+}
+func (UnimplementedEngineServiceServer) Risk(context.Context, *RiskRequest) (*RiskResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method Risk not implemented")
 }
 func (UnimplementedEngineServiceServer) PlanRun(context.Context, *PlanRunRequest) (*PlanRunResponse, error) {
 	return nil, status.Errorf(codes.Unimplemented, "method PlanRun not implemented")
@@ -788,6 +806,24 @@ func _EngineService_Ram_Handler(srv interface{}, stream grpc.ServerStream) error
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type EngineService_RamServer = grpc.ServerStreamingServer[RamResponse]
 
+func _EngineService_Risk_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(RiskRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(EngineServiceServer).Risk(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: EngineService_Risk_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(EngineServiceServer).Risk(ctx, req.(*RiskRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _EngineService_PlanRun_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(PlanRunRequest)
 	if err := dec(in); err != nil {
@@ -876,6 +912,10 @@ var EngineService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "ExplainPlan",
 			Handler:    _EngineService_ExplainPlan_Handler,
+		},
+		{
+			MethodName: "Risk",
+			Handler:    _EngineService_Risk_Handler,
 		},
 		{
 			MethodName: "PlanRun",

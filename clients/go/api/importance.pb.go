@@ -26,7 +26,8 @@ type ImportanceRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Required.
 	Model *ModelChoice `protobuf:"bytes,1,opt,name=model,proto3" json:"model,omitempty"`
-	// They are answered one after another, and each has the whole of `stopping`.
+	// They are answered one after another, and each has the whole of `stopping`. A name means the total that has it, if
+	// one does. With none, a model that has totals gives those. A total needs an exact solution.
 	Outputs []string `protobuf:"bytes,2,rep,name=outputs,proto3" json:"outputs,omitempty"`
 	// As in `EstimateRequest`.
 	TimeHours *float64 `protobuf:"fixed64,3,opt,name=time_hours,json=timeHours,proto3,oneof" json:"time_hours,omitempty"`
@@ -189,8 +190,10 @@ type ImportanceResponse struct {
 	ModelId string `protobuf:"bytes,6,opt,name=model_id,json=modelId,proto3" json:"model_id,omitempty"`
 	// How many components of the whole ranking have `within_noise`.
 	WithinNoiseCount uint32 `protobuf:"varint,7,opt,name=within_noise_count,json=withinNoiseCount,proto3" json:"within_noise_count,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	// For a total. Q is then its frequency per year, and `estimate` has only the name, the label, `exact` and `final`.
+	Total         *TotalRisk `protobuf:"bytes,8,opt,name=total,proto3" json:"total,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ImportanceResponse) Reset() {
@@ -270,6 +273,13 @@ func (x *ImportanceResponse) GetWithinNoiseCount() uint32 {
 		return x.WithinNoiseCount
 	}
 	return 0
+}
+
+func (x *ImportanceResponse) GetTotal() *TotalRisk {
+	if x != nil {
+		return x.Total
+	}
+	return nil
 }
 
 // Q is the output's unavailability and q the component's. Q1 is Q given that the component has failed, and Q0
@@ -507,7 +517,7 @@ var File_ninefold_v1_importance_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_importance_proto_rawDesc = "" +
 	"\n" +
-	"\x1cninefold/v1/importance.proto\x12\vninefold.v1\x1a\x1aninefold/v1/estimate.proto\x1a\x18ninefold/v1/source.proto\"\xdc\x03\n" +
+	"\x1cninefold/v1/importance.proto\x12\vninefold.v1\x1a\x1aninefold/v1/estimate.proto\x1a\x16ninefold/v1/risk.proto\x1a\x18ninefold/v1/source.proto\"\xdc\x03\n" +
 	"\x11ImportanceRequest\x12.\n" +
 	"\x05model\x18\x01 \x01(\v2\x18.ninefold.v1.ModelChoiceR\x05model\x12\x18\n" +
 	"\aoutputs\x18\x02 \x03(\tR\aoutputs\x12\"\n" +
@@ -528,7 +538,7 @@ const file_ninefold_v1_importance_proto_rawDesc = "" +
 	"\v_time_hoursB\r\n" +
 	"\v_confidenceB\a\n" +
 	"\x05_seedB\x11\n" +
-	"\x0f_update_seconds\"\xc8\x02\n" +
+	"\x0f_update_seconds\"\xf6\x02\n" +
 	"\x12ImportanceResponse\x121\n" +
 	"\bestimate\x18\x01 \x01(\v2\x15.ninefold.v1.EstimateR\bestimate\x12@\n" +
 	"\n" +
@@ -538,7 +548,8 @@ const file_ninefold_v1_importance_proto_rawDesc = "" +
 	"\x0fcomponent_count\x18\x04 \x01(\rR\x0ecomponentCount\x123\n" +
 	"\bwarnings\x18\x05 \x03(\v2\x17.ninefold.v1.DiagnosticR\bwarnings\x12\x19\n" +
 	"\bmodel_id\x18\x06 \x01(\tR\amodelId\x12,\n" +
-	"\x12within_noise_count\x18\a \x01(\rR\x10withinNoiseCount\"\x96\x04\n" +
+	"\x12within_noise_count\x18\a \x01(\rR\x10withinNoiseCount\x12,\n" +
+	"\x05total\x18\b \x01(\v2\x16.ninefold.v1.TotalRiskR\x05total\"\x96\x04\n" +
 	"\x13ComponentImportance\x12\x1c\n" +
 	"\tcomponent\x18\x01 \x01(\tR\tcomponent\x12\x14\n" +
 	"\x05label\x18\x02 \x01(\tR\x05label\x12&\n" +
@@ -587,7 +598,8 @@ var file_ninefold_v1_importance_proto_goTypes = []any{
 	(*Stopping)(nil),            // 5: ninefold.v1.Stopping
 	(*Estimate)(nil),            // 6: ninefold.v1.Estimate
 	(*Diagnostic)(nil),          // 7: ninefold.v1.Diagnostic
-	(*Interval)(nil),            // 8: ninefold.v1.Interval
+	(*TotalRisk)(nil),           // 8: ninefold.v1.TotalRisk
+	(*Interval)(nil),            // 9: ninefold.v1.Interval
 }
 var file_ninefold_v1_importance_proto_depIdxs = []int32{
 	4,  // 0: ninefold.v1.ImportanceRequest.model:type_name -> ninefold.v1.ModelChoice
@@ -595,17 +607,18 @@ var file_ninefold_v1_importance_proto_depIdxs = []int32{
 	6,  // 2: ninefold.v1.ImportanceResponse.estimate:type_name -> ninefold.v1.Estimate
 	2,  // 3: ninefold.v1.ImportanceResponse.components:type_name -> ninefold.v1.ComponentImportance
 	7,  // 4: ninefold.v1.ImportanceResponse.warnings:type_name -> ninefold.v1.Diagnostic
-	3,  // 5: ninefold.v1.ComponentImportance.intervals:type_name -> ninefold.v1.ImportanceIntervals
-	8,  // 6: ninefold.v1.ImportanceIntervals.birnbaum:type_name -> ninefold.v1.Interval
-	8,  // 7: ninefold.v1.ImportanceIntervals.criticality:type_name -> ninefold.v1.Interval
-	8,  // 8: ninefold.v1.ImportanceIntervals.diagnostic:type_name -> ninefold.v1.Interval
-	8,  // 9: ninefold.v1.ImportanceIntervals.risk_achievement_worth:type_name -> ninefold.v1.Interval
-	8,  // 10: ninefold.v1.ImportanceIntervals.risk_reduction_worth:type_name -> ninefold.v1.Interval
-	11, // [11:11] is the sub-list for method output_type
-	11, // [11:11] is the sub-list for method input_type
-	11, // [11:11] is the sub-list for extension type_name
-	11, // [11:11] is the sub-list for extension extendee
-	0,  // [0:11] is the sub-list for field type_name
+	8,  // 5: ninefold.v1.ImportanceResponse.total:type_name -> ninefold.v1.TotalRisk
+	3,  // 6: ninefold.v1.ComponentImportance.intervals:type_name -> ninefold.v1.ImportanceIntervals
+	9,  // 7: ninefold.v1.ImportanceIntervals.birnbaum:type_name -> ninefold.v1.Interval
+	9,  // 8: ninefold.v1.ImportanceIntervals.criticality:type_name -> ninefold.v1.Interval
+	9,  // 9: ninefold.v1.ImportanceIntervals.diagnostic:type_name -> ninefold.v1.Interval
+	9,  // 10: ninefold.v1.ImportanceIntervals.risk_achievement_worth:type_name -> ninefold.v1.Interval
+	9,  // 11: ninefold.v1.ImportanceIntervals.risk_reduction_worth:type_name -> ninefold.v1.Interval
+	12, // [12:12] is the sub-list for method output_type
+	12, // [12:12] is the sub-list for method input_type
+	12, // [12:12] is the sub-list for extension type_name
+	12, // [12:12] is the sub-list for extension extendee
+	0,  // [0:12] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_importance_proto_init() }
@@ -614,6 +627,7 @@ func file_ninefold_v1_importance_proto_init() {
 		return
 	}
 	file_ninefold_v1_estimate_proto_init()
+	file_ninefold_v1_risk_proto_init()
 	file_ninefold_v1_source_proto_init()
 	file_ninefold_v1_importance_proto_msgTypes[0].OneofWrappers = []any{}
 	file_ninefold_v1_importance_proto_msgTypes[2].OneofWrappers = []any{}

@@ -24,14 +24,15 @@ var File_ninefold_v1_live_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_live_proto_rawDesc = "" +
 	"\n" +
-	"\x16ninefold/v1/live.proto\x12\vninefold.v1\x1a\x19ninefold/v1/outlook.proto\x1a\x17ninefold/v1/state.proto\x1a\x17ninefold/v1/watch.proto2\xbd\x04\n" +
+	"\x16ninefold/v1/live.proto\x12\vninefold.v1\x1a\x19ninefold/v1/outlook.proto\x1a\x1aninefold/v1/schedule.proto\x1a\x17ninefold/v1/state.proto\x1a\x17ninefold/v1/watch.proto2\x8b\x05\n" +
 	"\vLiveService\x12S\n" +
 	"\fApplyChanges\x12 .ninefold.v1.ApplyChangesRequest\x1a!.ninefold.v1.ApplyChangesResponse\x12Z\n" +
 	"\rStreamChanges\x12!.ninefold.v1.StreamChangesRequest\x1a\".ninefold.v1.StreamChangesResponse(\x010\x01\x12E\n" +
 	"\x05Watch\x12\x19.ninefold.v1.WatchRequest\x1a\x1a.ninefold.v1.WatchResponse\"\x03\x90\x02\x010\x01\x12L\n" +
 	"\bGetState\x12\x1c.ninefold.v1.GetStateRequest\x1a\x1d.ninefold.v1.GetStateResponse\"\x03\x90\x02\x01\x12F\n" +
 	"\x06WhatIf\x12\x1a.ninefold.v1.WhatIfRequest\x1a\x1b.ninefold.v1.WhatIfResponse\"\x03\x90\x02\x01\x12L\n" +
-	"\bForecast\x12\x1c.ninefold.v1.ForecastRequest\x1a\x1d.ninefold.v1.ForecastResponse\"\x03\x90\x02\x01\x12R\n" +
+	"\bForecast\x12\x1c.ninefold.v1.ForecastRequest\x1a\x1d.ninefold.v1.ForecastResponse\"\x03\x90\x02\x01\x12L\n" +
+	"\bSchedule\x12\x1c.ninefold.v1.ScheduleRequest\x1a\x1d.ninefold.v1.ScheduleResponse\"\x03\x90\x02\x01\x12R\n" +
 	"\n" +
 	"GetHistory\x12\x1e.ninefold.v1.GetHistoryRequest\x1a\x1f.ninefold.v1.GetHistoryResponse\"\x03\x90\x02\x01b\x06proto3"
 
@@ -42,14 +43,16 @@ var file_ninefold_v1_live_proto_goTypes = []any{
 	(*GetStateRequest)(nil),       // 3: ninefold.v1.GetStateRequest
 	(*WhatIfRequest)(nil),         // 4: ninefold.v1.WhatIfRequest
 	(*ForecastRequest)(nil),       // 5: ninefold.v1.ForecastRequest
-	(*GetHistoryRequest)(nil),     // 6: ninefold.v1.GetHistoryRequest
-	(*ApplyChangesResponse)(nil),  // 7: ninefold.v1.ApplyChangesResponse
-	(*StreamChangesResponse)(nil), // 8: ninefold.v1.StreamChangesResponse
-	(*WatchResponse)(nil),         // 9: ninefold.v1.WatchResponse
-	(*GetStateResponse)(nil),      // 10: ninefold.v1.GetStateResponse
-	(*WhatIfResponse)(nil),        // 11: ninefold.v1.WhatIfResponse
-	(*ForecastResponse)(nil),      // 12: ninefold.v1.ForecastResponse
-	(*GetHistoryResponse)(nil),    // 13: ninefold.v1.GetHistoryResponse
+	(*ScheduleRequest)(nil),       // 6: ninefold.v1.ScheduleRequest
+	(*GetHistoryRequest)(nil),     // 7: ninefold.v1.GetHistoryRequest
+	(*ApplyChangesResponse)(nil),  // 8: ninefold.v1.ApplyChangesResponse
+	(*StreamChangesResponse)(nil), // 9: ninefold.v1.StreamChangesResponse
+	(*WatchResponse)(nil),         // 10: ninefold.v1.WatchResponse
+	(*GetStateResponse)(nil),      // 11: ninefold.v1.GetStateResponse
+	(*WhatIfResponse)(nil),        // 12: ninefold.v1.WhatIfResponse
+	(*ForecastResponse)(nil),      // 13: ninefold.v1.ForecastResponse
+	(*ScheduleResponse)(nil),      // 14: ninefold.v1.ScheduleResponse
+	(*GetHistoryResponse)(nil),    // 15: ninefold.v1.GetHistoryResponse
 }
 var file_ninefold_v1_live_proto_depIdxs = []int32{
 	0,  // 0: ninefold.v1.LiveService.ApplyChanges:input_type -> ninefold.v1.ApplyChangesRequest
@@ -58,16 +61,18 @@ var file_ninefold_v1_live_proto_depIdxs = []int32{
 	3,  // 3: ninefold.v1.LiveService.GetState:input_type -> ninefold.v1.GetStateRequest
 	4,  // 4: ninefold.v1.LiveService.WhatIf:input_type -> ninefold.v1.WhatIfRequest
 	5,  // 5: ninefold.v1.LiveService.Forecast:input_type -> ninefold.v1.ForecastRequest
-	6,  // 6: ninefold.v1.LiveService.GetHistory:input_type -> ninefold.v1.GetHistoryRequest
-	7,  // 7: ninefold.v1.LiveService.ApplyChanges:output_type -> ninefold.v1.ApplyChangesResponse
-	8,  // 8: ninefold.v1.LiveService.StreamChanges:output_type -> ninefold.v1.StreamChangesResponse
-	9,  // 9: ninefold.v1.LiveService.Watch:output_type -> ninefold.v1.WatchResponse
-	10, // 10: ninefold.v1.LiveService.GetState:output_type -> ninefold.v1.GetStateResponse
-	11, // 11: ninefold.v1.LiveService.WhatIf:output_type -> ninefold.v1.WhatIfResponse
-	12, // 12: ninefold.v1.LiveService.Forecast:output_type -> ninefold.v1.ForecastResponse
-	13, // 13: ninefold.v1.LiveService.GetHistory:output_type -> ninefold.v1.GetHistoryResponse
-	7,  // [7:14] is the sub-list for method output_type
-	0,  // [0:7] is the sub-list for method input_type
+	6,  // 6: ninefold.v1.LiveService.Schedule:input_type -> ninefold.v1.ScheduleRequest
+	7,  // 7: ninefold.v1.LiveService.GetHistory:input_type -> ninefold.v1.GetHistoryRequest
+	8,  // 8: ninefold.v1.LiveService.ApplyChanges:output_type -> ninefold.v1.ApplyChangesResponse
+	9,  // 9: ninefold.v1.LiveService.StreamChanges:output_type -> ninefold.v1.StreamChangesResponse
+	10, // 10: ninefold.v1.LiveService.Watch:output_type -> ninefold.v1.WatchResponse
+	11, // 11: ninefold.v1.LiveService.GetState:output_type -> ninefold.v1.GetStateResponse
+	12, // 12: ninefold.v1.LiveService.WhatIf:output_type -> ninefold.v1.WhatIfResponse
+	13, // 13: ninefold.v1.LiveService.Forecast:output_type -> ninefold.v1.ForecastResponse
+	14, // 14: ninefold.v1.LiveService.Schedule:output_type -> ninefold.v1.ScheduleResponse
+	15, // 15: ninefold.v1.LiveService.GetHistory:output_type -> ninefold.v1.GetHistoryResponse
+	8,  // [8:16] is the sub-list for method output_type
+	0,  // [0:8] is the sub-list for method input_type
 	0,  // [0:0] is the sub-list for extension type_name
 	0,  // [0:0] is the sub-list for extension extendee
 	0,  // [0:0] is the sub-list for field type_name
@@ -79,6 +84,7 @@ func file_ninefold_v1_live_proto_init() {
 		return
 	}
 	file_ninefold_v1_outlook_proto_init()
+	file_ninefold_v1_schedule_proto_init()
 	file_ninefold_v1_state_proto_init()
 	file_ninefold_v1_watch_proto_init()
 	type x struct{}

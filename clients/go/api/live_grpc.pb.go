@@ -25,6 +25,7 @@ const (
 	LiveService_GetState_FullMethodName      = "/ninefold.v1.LiveService/GetState"
 	LiveService_WhatIf_FullMethodName        = "/ninefold.v1.LiveService/WhatIf"
 	LiveService_Forecast_FullMethodName      = "/ninefold.v1.LiveService/Forecast"
+	LiveService_Schedule_FullMethodName      = "/ninefold.v1.LiveService/Schedule"
 	LiveService_GetHistory_FullMethodName    = "/ninefold.v1.LiveService/GetHistory"
 )
 
@@ -52,6 +53,8 @@ type LiveServiceClient interface {
 	WhatIf(ctx context.Context, in *WhatIfRequest, opts ...grpc.CallOption) (*WhatIfResponse, error)
 	// Gives the coming hours, with planned outages.
 	Forecast(ctx context.Context, in *ForecastRequest, opts ...grpc.CallOption) (*ForecastResponse, error)
+	// Gives the risk profile of planned work.
+	Schedule(ctx context.Context, in *ScheduleRequest, opts ...grpc.CallOption) (*ScheduleResponse, error)
 	// Lists past changes and values by time.
 	GetHistory(ctx context.Context, in *GetHistoryRequest, opts ...grpc.CallOption) (*GetHistoryResponse, error)
 }
@@ -136,6 +139,16 @@ func (c *liveServiceClient) Forecast(ctx context.Context, in *ForecastRequest, o
 	return out, nil
 }
 
+func (c *liveServiceClient) Schedule(ctx context.Context, in *ScheduleRequest, opts ...grpc.CallOption) (*ScheduleResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ScheduleResponse)
+	err := c.cc.Invoke(ctx, LiveService_Schedule_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *liveServiceClient) GetHistory(ctx context.Context, in *GetHistoryRequest, opts ...grpc.CallOption) (*GetHistoryResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(GetHistoryResponse)
@@ -170,6 +183,8 @@ type LiveServiceServer interface {
 	WhatIf(context.Context, *WhatIfRequest) (*WhatIfResponse, error)
 	// Gives the coming hours, with planned outages.
 	Forecast(context.Context, *ForecastRequest) (*ForecastResponse, error)
+	// Gives the risk profile of planned work.
+	Schedule(context.Context, *ScheduleRequest) (*ScheduleResponse, error)
 	// Lists past changes and values by time.
 	GetHistory(context.Context, *GetHistoryRequest) (*GetHistoryResponse, error)
 	mustEmbedUnimplementedLiveServiceServer()
@@ -199,6 +214,9 @@ func (UnimplementedLiveServiceServer) WhatIf(context.Context, *WhatIfRequest) (*
 }
 func (UnimplementedLiveServiceServer) Forecast(context.Context, *ForecastRequest) (*ForecastResponse, error) {
 	return nil, status.Errorf(codes.Unimplemented, "method Forecast not implemented")
+}
+func (UnimplementedLiveServiceServer) Schedule(context.Context, *ScheduleRequest) (*ScheduleResponse, error) {
+	return nil, status.Errorf(codes.Unimplemented, "method Schedule not implemented")
 }
 func (UnimplementedLiveServiceServer) GetHistory(context.Context, *GetHistoryRequest) (*GetHistoryResponse, error) {
 	return nil, status.Errorf(codes.Unimplemented, "method GetHistory not implemented")
@@ -314,6 +332,24 @@ func _LiveService_Forecast_Handler(srv interface{}, ctx context.Context, dec fun
 	return interceptor(ctx, in, info, handler)
 }
 
+func _LiveService_Schedule_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ScheduleRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(LiveServiceServer).Schedule(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: LiveService_Schedule_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(LiveServiceServer).Schedule(ctx, req.(*ScheduleRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _LiveService_GetHistory_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(GetHistoryRequest)
 	if err := dec(in); err != nil {
@@ -354,6 +390,10 @@ var LiveService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Forecast",
 			Handler:    _LiveService_Forecast_Handler,
+		},
+		{
+			MethodName: "Schedule",
+			Handler:    _LiveService_Schedule_Handler,
 		},
 		{
 			MethodName: "GetHistory",

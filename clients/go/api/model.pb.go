@@ -108,7 +108,19 @@ type Model struct {
 	// Who does repairs, by name. These names are apart from the others.
 	Crews map[string]*Crew `protobuf:"bytes,13,rep,name=crews,proto3" json:"crews,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	// The shelves that repairs take parts from, by name. These names are apart from the others.
-	Spares        map[string]*Shelf `protobuf:"bytes,14,rep,name=spares,proto3" json:"spares,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	Spares map[string]*Shelf `protobuf:"bytes,14,rep,name=spares,proto3" json:"spares,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// The initiating events.
+	Initiators []*Initiator `protobuf:"bytes,15,rep,name=initiators,proto3" json:"initiators,omitempty"`
+	// By name, the event trees that initiators lead to.
+	EventTrees map[string]*EventTree `protobuf:"bytes,16,rep,name=event_trees,json=eventTrees,proto3" json:"event_trees,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// The totals over end states.
+	Totals []*Total `protobuf:"bytes,17,rep,name=totals,proto3" json:"totals,omitempty"`
+	// What operators take out of service.
+	Equipment []*Equipment `protobuf:"bytes,18,rep,name=equipment,proto3" json:"equipment,omitempty"`
+	// What changes the initiators' frequencies while it holds.
+	Conditions []*PlantCondition `protobuf:"bytes,19,rep,name=conditions,proto3" json:"conditions,omitempty"`
+	// The ways in which the plant can be lined up.
+	Alignments    []*Alignment `protobuf:"bytes,20,rep,name=alignments,proto3" json:"alignments,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -241,19 +253,63 @@ func (x *Model) GetSpares() map[string]*Shelf {
 	return nil
 }
 
+func (x *Model) GetInitiators() []*Initiator {
+	if x != nil {
+		return x.Initiators
+	}
+	return nil
+}
+
+func (x *Model) GetEventTrees() map[string]*EventTree {
+	if x != nil {
+		return x.EventTrees
+	}
+	return nil
+}
+
+func (x *Model) GetTotals() []*Total {
+	if x != nil {
+		return x.Totals
+	}
+	return nil
+}
+
+func (x *Model) GetEquipment() []*Equipment {
+	if x != nil {
+		return x.Equipment
+	}
+	return nil
+}
+
+func (x *Model) GetConditions() []*PlantCondition {
+	if x != nil {
+		return x.Conditions
+	}
+	return nil
+}
+
+func (x *Model) GetAlignments() []*Alignment {
+	if x != nil {
+		return x.Alignments
+	}
+	return nil
+}
+
 // Each is reached by that value or more. At least one is required.
 type Thresholds struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// An unavailability.
+	// An unavailability, or for a total a frequency per year.
 	Warning *float64 `protobuf:"fixed64,1,opt,name=warning,proto3,oneof" json:"warning,omitempty"`
-	// An unavailability.
+	// An unavailability, or for a total a frequency per year.
 	Alarm *float64 `protobuf:"fixed64,2,opt,name=alarm,proto3,oneof" json:"alarm,omitempty"`
 	// A ratio to the nominal unavailability, above 1.
 	WarningRatio *float64 `protobuf:"fixed64,3,opt,name=warning_ratio,json=warningRatio,proto3,oneof" json:"warning_ratio,omitempty"`
 	// A ratio to the nominal unavailability, above 1.
-	AlarmRatio    *float64 `protobuf:"fixed64,4,opt,name=alarm_ratio,json=alarmRatio,proto3,oneof" json:"alarm_ratio,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	AlarmRatio *float64 `protobuf:"fixed64,4,opt,name=alarm_ratio,json=alarmRatio,proto3,oneof" json:"alarm_ratio,omitempty"`
+	// For a total: the probability that a configuration may accumulate, which gives the allowed time. If unset, 1e-6.
+	AccumulatedLimit *float64 `protobuf:"fixed64,5,opt,name=accumulated_limit,json=accumulatedLimit,proto3,oneof" json:"accumulated_limit,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *Thresholds) Reset() {
@@ -310,6 +366,13 @@ func (x *Thresholds) GetWarningRatio() float64 {
 func (x *Thresholds) GetAlarmRatio() float64 {
 	if x != nil && x.AlarmRatio != nil {
 		return *x.AlarmRatio
+	}
+	return 0
+}
+
+func (x *Thresholds) GetAccumulatedLimit() float64 {
+	if x != nil && x.AccumulatedLimit != nil {
+		return *x.AccumulatedLimit
 	}
 	return 0
 }
@@ -3165,11 +3228,559 @@ func (*Terminals_Nodes) isTerminals_Choice() {}
 
 func (*Terminals_All) isTerminals_Choice() {}
 
+// An event that calls on the plant's safety functions.
+type Initiator struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What it is set by.
+	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// For people.
+	Label string `protobuf:"bytes,2,opt,name=label,proto3" json:"label,omitempty"`
+	// It may be above 1.
+	FrequencyPerYear float64 `protobuf:"fixed64,3,opt,name=frequency_per_year,json=frequencyPerYear,proto3" json:"frequency_per_year,omitempty"`
+	// The name of its event tree.
+	Tree          string `protobuf:"bytes,4,opt,name=tree,proto3" json:"tree,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Initiator) Reset() {
+	*x = Initiator{}
+	mi := &file_ninefold_v1_model_proto_msgTypes[35]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Initiator) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Initiator) ProtoMessage() {}
+
+func (x *Initiator) ProtoReflect() protoreflect.Message {
+	mi := &file_ninefold_v1_model_proto_msgTypes[35]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Initiator.ProtoReflect.Descriptor instead.
+func (*Initiator) Descriptor() ([]byte, []int) {
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{35}
+}
+
+func (x *Initiator) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Initiator) GetLabel() string {
+	if x != nil {
+		return x.Label
+	}
+	return ""
+}
+
+func (x *Initiator) GetFrequencyPerYear() float64 {
+	if x != nil {
+		return x.FrequencyPerYear
+	}
+	return 0
+}
+
+func (x *Initiator) GetTree() string {
+	if x != nil {
+		return x.Tree
+	}
+	return ""
+}
+
+// What may follow an initiator.
+type EventTree struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// At least one.
+	Sequences     []*Sequence `protobuf:"bytes,1,rep,name=sequences,proto3" json:"sequences,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *EventTree) Reset() {
+	*x = EventTree{}
+	mi := &file_ninefold_v1_model_proto_msgTypes[36]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *EventTree) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*EventTree) ProtoMessage() {}
+
+func (x *EventTree) ProtoReflect() protoreflect.Message {
+	mi := &file_ninefold_v1_model_proto_msgTypes[36]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use EventTree.ProtoReflect.Descriptor instead.
+func (*EventTree) Descriptor() ([]byte, []int) {
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{36}
+}
+
+func (x *EventTree) GetSequences() []*Sequence {
+	if x != nil {
+		return x.Sequences
+	}
+	return nil
+}
+
+// One path through an event tree. It is an output, named `initiator.name`.
+type Sequence struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// If empty, its number from 1.
+	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// For people.
+	Label string `protobuf:"bytes,2,opt,name=label,proto3" json:"label,omitempty"`
+	// The blocks, faults and components that have failed on it.
+	Failed []string `protobuf:"bytes,3,rep,name=failed,proto3" json:"failed,omitempty"`
+	// Those that work.
+	Worked []string `protobuf:"bytes,4,rep,name=worked,proto3" json:"worked,omitempty"`
+	// Its end state. Each is a total.
+	End           string `protobuf:"bytes,5,opt,name=end,proto3" json:"end,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Sequence) Reset() {
+	*x = Sequence{}
+	mi := &file_ninefold_v1_model_proto_msgTypes[37]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Sequence) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Sequence) ProtoMessage() {}
+
+func (x *Sequence) ProtoReflect() protoreflect.Message {
+	mi := &file_ninefold_v1_model_proto_msgTypes[37]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Sequence.ProtoReflect.Descriptor instead.
+func (*Sequence) Descriptor() ([]byte, []int) {
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{37}
+}
+
+func (x *Sequence) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Sequence) GetLabel() string {
+	if x != nil {
+		return x.Label
+	}
+	return ""
+}
+
+func (x *Sequence) GetFailed() []string {
+	if x != nil {
+		return x.Failed
+	}
+	return nil
+}
+
+func (x *Sequence) GetWorked() []string {
+	if x != nil {
+		return x.Worked
+	}
+	return nil
+}
+
+func (x *Sequence) GetEnd() string {
+	if x != nil {
+		return x.End
+	}
+	return ""
+}
+
+// A total over end states and other totals.
+type Total struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What it is asked for by.
+	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// For people.
+	Label string `protobuf:"bytes,2,opt,name=label,proto3" json:"label,omitempty"`
+	// What it is over.
+	Of            []string `protobuf:"bytes,3,rep,name=of,proto3" json:"of,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Total) Reset() {
+	*x = Total{}
+	mi := &file_ninefold_v1_model_proto_msgTypes[38]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Total) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Total) ProtoMessage() {}
+
+func (x *Total) ProtoReflect() protoreflect.Message {
+	mi := &file_ninefold_v1_model_proto_msgTypes[38]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Total.ProtoReflect.Descriptor instead.
+func (*Total) Descriptor() ([]byte, []int) {
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{38}
+}
+
+func (x *Total) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Total) GetLabel() string {
+	if x != nil {
+		return x.Label
+	}
+	return ""
+}
+
+func (x *Total) GetOf() []string {
+	if x != nil {
+		return x.Of
+	}
+	return nil
+}
+
+// A pump, a train or a bus, which is taken out as a whole.
+type Equipment struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What it is set by.
+	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// For people.
+	Label string `protobuf:"bytes,2,opt,name=label,proto3" json:"label,omitempty"`
+	// The components and other equipment that are down while it is.
+	Down []string `protobuf:"bytes,3,rep,name=down,proto3" json:"down,omitempty"`
+	// The house events that it sets meanwhile.
+	Set           map[string]bool `protobuf:"bytes,4,rep,name=set,proto3" json:"set,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Equipment) Reset() {
+	*x = Equipment{}
+	mi := &file_ninefold_v1_model_proto_msgTypes[39]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Equipment) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Equipment) ProtoMessage() {}
+
+func (x *Equipment) ProtoReflect() protoreflect.Message {
+	mi := &file_ninefold_v1_model_proto_msgTypes[39]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Equipment.ProtoReflect.Descriptor instead.
+func (*Equipment) Descriptor() ([]byte, []int) {
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{39}
+}
+
+func (x *Equipment) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Equipment) GetLabel() string {
+	if x != nil {
+		return x.Label
+	}
+	return ""
+}
+
+func (x *Equipment) GetDown() []string {
+	if x != nil {
+		return x.Down
+	}
+	return nil
+}
+
+func (x *Equipment) GetSet() map[string]bool {
+	if x != nil {
+		return x.Set
+	}
+	return nil
+}
+
+// Something that holds for a while, such as a storm.
+type PlantCondition struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What it is set by.
+	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// For people.
+	Label string `protobuf:"bytes,2,opt,name=label,proto3" json:"label,omitempty"`
+	// By initiator, a factor on its frequency.
+	Multiply map[string]float64 `protobuf:"bytes,3,rep,name=multiply,proto3" json:"multiply,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"fixed64,2,opt,name=value"`
+	// By initiator, the frequency per year that it has.
+	Replace map[string]float64 `protobuf:"bytes,4,rep,name=replace,proto3" json:"replace,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"fixed64,2,opt,name=value"`
+	// The house events that it sets.
+	Set           map[string]bool `protobuf:"bytes,5,rep,name=set,proto3" json:"set,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PlantCondition) Reset() {
+	*x = PlantCondition{}
+	mi := &file_ninefold_v1_model_proto_msgTypes[40]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PlantCondition) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PlantCondition) ProtoMessage() {}
+
+func (x *PlantCondition) ProtoReflect() protoreflect.Message {
+	mi := &file_ninefold_v1_model_proto_msgTypes[40]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PlantCondition.ProtoReflect.Descriptor instead.
+func (*PlantCondition) Descriptor() ([]byte, []int) {
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{40}
+}
+
+func (x *PlantCondition) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *PlantCondition) GetLabel() string {
+	if x != nil {
+		return x.Label
+	}
+	return ""
+}
+
+func (x *PlantCondition) GetMultiply() map[string]float64 {
+	if x != nil {
+		return x.Multiply
+	}
+	return nil
+}
+
+func (x *PlantCondition) GetReplace() map[string]float64 {
+	if x != nil {
+		return x.Replace
+	}
+	return nil
+}
+
+func (x *PlantCondition) GetSet() map[string]bool {
+	if x != nil {
+		return x.Set
+	}
+	return nil
+}
+
+// A choice of how the plant is lined up, such as which train is running.
+type Alignment struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What it is set by.
+	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// For people.
+	Label string `protobuf:"bytes,2,opt,name=label,proto3" json:"label,omitempty"`
+	// Their fractions add up to 1.
+	Phases        []*Phase `protobuf:"bytes,3,rep,name=phases,proto3" json:"phases,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Alignment) Reset() {
+	*x = Alignment{}
+	mi := &file_ninefold_v1_model_proto_msgTypes[41]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Alignment) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Alignment) ProtoMessage() {}
+
+func (x *Alignment) ProtoReflect() protoreflect.Message {
+	mi := &file_ninefold_v1_model_proto_msgTypes[41]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Alignment.ProtoReflect.Descriptor instead.
+func (*Alignment) Descriptor() ([]byte, []int) {
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{41}
+}
+
+func (x *Alignment) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Alignment) GetLabel() string {
+	if x != nil {
+		return x.Label
+	}
+	return ""
+}
+
+func (x *Alignment) GetPhases() []*Phase {
+	if x != nil {
+		return x.Phases
+	}
+	return nil
+}
+
+// One way in which an alignment can be.
+type Phase struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What the alignment is set to.
+	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// Its share of the time while the alignment is nominal.
+	Fraction float64 `protobuf:"fixed64,2,opt,name=fraction,proto3" json:"fraction,omitempty"`
+	// The house events that it sets.
+	Set           map[string]bool `protobuf:"bytes,3,rep,name=set,proto3" json:"set,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"varint,2,opt,name=value"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Phase) Reset() {
+	*x = Phase{}
+	mi := &file_ninefold_v1_model_proto_msgTypes[42]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Phase) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Phase) ProtoMessage() {}
+
+func (x *Phase) ProtoReflect() protoreflect.Message {
+	mi := &file_ninefold_v1_model_proto_msgTypes[42]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Phase.ProtoReflect.Descriptor instead.
+func (*Phase) Descriptor() ([]byte, []int) {
+	return file_ninefold_v1_model_proto_rawDescGZIP(), []int{42}
+}
+
+func (x *Phase) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Phase) GetFraction() float64 {
+	if x != nil {
+		return x.Fraction
+	}
+	return 0
+}
+
+func (x *Phase) GetSet() map[string]bool {
+	if x != nil {
+		return x.Set
+	}
+	return nil
+}
+
 var File_ninefold_v1_model_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_model_proto_rawDesc = "" +
 	"\n" +
-	"\x17ninefold/v1/model.proto\x12\vninefold.v1\"\x9d\b\n" +
+	"\x17ninefold/v1/model.proto\x12\vninefold.v1\"\xc8\v\n" +
 	"\x05Model\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12 \n" +
 	"\vdescription\x18\x02 \x01(\tR\vdescription\x121\n" +
@@ -3191,7 +3802,20 @@ const file_ninefold_v1_model_proto_rawDesc = "" +
 	"thresholds\x18\f \x03(\v2\".ninefold.v1.Model.ThresholdsEntryR\n" +
 	"thresholds\x123\n" +
 	"\x05crews\x18\r \x03(\v2\x1d.ninefold.v1.Model.CrewsEntryR\x05crews\x126\n" +
-	"\x06spares\x18\x0e \x03(\v2\x1e.ninefold.v1.Model.SparesEntryR\x06spares\x1aO\n" +
+	"\x06spares\x18\x0e \x03(\v2\x1e.ninefold.v1.Model.SparesEntryR\x06spares\x126\n" +
+	"\n" +
+	"initiators\x18\x0f \x03(\v2\x16.ninefold.v1.InitiatorR\n" +
+	"initiators\x12C\n" +
+	"\vevent_trees\x18\x10 \x03(\v2\".ninefold.v1.Model.EventTreesEntryR\n" +
+	"eventTrees\x12*\n" +
+	"\x06totals\x18\x11 \x03(\v2\x12.ninefold.v1.TotalR\x06totals\x124\n" +
+	"\tequipment\x18\x12 \x03(\v2\x16.ninefold.v1.EquipmentR\tequipment\x12;\n" +
+	"\n" +
+	"conditions\x18\x13 \x03(\v2\x1b.ninefold.v1.PlantConditionR\n" +
+	"conditions\x126\n" +
+	"\n" +
+	"alignments\x18\x14 \x03(\v2\x16.ninefold.v1.AlignmentR\n" +
+	"alignments\x1aO\n" +
 	"\rTestDataEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12(\n" +
 	"\x05value\x18\x02 \x01(\v2\x12.ninefold.v1.TestsR\x05value:\x028\x01\x1aV\n" +
@@ -3204,20 +3828,25 @@ const file_ninefold_v1_model_proto_rawDesc = "" +
 	"\x05value\x18\x02 \x01(\v2\x11.ninefold.v1.CrewR\x05value:\x028\x01\x1aM\n" +
 	"\vSparesEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12(\n" +
-	"\x05value\x18\x02 \x01(\v2\x12.ninefold.v1.ShelfR\x05value:\x028\x01B\x15\n" +
-	"\x13_mission_time_hours\"\xce\x01\n" +
+	"\x05value\x18\x02 \x01(\v2\x12.ninefold.v1.ShelfR\x05value:\x028\x01\x1aU\n" +
+	"\x0fEventTreesEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12,\n" +
+	"\x05value\x18\x02 \x01(\v2\x16.ninefold.v1.EventTreeR\x05value:\x028\x01B\x15\n" +
+	"\x13_mission_time_hours\"\x96\x02\n" +
 	"\n" +
 	"Thresholds\x12\x1d\n" +
 	"\awarning\x18\x01 \x01(\x01H\x00R\awarning\x88\x01\x01\x12\x19\n" +
 	"\x05alarm\x18\x02 \x01(\x01H\x01R\x05alarm\x88\x01\x01\x12(\n" +
 	"\rwarning_ratio\x18\x03 \x01(\x01H\x02R\fwarningRatio\x88\x01\x01\x12$\n" +
 	"\valarm_ratio\x18\x04 \x01(\x01H\x03R\n" +
-	"alarmRatio\x88\x01\x01B\n" +
+	"alarmRatio\x88\x01\x01\x120\n" +
+	"\x11accumulated_limit\x18\x05 \x01(\x01H\x04R\x10accumulatedLimit\x88\x01\x01B\n" +
 	"\n" +
 	"\b_warningB\b\n" +
 	"\x06_alarmB\x10\n" +
 	"\x0e_warning_ratioB\x0e\n" +
-	"\f_alarm_ratio\"\x8f\a\n" +
+	"\f_alarm_ratioB\x14\n" +
+	"\x12_accumulated_limit\"\x8f\a\n" +
 	"\tComponent\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05label\x18\x02 \x01(\tR\x05label\x12(\n" +
@@ -3431,7 +4060,58 @@ const file_ninefold_v1_model_proto_rawDesc = "" +
 	"\tTerminals\x12*\n" +
 	"\x05nodes\x18\x01 \x01(\v2\x12.ninefold.v1.NamesH\x00R\x05nodes\x12\x12\n" +
 	"\x03all\x18\x02 \x01(\bH\x00R\x03allB\b\n" +
-	"\x06choiceb\x06proto3"
+	"\x06choice\"w\n" +
+	"\tInitiator\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
+	"\x05label\x18\x02 \x01(\tR\x05label\x12,\n" +
+	"\x12frequency_per_year\x18\x03 \x01(\x01R\x10frequencyPerYear\x12\x12\n" +
+	"\x04tree\x18\x04 \x01(\tR\x04tree\"@\n" +
+	"\tEventTree\x123\n" +
+	"\tsequences\x18\x01 \x03(\v2\x15.ninefold.v1.SequenceR\tsequences\"v\n" +
+	"\bSequence\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
+	"\x05label\x18\x02 \x01(\tR\x05label\x12\x16\n" +
+	"\x06failed\x18\x03 \x03(\tR\x06failed\x12\x16\n" +
+	"\x06worked\x18\x04 \x03(\tR\x06worked\x12\x10\n" +
+	"\x03end\x18\x05 \x01(\tR\x03end\"A\n" +
+	"\x05Total\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
+	"\x05label\x18\x02 \x01(\tR\x05label\x12\x0e\n" +
+	"\x02of\x18\x03 \x03(\tR\x02of\"\xb4\x01\n" +
+	"\tEquipment\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
+	"\x05label\x18\x02 \x01(\tR\x05label\x12\x12\n" +
+	"\x04down\x18\x03 \x03(\tR\x04down\x121\n" +
+	"\x03set\x18\x04 \x03(\v2\x1f.ninefold.v1.Equipment.SetEntryR\x03set\x1a6\n" +
+	"\bSetEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\bR\x05value:\x028\x01\"\xae\x03\n" +
+	"\x0ePlantCondition\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
+	"\x05label\x18\x02 \x01(\tR\x05label\x12E\n" +
+	"\bmultiply\x18\x03 \x03(\v2).ninefold.v1.PlantCondition.MultiplyEntryR\bmultiply\x12B\n" +
+	"\areplace\x18\x04 \x03(\v2(.ninefold.v1.PlantCondition.ReplaceEntryR\areplace\x126\n" +
+	"\x03set\x18\x05 \x03(\v2$.ninefold.v1.PlantCondition.SetEntryR\x03set\x1a;\n" +
+	"\rMultiplyEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\x1a:\n" +
+	"\fReplaceEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\x1a6\n" +
+	"\bSetEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\bR\x05value:\x028\x01\"a\n" +
+	"\tAlignment\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
+	"\x05label\x18\x02 \x01(\tR\x05label\x12*\n" +
+	"\x06phases\x18\x03 \x03(\v2\x12.ninefold.v1.PhaseR\x06phases\"\x9e\x01\n" +
+	"\x05Phase\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1a\n" +
+	"\bfraction\x18\x02 \x01(\x01R\bfraction\x12-\n" +
+	"\x03set\x18\x03 \x03(\v2\x1b.ninefold.v1.Phase.SetEntryR\x03set\x1a6\n" +
+	"\bSetEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\bR\x05value:\x028\x01b\x06proto3"
 
 var (
 	file_ninefold_v1_model_proto_rawDescOnce sync.Once
@@ -3446,7 +4126,7 @@ func file_ninefold_v1_model_proto_rawDescGZIP() []byte {
 }
 
 var file_ninefold_v1_model_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_ninefold_v1_model_proto_msgTypes = make([]protoimpl.MessageInfo, 40)
+var file_ninefold_v1_model_proto_msgTypes = make([]protoimpl.MessageInfo, 54)
 var file_ninefold_v1_model_proto_goTypes = []any{
 	(CommonCause_Split)(0),   // 0: ninefold.v1.CommonCause.Split
 	(*Model)(nil),            // 1: ninefold.v1.Model
@@ -3484,11 +4164,25 @@ var file_ninefold_v1_model_proto_goTypes = []any{
 	(*Network)(nil),          // 33: ninefold.v1.Network
 	(*Link)(nil),             // 34: ninefold.v1.Link
 	(*Terminals)(nil),        // 35: ninefold.v1.Terminals
-	nil,                      // 36: ninefold.v1.Model.TestDataEntry
-	nil,                      // 37: ninefold.v1.Model.ThresholdsEntry
-	nil,                      // 38: ninefold.v1.Model.CrewsEntry
-	nil,                      // 39: ninefold.v1.Model.SparesEntry
-	nil,                      // 40: ninefold.v1.Network.NodesEntry
+	(*Initiator)(nil),        // 36: ninefold.v1.Initiator
+	(*EventTree)(nil),        // 37: ninefold.v1.EventTree
+	(*Sequence)(nil),         // 38: ninefold.v1.Sequence
+	(*Total)(nil),            // 39: ninefold.v1.Total
+	(*Equipment)(nil),        // 40: ninefold.v1.Equipment
+	(*PlantCondition)(nil),   // 41: ninefold.v1.PlantCondition
+	(*Alignment)(nil),        // 42: ninefold.v1.Alignment
+	(*Phase)(nil),            // 43: ninefold.v1.Phase
+	nil,                      // 44: ninefold.v1.Model.TestDataEntry
+	nil,                      // 45: ninefold.v1.Model.ThresholdsEntry
+	nil,                      // 46: ninefold.v1.Model.CrewsEntry
+	nil,                      // 47: ninefold.v1.Model.SparesEntry
+	nil,                      // 48: ninefold.v1.Model.EventTreesEntry
+	nil,                      // 49: ninefold.v1.Network.NodesEntry
+	nil,                      // 50: ninefold.v1.Equipment.SetEntry
+	nil,                      // 51: ninefold.v1.PlantCondition.MultiplyEntry
+	nil,                      // 52: ninefold.v1.PlantCondition.ReplaceEntry
+	nil,                      // 53: ninefold.v1.PlantCondition.SetEntry
+	nil,                      // 54: ninefold.v1.Phase.SetEntry
 }
 var file_ninefold_v1_model_proto_depIdxs = []int32{
 	3,  // 0: ninefold.v1.Model.components:type_name -> ninefold.v1.Component
@@ -3496,67 +4190,81 @@ var file_ninefold_v1_model_proto_depIdxs = []int32{
 	25, // 2: ninefold.v1.Model.blocks:type_name -> ninefold.v1.Block
 	27, // 3: ninefold.v1.Model.faults:type_name -> ninefold.v1.Fault
 	22, // 4: ninefold.v1.Model.common_causes:type_name -> ninefold.v1.CommonCause
-	36, // 5: ninefold.v1.Model.test_data:type_name -> ninefold.v1.Model.TestDataEntry
+	44, // 5: ninefold.v1.Model.test_data:type_name -> ninefold.v1.Model.TestDataEntry
 	15, // 6: ninefold.v1.Model.capacities:type_name -> ninefold.v1.CapacityBlock
-	37, // 7: ninefold.v1.Model.thresholds:type_name -> ninefold.v1.Model.ThresholdsEntry
-	38, // 8: ninefold.v1.Model.crews:type_name -> ninefold.v1.Model.CrewsEntry
-	39, // 9: ninefold.v1.Model.spares:type_name -> ninefold.v1.Model.SparesEntry
-	17, // 10: ninefold.v1.Component.exponential:type_name -> ninefold.v1.Exponential
-	18, // 11: ninefold.v1.Component.weibull:type_name -> ninefold.v1.Weibull
-	20, // 12: ninefold.v1.Component.repairable:type_name -> ninefold.v1.Repairable
-	21, // 13: ninefold.v1.Component.periodic_test:type_name -> ninefold.v1.PeriodicTest
-	8,  // 14: ninefold.v1.Component.tests:type_name -> ninefold.v1.Tests
-	11, // 15: ninefold.v1.Component.levels:type_name -> ninefold.v1.Profile
-	19, // 16: ninefold.v1.Component.lognormal:type_name -> ninefold.v1.Lognormal
-	13, // 17: ninefold.v1.Component.degradation:type_name -> ninefold.v1.Degradation
-	4,  // 18: ninefold.v1.Component.repair_time:type_name -> ninefold.v1.TimeLaw
-	5,  // 19: ninefold.v1.Component.replace:type_name -> ninefold.v1.Replacement
-	19, // 20: ninefold.v1.TimeLaw.lognormal:type_name -> ninefold.v1.Lognormal
-	18, // 21: ninefold.v1.TimeLaw.weibull:type_name -> ninefold.v1.Weibull
-	4,  // 22: ninefold.v1.Replacement.takes:type_name -> ninefold.v1.TimeLaw
-	4,  // 23: ninefold.v1.Shelf.lead_time:type_name -> ninefold.v1.TimeLaw
-	9,  // 24: ninefold.v1.Tests.records:type_name -> ninefold.v1.TestRecord
-	10, // 25: ninefold.v1.Tests.prior:type_name -> ninefold.v1.Prior
-	9,  // 26: ninefold.v1.Prior.parameters:type_name -> ninefold.v1.TestRecord
-	12, // 27: ninefold.v1.Profile.levels:type_name -> ninefold.v1.Level
-	14, // 28: ninefold.v1.Degradation.point:type_name -> ninefold.v1.DegradationPoint
-	28, // 29: ninefold.v1.CapacityBlock.series:type_name -> ninefold.v1.Names
-	28, // 30: ninefold.v1.CapacityBlock.parallel:type_name -> ninefold.v1.Names
-	28, // 31: ninefold.v1.CapacityBlock.maximum:type_name -> ninefold.v1.Names
-	11, // 32: ninefold.v1.Demand.demand:type_name -> ninefold.v1.Profile
-	23, // 33: ninefold.v1.CommonCause.mgl:type_name -> ninefold.v1.Factors
-	23, // 34: ninefold.v1.CommonCause.alpha:type_name -> ninefold.v1.Factors
-	23, // 35: ninefold.v1.CommonCause.phi:type_name -> ninefold.v1.Factors
-	0,  // 36: ninefold.v1.CommonCause.split:type_name -> ninefold.v1.CommonCause.Split
-	28, // 37: ninefold.v1.Block.series:type_name -> ninefold.v1.Names
-	28, // 38: ninefold.v1.Block.parallel:type_name -> ninefold.v1.Names
-	29, // 39: ninefold.v1.Block.need:type_name -> ninefold.v1.Threshold
-	31, // 40: ninefold.v1.Block.diagram:type_name -> ninefold.v1.Diagram
-	30, // 41: ninefold.v1.Block.paths:type_name -> ninefold.v1.NameSets
-	30, // 42: ninefold.v1.Block.cuts:type_name -> ninefold.v1.NameSets
-	33, // 43: ninefold.v1.Block.network:type_name -> ninefold.v1.Network
-	16, // 44: ninefold.v1.Block.meets:type_name -> ninefold.v1.Demand
-	26, // 45: ninefold.v1.Block.standby:type_name -> ninefold.v1.Standby
-	28, // 46: ninefold.v1.Fault.any_failed:type_name -> ninefold.v1.Names
-	28, // 47: ninefold.v1.Fault.all_failed:type_name -> ninefold.v1.Names
-	29, // 48: ninefold.v1.Fault.at_least_failed:type_name -> ninefold.v1.Threshold
-	28, // 49: ninefold.v1.Fault.odd_failed:type_name -> ninefold.v1.Names
-	28, // 50: ninefold.v1.Fault.in_order_failed:type_name -> ninefold.v1.Names
-	28, // 51: ninefold.v1.NameSets.sets:type_name -> ninefold.v1.Names
-	32, // 52: ninefold.v1.Diagram.edges:type_name -> ninefold.v1.Edge
-	34, // 53: ninefold.v1.Network.links:type_name -> ninefold.v1.Link
-	40, // 54: ninefold.v1.Network.nodes:type_name -> ninefold.v1.Network.NodesEntry
-	35, // 55: ninefold.v1.Network.terminals:type_name -> ninefold.v1.Terminals
-	28, // 56: ninefold.v1.Terminals.nodes:type_name -> ninefold.v1.Names
-	8,  // 57: ninefold.v1.Model.TestDataEntry.value:type_name -> ninefold.v1.Tests
-	2,  // 58: ninefold.v1.Model.ThresholdsEntry.value:type_name -> ninefold.v1.Thresholds
-	6,  // 59: ninefold.v1.Model.CrewsEntry.value:type_name -> ninefold.v1.Crew
-	7,  // 60: ninefold.v1.Model.SparesEntry.value:type_name -> ninefold.v1.Shelf
-	61, // [61:61] is the sub-list for method output_type
-	61, // [61:61] is the sub-list for method input_type
-	61, // [61:61] is the sub-list for extension type_name
-	61, // [61:61] is the sub-list for extension extendee
-	0,  // [0:61] is the sub-list for field type_name
+	45, // 7: ninefold.v1.Model.thresholds:type_name -> ninefold.v1.Model.ThresholdsEntry
+	46, // 8: ninefold.v1.Model.crews:type_name -> ninefold.v1.Model.CrewsEntry
+	47, // 9: ninefold.v1.Model.spares:type_name -> ninefold.v1.Model.SparesEntry
+	36, // 10: ninefold.v1.Model.initiators:type_name -> ninefold.v1.Initiator
+	48, // 11: ninefold.v1.Model.event_trees:type_name -> ninefold.v1.Model.EventTreesEntry
+	39, // 12: ninefold.v1.Model.totals:type_name -> ninefold.v1.Total
+	40, // 13: ninefold.v1.Model.equipment:type_name -> ninefold.v1.Equipment
+	41, // 14: ninefold.v1.Model.conditions:type_name -> ninefold.v1.PlantCondition
+	42, // 15: ninefold.v1.Model.alignments:type_name -> ninefold.v1.Alignment
+	17, // 16: ninefold.v1.Component.exponential:type_name -> ninefold.v1.Exponential
+	18, // 17: ninefold.v1.Component.weibull:type_name -> ninefold.v1.Weibull
+	20, // 18: ninefold.v1.Component.repairable:type_name -> ninefold.v1.Repairable
+	21, // 19: ninefold.v1.Component.periodic_test:type_name -> ninefold.v1.PeriodicTest
+	8,  // 20: ninefold.v1.Component.tests:type_name -> ninefold.v1.Tests
+	11, // 21: ninefold.v1.Component.levels:type_name -> ninefold.v1.Profile
+	19, // 22: ninefold.v1.Component.lognormal:type_name -> ninefold.v1.Lognormal
+	13, // 23: ninefold.v1.Component.degradation:type_name -> ninefold.v1.Degradation
+	4,  // 24: ninefold.v1.Component.repair_time:type_name -> ninefold.v1.TimeLaw
+	5,  // 25: ninefold.v1.Component.replace:type_name -> ninefold.v1.Replacement
+	19, // 26: ninefold.v1.TimeLaw.lognormal:type_name -> ninefold.v1.Lognormal
+	18, // 27: ninefold.v1.TimeLaw.weibull:type_name -> ninefold.v1.Weibull
+	4,  // 28: ninefold.v1.Replacement.takes:type_name -> ninefold.v1.TimeLaw
+	4,  // 29: ninefold.v1.Shelf.lead_time:type_name -> ninefold.v1.TimeLaw
+	9,  // 30: ninefold.v1.Tests.records:type_name -> ninefold.v1.TestRecord
+	10, // 31: ninefold.v1.Tests.prior:type_name -> ninefold.v1.Prior
+	9,  // 32: ninefold.v1.Prior.parameters:type_name -> ninefold.v1.TestRecord
+	12, // 33: ninefold.v1.Profile.levels:type_name -> ninefold.v1.Level
+	14, // 34: ninefold.v1.Degradation.point:type_name -> ninefold.v1.DegradationPoint
+	28, // 35: ninefold.v1.CapacityBlock.series:type_name -> ninefold.v1.Names
+	28, // 36: ninefold.v1.CapacityBlock.parallel:type_name -> ninefold.v1.Names
+	28, // 37: ninefold.v1.CapacityBlock.maximum:type_name -> ninefold.v1.Names
+	11, // 38: ninefold.v1.Demand.demand:type_name -> ninefold.v1.Profile
+	23, // 39: ninefold.v1.CommonCause.mgl:type_name -> ninefold.v1.Factors
+	23, // 40: ninefold.v1.CommonCause.alpha:type_name -> ninefold.v1.Factors
+	23, // 41: ninefold.v1.CommonCause.phi:type_name -> ninefold.v1.Factors
+	0,  // 42: ninefold.v1.CommonCause.split:type_name -> ninefold.v1.CommonCause.Split
+	28, // 43: ninefold.v1.Block.series:type_name -> ninefold.v1.Names
+	28, // 44: ninefold.v1.Block.parallel:type_name -> ninefold.v1.Names
+	29, // 45: ninefold.v1.Block.need:type_name -> ninefold.v1.Threshold
+	31, // 46: ninefold.v1.Block.diagram:type_name -> ninefold.v1.Diagram
+	30, // 47: ninefold.v1.Block.paths:type_name -> ninefold.v1.NameSets
+	30, // 48: ninefold.v1.Block.cuts:type_name -> ninefold.v1.NameSets
+	33, // 49: ninefold.v1.Block.network:type_name -> ninefold.v1.Network
+	16, // 50: ninefold.v1.Block.meets:type_name -> ninefold.v1.Demand
+	26, // 51: ninefold.v1.Block.standby:type_name -> ninefold.v1.Standby
+	28, // 52: ninefold.v1.Fault.any_failed:type_name -> ninefold.v1.Names
+	28, // 53: ninefold.v1.Fault.all_failed:type_name -> ninefold.v1.Names
+	29, // 54: ninefold.v1.Fault.at_least_failed:type_name -> ninefold.v1.Threshold
+	28, // 55: ninefold.v1.Fault.odd_failed:type_name -> ninefold.v1.Names
+	28, // 56: ninefold.v1.Fault.in_order_failed:type_name -> ninefold.v1.Names
+	28, // 57: ninefold.v1.NameSets.sets:type_name -> ninefold.v1.Names
+	32, // 58: ninefold.v1.Diagram.edges:type_name -> ninefold.v1.Edge
+	34, // 59: ninefold.v1.Network.links:type_name -> ninefold.v1.Link
+	49, // 60: ninefold.v1.Network.nodes:type_name -> ninefold.v1.Network.NodesEntry
+	35, // 61: ninefold.v1.Network.terminals:type_name -> ninefold.v1.Terminals
+	28, // 62: ninefold.v1.Terminals.nodes:type_name -> ninefold.v1.Names
+	38, // 63: ninefold.v1.EventTree.sequences:type_name -> ninefold.v1.Sequence
+	50, // 64: ninefold.v1.Equipment.set:type_name -> ninefold.v1.Equipment.SetEntry
+	51, // 65: ninefold.v1.PlantCondition.multiply:type_name -> ninefold.v1.PlantCondition.MultiplyEntry
+	52, // 66: ninefold.v1.PlantCondition.replace:type_name -> ninefold.v1.PlantCondition.ReplaceEntry
+	53, // 67: ninefold.v1.PlantCondition.set:type_name -> ninefold.v1.PlantCondition.SetEntry
+	43, // 68: ninefold.v1.Alignment.phases:type_name -> ninefold.v1.Phase
+	54, // 69: ninefold.v1.Phase.set:type_name -> ninefold.v1.Phase.SetEntry
+	8,  // 70: ninefold.v1.Model.TestDataEntry.value:type_name -> ninefold.v1.Tests
+	2,  // 71: ninefold.v1.Model.ThresholdsEntry.value:type_name -> ninefold.v1.Thresholds
+	6,  // 72: ninefold.v1.Model.CrewsEntry.value:type_name -> ninefold.v1.Crew
+	7,  // 73: ninefold.v1.Model.SparesEntry.value:type_name -> ninefold.v1.Shelf
+	37, // 74: ninefold.v1.Model.EventTreesEntry.value:type_name -> ninefold.v1.EventTree
+	75, // [75:75] is the sub-list for method output_type
+	75, // [75:75] is the sub-list for method input_type
+	75, // [75:75] is the sub-list for extension type_name
+	75, // [75:75] is the sub-list for extension extendee
+	0,  // [0:75] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_model_proto_init() }
@@ -3643,7 +4351,7 @@ func file_ninefold_v1_model_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_ninefold_v1_model_proto_rawDesc), len(file_ninefold_v1_model_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   40,
+			NumMessages:   54,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -22,6 +22,63 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// A part of the calendar, in UTC.
+type CalendarPeriod int32
+
+const (
+	// None.
+	CalendarPeriod_CALENDAR_PERIOD_UNSPECIFIED CalendarPeriod = 0
+	// From midnight.
+	CalendarPeriod_CALENDAR_PERIOD_DAY CalendarPeriod = 1
+	// From Monday.
+	CalendarPeriod_CALENDAR_PERIOD_WEEK CalendarPeriod = 2
+	// From 1 January.
+	CalendarPeriod_CALENDAR_PERIOD_YEAR CalendarPeriod = 3
+)
+
+// Enum value maps for CalendarPeriod.
+var (
+	CalendarPeriod_name = map[int32]string{
+		0: "CALENDAR_PERIOD_UNSPECIFIED",
+		1: "CALENDAR_PERIOD_DAY",
+		2: "CALENDAR_PERIOD_WEEK",
+		3: "CALENDAR_PERIOD_YEAR",
+	}
+	CalendarPeriod_value = map[string]int32{
+		"CALENDAR_PERIOD_UNSPECIFIED": 0,
+		"CALENDAR_PERIOD_DAY":         1,
+		"CALENDAR_PERIOD_WEEK":        2,
+		"CALENDAR_PERIOD_YEAR":        3,
+	}
+)
+
+func (x CalendarPeriod) Enum() *CalendarPeriod {
+	p := new(CalendarPeriod)
+	*p = x
+	return p
+}
+
+func (x CalendarPeriod) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (CalendarPeriod) Descriptor() protoreflect.EnumDescriptor {
+	return file_ninefold_v1_outlook_proto_enumTypes[0].Descriptor()
+}
+
+func (CalendarPeriod) Type() protoreflect.EnumType {
+	return &file_ninefold_v1_outlook_proto_enumTypes[0]
+}
+
+func (x CalendarPeriod) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use CalendarPeriod.Descriptor instead.
+func (CalendarPeriod) EnumDescriptor() ([]byte, []int) {
+	return file_ninefold_v1_outlook_proto_rawDescGZIP(), []int{0}
+}
+
 // Asks what some changes would do.
 type WhatIfRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -630,7 +687,9 @@ type GetHistoryRequest struct {
 	// Zero, or more than 1,000, means 1,000. A page of large entries is shorter.
 	PageSize uint32 `protobuf:"varint,5,opt,name=page_size,json=pageSize,proto3" json:"page_size,omitempty"`
 	// Empty for the first page, then the last response's `next_page_token`.
-	PageToken     string `protobuf:"bytes,6,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
+	PageToken string `protobuf:"bytes,6,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
+	// If set, the response has the totals' sums for each such period that the range touches, and no entries.
+	By            CalendarPeriod `protobuf:"varint,7,opt,name=by,proto3,enum=ninefold.v1.CalendarPeriod" json:"by,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -707,6 +766,13 @@ func (x *GetHistoryRequest) GetPageToken() string {
 	return ""
 }
 
+func (x *GetHistoryRequest) GetBy() CalendarPeriod {
+	if x != nil {
+		return x.By
+	}
+	return CalendarPeriod_CALENDAR_PERIOD_UNSPECIFIED
+}
+
 // A page of the history.
 type GetHistoryResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -717,7 +783,9 @@ type GetHistoryResponse struct {
 	// On the first page: the last entry before `start_time`, whose values held then.
 	Preceding *HistoryEntry `protobuf:"bytes,3,opt,name=preceding,proto3" json:"preceding,omitempty"`
 	// The time of the oldest entry that is kept. Anything before it is gone.
-	OldestTime    *timestamppb.Timestamp `protobuf:"bytes,4,opt,name=oldest_time,json=oldestTime,proto3" json:"oldest_time,omitempty"`
+	OldestTime *timestamppb.Timestamp `protobuf:"bytes,4,opt,name=oldest_time,json=oldestTime,proto3" json:"oldest_time,omitempty"`
+	// With `by`: for each total, its periods in order, up to 10,000 in all. They outlast the entries.
+	Periods       []*PeriodRisk `protobuf:"bytes,5,rep,name=periods,proto3" json:"periods,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -776,6 +844,13 @@ func (x *GetHistoryResponse) GetPreceding() *HistoryEntry {
 func (x *GetHistoryResponse) GetOldestTime() *timestamppb.Timestamp {
 	if x != nil {
 		return x.OldestTime
+	}
+	return nil
+}
+
+func (x *GetHistoryResponse) GetPeriods() []*PeriodRisk {
+	if x != nil {
+		return x.Periods
 	}
 	return nil
 }
@@ -948,9 +1023,13 @@ type HistoryValue struct {
 	// As in `LiveOutput`.
 	Interval *Interval `protobuf:"bytes,5,opt,name=interval,proto3" json:"interval,omitempty"`
 	// As in `LiveOutput`.
-	Status        RiskStatus `protobuf:"varint,6,opt,name=status,proto3,enum=ninefold.v1.RiskStatus" json:"status,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Status RiskStatus `protobuf:"varint,6,opt,name=status,proto3,enum=ninefold.v1.RiskStatus" json:"status,omitempty"`
+	// As in `LiveOutput`.
+	FrequencyPerYear *float64 `protobuf:"fixed64,7,opt,name=frequency_per_year,json=frequencyPerYear,proto3,oneof" json:"frequency_per_year,omitempty"`
+	// As in `LiveOutput`.
+	AccumulatedProbability *float64 `protobuf:"fixed64,8,opt,name=accumulated_probability,json=accumulatedProbability,proto3,oneof" json:"accumulated_probability,omitempty"`
+	unknownFields          protoimpl.UnknownFields
+	sizeCache              protoimpl.SizeCache
 }
 
 func (x *HistoryValue) Reset() {
@@ -1025,6 +1104,111 @@ func (x *HistoryValue) GetStatus() RiskStatus {
 	return RiskStatus_RISK_STATUS_UNSPECIFIED
 }
 
+func (x *HistoryValue) GetFrequencyPerYear() float64 {
+	if x != nil && x.FrequencyPerYear != nil {
+		return *x.FrequencyPerYear
+	}
+	return 0
+}
+
+func (x *HistoryValue) GetAccumulatedProbability() float64 {
+	if x != nil && x.AccumulatedProbability != nil {
+		return *x.AccumulatedProbability
+	}
+	return 0
+}
+
+// What a total came to in one period.
+type PeriodRisk struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The total's name.
+	Output string `protobuf:"bytes,1,opt,name=output,proto3" json:"output,omitempty"`
+	// When the period begins.
+	StartTime *timestamppb.Timestamp `protobuf:"bytes,2,opt,name=start_time,json=startTime,proto3" json:"start_time,omitempty"`
+	// How much of the period the live state has covered.
+	Hours float64 `protobuf:"fixed64,3,opt,name=hours,proto3" json:"hours,omitempty"`
+	// The integral of the frequency's excess over nominal, where it had one.
+	AccumulatedProbability float64 `protobuf:"fixed64,4,opt,name=accumulated_probability,json=accumulatedProbability,proto3" json:"accumulated_probability,omitempty"`
+	// The integral of the frequency itself.
+	ExpectedOccurrences float64 `protobuf:"fixed64,5,opt,name=expected_occurrences,json=expectedOccurrences,proto3" json:"expected_occurrences,omitempty"`
+	// The highest frequency.
+	PeakFrequencyPerYear float64 `protobuf:"fixed64,6,opt,name=peak_frequency_per_year,json=peakFrequencyPerYear,proto3" json:"peak_frequency_per_year,omitempty"`
+	unknownFields        protoimpl.UnknownFields
+	sizeCache            protoimpl.SizeCache
+}
+
+func (x *PeriodRisk) Reset() {
+	*x = PeriodRisk{}
+	mi := &file_ninefold_v1_outlook_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PeriodRisk) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PeriodRisk) ProtoMessage() {}
+
+func (x *PeriodRisk) ProtoReflect() protoreflect.Message {
+	mi := &file_ninefold_v1_outlook_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PeriodRisk.ProtoReflect.Descriptor instead.
+func (*PeriodRisk) Descriptor() ([]byte, []int) {
+	return file_ninefold_v1_outlook_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *PeriodRisk) GetOutput() string {
+	if x != nil {
+		return x.Output
+	}
+	return ""
+}
+
+func (x *PeriodRisk) GetStartTime() *timestamppb.Timestamp {
+	if x != nil {
+		return x.StartTime
+	}
+	return nil
+}
+
+func (x *PeriodRisk) GetHours() float64 {
+	if x != nil {
+		return x.Hours
+	}
+	return 0
+}
+
+func (x *PeriodRisk) GetAccumulatedProbability() float64 {
+	if x != nil {
+		return x.AccumulatedProbability
+	}
+	return 0
+}
+
+func (x *PeriodRisk) GetExpectedOccurrences() float64 {
+	if x != nil {
+		return x.ExpectedOccurrences
+	}
+	return 0
+}
+
+func (x *PeriodRisk) GetPeakFrequencyPerYear() float64 {
+	if x != nil {
+		return x.PeakFrequencyPerYear
+	}
+	return 0
+}
+
 var File_ninefold_v1_outlook_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_outlook_proto_rawDesc = "" +
@@ -1079,7 +1263,7 @@ const file_ninefold_v1_outlook_proto_rawDesc = "" +
 	"\x04kind\x18\x02 \x01(\x0e2\x19.ninefold.v1.EstimateKindR\x04kind\x12&\n" +
 	"\x0eunavailability\x18\x03 \x01(\x01R\x0eunavailability\x12\"\n" +
 	"\favailability\x18\x04 \x01(\x01R\favailability\x121\n" +
-	"\binterval\x18\x05 \x01(\v2\x15.ninefold.v1.IntervalR\binterval\"\xf8\x01\n" +
+	"\binterval\x18\x05 \x01(\v2\x15.ninefold.v1.IntervalR\binterval\"\xa5\x02\n" +
 	"\x11GetHistoryRequest\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x129\n" +
 	"\n" +
@@ -1088,13 +1272,15 @@ const file_ninefold_v1_outlook_proto_rawDesc = "" +
 	"\fnewest_first\x18\x04 \x01(\bR\vnewestFirst\x12\x1b\n" +
 	"\tpage_size\x18\x05 \x01(\rR\bpageSize\x12\x1d\n" +
 	"\n" +
-	"page_token\x18\x06 \x01(\tR\tpageToken\"\xe7\x01\n" +
+	"page_token\x18\x06 \x01(\tR\tpageToken\x12+\n" +
+	"\x02by\x18\a \x01(\x0e2\x1b.ninefold.v1.CalendarPeriodR\x02by\"\x9a\x02\n" +
 	"\x12GetHistoryResponse\x123\n" +
 	"\aentries\x18\x01 \x03(\v2\x19.ninefold.v1.HistoryEntryR\aentries\x12&\n" +
 	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\x127\n" +
 	"\tpreceding\x18\x03 \x01(\v2\x19.ninefold.v1.HistoryEntryR\tpreceding\x12;\n" +
 	"\voldest_time\x18\x04 \x01(\v2\x1a.google.protobuf.TimestampR\n" +
-	"oldestTime\"\xf2\x03\n" +
+	"oldestTime\x121\n" +
+	"\aperiods\x18\x05 \x03(\v2\x17.ninefold.v1.PeriodRiskR\aperiods\"\xf2\x03\n" +
 	"\fHistoryEntry\x12.\n" +
 	"\x05cause\x18\x01 \x01(\x0e2\x18.ninefold.v1.UpdateCauseR\x05cause\x12\x1a\n" +
 	"\brevision\x18\x02 \x01(\x04R\brevision\x12.\n" +
@@ -1111,14 +1297,32 @@ const file_ninefold_v1_outlook_proto_rawDesc = "" +
 	"\vpassed_over\x18\v \x03(\v2\x17.ninefold.v1.PassedOverR\n" +
 	"passedOver\x12*\n" +
 	"\x11passed_over_count\x18\f \x01(\rR\x0fpassedOverCount\x12\x1c\n" +
-	"\tunchanged\x18\r \x01(\bR\tunchanged\"\x85\x02\n" +
+	"\tunchanged\x18\r \x01(\bR\tunchanged\"\xa9\x03\n" +
 	"\fHistoryValue\x12\x16\n" +
 	"\x06output\x18\x01 \x01(\tR\x06output\x12-\n" +
 	"\x04kind\x18\x02 \x01(\x0e2\x19.ninefold.v1.EstimateKindR\x04kind\x12&\n" +
 	"\x0eunavailability\x18\x03 \x01(\x01R\x0eunavailability\x12\"\n" +
 	"\favailability\x18\x04 \x01(\x01R\favailability\x121\n" +
 	"\binterval\x18\x05 \x01(\v2\x15.ninefold.v1.IntervalR\binterval\x12/\n" +
-	"\x06status\x18\x06 \x01(\x0e2\x17.ninefold.v1.RiskStatusR\x06statusb\x06proto3"
+	"\x06status\x18\x06 \x01(\x0e2\x17.ninefold.v1.RiskStatusR\x06status\x121\n" +
+	"\x12frequency_per_year\x18\a \x01(\x01H\x00R\x10frequencyPerYear\x88\x01\x01\x12<\n" +
+	"\x17accumulated_probability\x18\b \x01(\x01H\x01R\x16accumulatedProbability\x88\x01\x01B\x15\n" +
+	"\x13_frequency_per_yearB\x1a\n" +
+	"\x18_accumulated_probability\"\x98\x02\n" +
+	"\n" +
+	"PeriodRisk\x12\x16\n" +
+	"\x06output\x18\x01 \x01(\tR\x06output\x129\n" +
+	"\n" +
+	"start_time\x18\x02 \x01(\v2\x1a.google.protobuf.TimestampR\tstartTime\x12\x14\n" +
+	"\x05hours\x18\x03 \x01(\x01R\x05hours\x127\n" +
+	"\x17accumulated_probability\x18\x04 \x01(\x01R\x16accumulatedProbability\x121\n" +
+	"\x14expected_occurrences\x18\x05 \x01(\x01R\x13expectedOccurrences\x125\n" +
+	"\x17peak_frequency_per_year\x18\x06 \x01(\x01R\x14peakFrequencyPerYear*~\n" +
+	"\x0eCalendarPeriod\x12\x1f\n" +
+	"\x1bCALENDAR_PERIOD_UNSPECIFIED\x10\x00\x12\x17\n" +
+	"\x13CALENDAR_PERIOD_DAY\x10\x01\x12\x18\n" +
+	"\x14CALENDAR_PERIOD_WEEK\x10\x02\x12\x18\n" +
+	"\x14CALENDAR_PERIOD_YEAR\x10\x03b\x06proto3"
 
 var (
 	file_ninefold_v1_outlook_proto_rawDescOnce sync.Once
@@ -1132,64 +1336,70 @@ func file_ninefold_v1_outlook_proto_rawDescGZIP() []byte {
 	return file_ninefold_v1_outlook_proto_rawDescData
 }
 
-var file_ninefold_v1_outlook_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
+var file_ninefold_v1_outlook_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
+var file_ninefold_v1_outlook_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
 var file_ninefold_v1_outlook_proto_goTypes = []any{
-	(*WhatIfRequest)(nil),         // 0: ninefold.v1.WhatIfRequest
-	(*WhatIfResponse)(nil),        // 1: ninefold.v1.WhatIfResponse
-	(*ForecastRequest)(nil),       // 2: ninefold.v1.ForecastRequest
-	(*Outage)(nil),                // 3: ninefold.v1.Outage
-	(*ForecastResponse)(nil),      // 4: ninefold.v1.ForecastResponse
-	(*OutputForecast)(nil),        // 5: ninefold.v1.OutputForecast
-	(*ForecastPoint)(nil),         // 6: ninefold.v1.ForecastPoint
-	(*GetHistoryRequest)(nil),     // 7: ninefold.v1.GetHistoryRequest
-	(*GetHistoryResponse)(nil),    // 8: ninefold.v1.GetHistoryResponse
-	(*HistoryEntry)(nil),          // 9: ninefold.v1.HistoryEntry
-	(*HistoryValue)(nil),          // 10: ninefold.v1.HistoryValue
-	(*Change)(nil),                // 11: ninefold.v1.Change
-	(*timestamppb.Timestamp)(nil), // 12: google.protobuf.Timestamp
-	(*LiveOutput)(nil),            // 13: ninefold.v1.LiveOutput
-	(*Diagnostic)(nil),            // 14: ninefold.v1.Diagnostic
-	(*Interval)(nil),              // 15: ninefold.v1.Interval
-	(EstimateKind)(0),             // 16: ninefold.v1.EstimateKind
-	(UpdateCause)(0),              // 17: ninefold.v1.UpdateCause
-	(*PassedOver)(nil),            // 18: ninefold.v1.PassedOver
-	(RiskStatus)(0),               // 19: ninefold.v1.RiskStatus
+	(CalendarPeriod)(0),           // 0: ninefold.v1.CalendarPeriod
+	(*WhatIfRequest)(nil),         // 1: ninefold.v1.WhatIfRequest
+	(*WhatIfResponse)(nil),        // 2: ninefold.v1.WhatIfResponse
+	(*ForecastRequest)(nil),       // 3: ninefold.v1.ForecastRequest
+	(*Outage)(nil),                // 4: ninefold.v1.Outage
+	(*ForecastResponse)(nil),      // 5: ninefold.v1.ForecastResponse
+	(*OutputForecast)(nil),        // 6: ninefold.v1.OutputForecast
+	(*ForecastPoint)(nil),         // 7: ninefold.v1.ForecastPoint
+	(*GetHistoryRequest)(nil),     // 8: ninefold.v1.GetHistoryRequest
+	(*GetHistoryResponse)(nil),    // 9: ninefold.v1.GetHistoryResponse
+	(*HistoryEntry)(nil),          // 10: ninefold.v1.HistoryEntry
+	(*HistoryValue)(nil),          // 11: ninefold.v1.HistoryValue
+	(*PeriodRisk)(nil),            // 12: ninefold.v1.PeriodRisk
+	(*Change)(nil),                // 13: ninefold.v1.Change
+	(*timestamppb.Timestamp)(nil), // 14: google.protobuf.Timestamp
+	(*LiveOutput)(nil),            // 15: ninefold.v1.LiveOutput
+	(*Diagnostic)(nil),            // 16: ninefold.v1.Diagnostic
+	(*Interval)(nil),              // 17: ninefold.v1.Interval
+	(EstimateKind)(0),             // 18: ninefold.v1.EstimateKind
+	(UpdateCause)(0),              // 19: ninefold.v1.UpdateCause
+	(*PassedOver)(nil),            // 20: ninefold.v1.PassedOver
+	(RiskStatus)(0),               // 21: ninefold.v1.RiskStatus
 }
 var file_ninefold_v1_outlook_proto_depIdxs = []int32{
-	11, // 0: ninefold.v1.WhatIfRequest.changes:type_name -> ninefold.v1.Change
-	12, // 1: ninefold.v1.WhatIfResponse.time:type_name -> google.protobuf.Timestamp
-	13, // 2: ninefold.v1.WhatIfResponse.current:type_name -> ninefold.v1.LiveOutput
-	13, // 3: ninefold.v1.WhatIfResponse.outputs:type_name -> ninefold.v1.LiveOutput
-	14, // 4: ninefold.v1.WhatIfResponse.warnings:type_name -> ninefold.v1.Diagnostic
-	3,  // 5: ninefold.v1.ForecastRequest.outages:type_name -> ninefold.v1.Outage
-	11, // 6: ninefold.v1.ForecastRequest.changes:type_name -> ninefold.v1.Change
-	12, // 7: ninefold.v1.ForecastResponse.time:type_name -> google.protobuf.Timestamp
-	5,  // 8: ninefold.v1.ForecastResponse.outputs:type_name -> ninefold.v1.OutputForecast
-	14, // 9: ninefold.v1.ForecastResponse.warnings:type_name -> ninefold.v1.Diagnostic
-	6,  // 10: ninefold.v1.OutputForecast.points:type_name -> ninefold.v1.ForecastPoint
-	15, // 11: ninefold.v1.OutputForecast.expected_downtime_interval:type_name -> ninefold.v1.Interval
-	16, // 12: ninefold.v1.OutputForecast.kind:type_name -> ninefold.v1.EstimateKind
-	15, // 13: ninefold.v1.OutputForecast.mean_interval:type_name -> ninefold.v1.Interval
-	16, // 14: ninefold.v1.ForecastPoint.kind:type_name -> ninefold.v1.EstimateKind
-	15, // 15: ninefold.v1.ForecastPoint.interval:type_name -> ninefold.v1.Interval
-	12, // 16: ninefold.v1.GetHistoryRequest.start_time:type_name -> google.protobuf.Timestamp
-	12, // 17: ninefold.v1.GetHistoryRequest.end_time:type_name -> google.protobuf.Timestamp
-	9,  // 18: ninefold.v1.GetHistoryResponse.entries:type_name -> ninefold.v1.HistoryEntry
-	9,  // 19: ninefold.v1.GetHistoryResponse.preceding:type_name -> ninefold.v1.HistoryEntry
-	12, // 20: ninefold.v1.GetHistoryResponse.oldest_time:type_name -> google.protobuf.Timestamp
-	17, // 21: ninefold.v1.HistoryEntry.cause:type_name -> ninefold.v1.UpdateCause
-	12, // 22: ninefold.v1.HistoryEntry.time:type_name -> google.protobuf.Timestamp
-	11, // 23: ninefold.v1.HistoryEntry.changes:type_name -> ninefold.v1.Change
-	10, // 24: ninefold.v1.HistoryEntry.outputs:type_name -> ninefold.v1.HistoryValue
-	18, // 25: ninefold.v1.HistoryEntry.passed_over:type_name -> ninefold.v1.PassedOver
-	16, // 26: ninefold.v1.HistoryValue.kind:type_name -> ninefold.v1.EstimateKind
-	15, // 27: ninefold.v1.HistoryValue.interval:type_name -> ninefold.v1.Interval
-	19, // 28: ninefold.v1.HistoryValue.status:type_name -> ninefold.v1.RiskStatus
-	29, // [29:29] is the sub-list for method output_type
-	29, // [29:29] is the sub-list for method input_type
-	29, // [29:29] is the sub-list for extension type_name
-	29, // [29:29] is the sub-list for extension extendee
-	0,  // [0:29] is the sub-list for field type_name
+	13, // 0: ninefold.v1.WhatIfRequest.changes:type_name -> ninefold.v1.Change
+	14, // 1: ninefold.v1.WhatIfResponse.time:type_name -> google.protobuf.Timestamp
+	15, // 2: ninefold.v1.WhatIfResponse.current:type_name -> ninefold.v1.LiveOutput
+	15, // 3: ninefold.v1.WhatIfResponse.outputs:type_name -> ninefold.v1.LiveOutput
+	16, // 4: ninefold.v1.WhatIfResponse.warnings:type_name -> ninefold.v1.Diagnostic
+	4,  // 5: ninefold.v1.ForecastRequest.outages:type_name -> ninefold.v1.Outage
+	13, // 6: ninefold.v1.ForecastRequest.changes:type_name -> ninefold.v1.Change
+	14, // 7: ninefold.v1.ForecastResponse.time:type_name -> google.protobuf.Timestamp
+	6,  // 8: ninefold.v1.ForecastResponse.outputs:type_name -> ninefold.v1.OutputForecast
+	16, // 9: ninefold.v1.ForecastResponse.warnings:type_name -> ninefold.v1.Diagnostic
+	7,  // 10: ninefold.v1.OutputForecast.points:type_name -> ninefold.v1.ForecastPoint
+	17, // 11: ninefold.v1.OutputForecast.expected_downtime_interval:type_name -> ninefold.v1.Interval
+	18, // 12: ninefold.v1.OutputForecast.kind:type_name -> ninefold.v1.EstimateKind
+	17, // 13: ninefold.v1.OutputForecast.mean_interval:type_name -> ninefold.v1.Interval
+	18, // 14: ninefold.v1.ForecastPoint.kind:type_name -> ninefold.v1.EstimateKind
+	17, // 15: ninefold.v1.ForecastPoint.interval:type_name -> ninefold.v1.Interval
+	14, // 16: ninefold.v1.GetHistoryRequest.start_time:type_name -> google.protobuf.Timestamp
+	14, // 17: ninefold.v1.GetHistoryRequest.end_time:type_name -> google.protobuf.Timestamp
+	0,  // 18: ninefold.v1.GetHistoryRequest.by:type_name -> ninefold.v1.CalendarPeriod
+	10, // 19: ninefold.v1.GetHistoryResponse.entries:type_name -> ninefold.v1.HistoryEntry
+	10, // 20: ninefold.v1.GetHistoryResponse.preceding:type_name -> ninefold.v1.HistoryEntry
+	14, // 21: ninefold.v1.GetHistoryResponse.oldest_time:type_name -> google.protobuf.Timestamp
+	12, // 22: ninefold.v1.GetHistoryResponse.periods:type_name -> ninefold.v1.PeriodRisk
+	19, // 23: ninefold.v1.HistoryEntry.cause:type_name -> ninefold.v1.UpdateCause
+	14, // 24: ninefold.v1.HistoryEntry.time:type_name -> google.protobuf.Timestamp
+	13, // 25: ninefold.v1.HistoryEntry.changes:type_name -> ninefold.v1.Change
+	11, // 26: ninefold.v1.HistoryEntry.outputs:type_name -> ninefold.v1.HistoryValue
+	20, // 27: ninefold.v1.HistoryEntry.passed_over:type_name -> ninefold.v1.PassedOver
+	18, // 28: ninefold.v1.HistoryValue.kind:type_name -> ninefold.v1.EstimateKind
+	17, // 29: ninefold.v1.HistoryValue.interval:type_name -> ninefold.v1.Interval
+	21, // 30: ninefold.v1.HistoryValue.status:type_name -> ninefold.v1.RiskStatus
+	14, // 31: ninefold.v1.PeriodRisk.start_time:type_name -> google.protobuf.Timestamp
+	32, // [32:32] is the sub-list for method output_type
+	32, // [32:32] is the sub-list for method input_type
+	32, // [32:32] is the sub-list for extension type_name
+	32, // [32:32] is the sub-list for extension extendee
+	0,  // [0:32] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_outlook_proto_init() }
@@ -1204,18 +1414,20 @@ func file_ninefold_v1_outlook_proto_init() {
 	file_ninefold_v1_outlook_proto_msgTypes[2].OneofWrappers = []any{}
 	file_ninefold_v1_outlook_proto_msgTypes[4].OneofWrappers = []any{}
 	file_ninefold_v1_outlook_proto_msgTypes[5].OneofWrappers = []any{}
+	file_ninefold_v1_outlook_proto_msgTypes[10].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_ninefold_v1_outlook_proto_rawDesc), len(file_ninefold_v1_outlook_proto_rawDesc)),
-			NumEnums:      0,
-			NumMessages:   11,
+			NumEnums:      1,
+			NumMessages:   12,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
 		GoTypes:           file_ninefold_v1_outlook_proto_goTypes,
 		DependencyIndexes: file_ninefold_v1_outlook_proto_depIdxs,
+		EnumInfos:         file_ninefold_v1_outlook_proto_enumTypes,
 		MessageInfos:      file_ninefold_v1_outlook_proto_msgTypes,
 	}.Build()
 	File_ninefold_v1_outlook_proto = out.File

@@ -45,9 +45,13 @@ type ModelInfo struct {
 	// The number of outputs.
 	OutputCount uint32 `protobuf:"varint,9,opt,name=output_count,json=outputCount,proto3" json:"output_count,omitempty"`
 	// What is reported when a request names no output: the first 5,000, and in a listing the first 10.
-	Outputs       []*OutputInfo `protobuf:"bytes,10,rep,name=outputs,proto3" json:"outputs,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Outputs []*OutputInfo `protobuf:"bytes,10,rep,name=outputs,proto3" json:"outputs,omitempty"`
+	// The totals and end states: up to 1,000, and in a listing the first 10. Their `coherent` is not set.
+	Totals []*OutputInfo `protobuf:"bytes,11,rep,name=totals,proto3" json:"totals,omitempty"`
+	// The number of initiators that have a frequency.
+	InitiatorCount uint32 `protobuf:"varint,12,opt,name=initiator_count,json=initiatorCount,proto3" json:"initiator_count,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *ModelInfo) Reset() {
@@ -148,6 +152,20 @@ func (x *ModelInfo) GetOutputs() []*OutputInfo {
 		return x.Outputs
 	}
 	return nil
+}
+
+func (x *ModelInfo) GetTotals() []*OutputInfo {
+	if x != nil {
+		return x.Totals
+	}
+	return nil
+}
+
+func (x *ModelInfo) GetInitiatorCount() uint32 {
+	if x != nil {
+		return x.InitiatorCount
+	}
+	return 0
 }
 
 // One of a model's outputs.
@@ -770,7 +788,7 @@ var File_ninefold_v1_registry_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_registry_proto_rawDesc = "" +
 	"\n" +
-	"\x1aninefold/v1/registry.proto\x12\vninefold.v1\x1a\x18ninefold/v1/source.proto\x1a\x17ninefold/v1/state.proto\"\xfd\x02\n" +
+	"\x1aninefold/v1/registry.proto\x12\vninefold.v1\x1a\x18ninefold/v1/source.proto\x1a\x17ninefold/v1/state.proto\"\xd7\x03\n" +
 	"\tModelInfo\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x14\n" +
 	"\x05names\x18\x02 \x03(\tR\x05names\x12\x14\n" +
@@ -783,7 +801,9 @@ const file_ninefold_v1_registry_proto_rawDesc = "" +
 	"gate_count\x18\b \x01(\rR\tgateCount\x12!\n" +
 	"\foutput_count\x18\t \x01(\rR\voutputCount\x121\n" +
 	"\aoutputs\x18\n" +
-	" \x03(\v2\x17.ninefold.v1.OutputInfoR\aoutputsB\x15\n" +
+	" \x03(\v2\x17.ninefold.v1.OutputInfoR\aoutputs\x12/\n" +
+	"\x06totals\x18\v \x03(\v2\x17.ninefold.v1.OutputInfoR\x06totals\x12'\n" +
+	"\x0finitiator_count\x18\f \x01(\rR\x0einitiatorCountB\x15\n" +
 	"\x13_mission_time_hours\"R\n" +
 	"\n" +
 	"OutputInfo\x12\x12\n" +
@@ -855,21 +875,22 @@ var file_ninefold_v1_registry_proto_goTypes = []any{
 }
 var file_ninefold_v1_registry_proto_depIdxs = []int32{
 	1,  // 0: ninefold.v1.ModelInfo.outputs:type_name -> ninefold.v1.OutputInfo
-	12, // 1: ninefold.v1.LoadModelRequest.source:type_name -> ninefold.v1.ModelSource
-	0,  // 2: ninefold.v1.LoadModelResponse.model:type_name -> ninefold.v1.ModelInfo
-	13, // 3: ninefold.v1.LoadModelResponse.warnings:type_name -> ninefold.v1.Diagnostic
-	14, // 4: ninefold.v1.LoadModelResponse.dropped_states:type_name -> ninefold.v1.Change
-	12, // 5: ninefold.v1.CheckModelRequest.source:type_name -> ninefold.v1.ModelSource
-	0,  // 6: ninefold.v1.CheckModelResponse.model:type_name -> ninefold.v1.ModelInfo
-	13, // 7: ninefold.v1.CheckModelResponse.warnings:type_name -> ninefold.v1.Diagnostic
-	0,  // 8: ninefold.v1.GetModelResponse.model:type_name -> ninefold.v1.ModelInfo
-	13, // 9: ninefold.v1.GetModelResponse.warnings:type_name -> ninefold.v1.Diagnostic
-	0,  // 10: ninefold.v1.ListModelsResponse.models:type_name -> ninefold.v1.ModelInfo
-	11, // [11:11] is the sub-list for method output_type
-	11, // [11:11] is the sub-list for method input_type
-	11, // [11:11] is the sub-list for extension type_name
-	11, // [11:11] is the sub-list for extension extendee
-	0,  // [0:11] is the sub-list for field type_name
+	1,  // 1: ninefold.v1.ModelInfo.totals:type_name -> ninefold.v1.OutputInfo
+	12, // 2: ninefold.v1.LoadModelRequest.source:type_name -> ninefold.v1.ModelSource
+	0,  // 3: ninefold.v1.LoadModelResponse.model:type_name -> ninefold.v1.ModelInfo
+	13, // 4: ninefold.v1.LoadModelResponse.warnings:type_name -> ninefold.v1.Diagnostic
+	14, // 5: ninefold.v1.LoadModelResponse.dropped_states:type_name -> ninefold.v1.Change
+	12, // 6: ninefold.v1.CheckModelRequest.source:type_name -> ninefold.v1.ModelSource
+	0,  // 7: ninefold.v1.CheckModelResponse.model:type_name -> ninefold.v1.ModelInfo
+	13, // 8: ninefold.v1.CheckModelResponse.warnings:type_name -> ninefold.v1.Diagnostic
+	0,  // 9: ninefold.v1.GetModelResponse.model:type_name -> ninefold.v1.ModelInfo
+	13, // 10: ninefold.v1.GetModelResponse.warnings:type_name -> ninefold.v1.Diagnostic
+	0,  // 11: ninefold.v1.ListModelsResponse.models:type_name -> ninefold.v1.ModelInfo
+	12, // [12:12] is the sub-list for method output_type
+	12, // [12:12] is the sub-list for method input_type
+	12, // [12:12] is the sub-list for extension type_name
+	12, // [12:12] is the sub-list for extension extendee
+	0,  // [0:12] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_registry_proto_init() }

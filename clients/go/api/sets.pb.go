@@ -88,7 +88,7 @@ type MinimalSetsRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Required.
 	Model *ModelChoice `protobuf:"bytes,1,opt,name=model,proto3" json:"model,omitempty"`
-	// As in `EstimateRequest`. They are answered one after another.
+	// As in `ImportanceRequest`. A total gets up to 100,000 of its leading cuts, as with `one_sided` and `fold_certain`.
 	Outputs []string `protobuf:"bytes,2,rep,name=outputs,proto3" json:"outputs,omitempty"`
 	// As in `EstimateRequest`. It gives the sets their probabilities, and changes nothing else.
 	TimeHours *float64 `protobuf:"fixed64,3,opt,name=time_hours,json=timeHours,proto3,oneof" json:"time_hours,omitempty"`
@@ -309,9 +309,11 @@ type MinimalSetsResponse struct {
 	// the listed sets, or for paths works with one. Unset when no set is listed, or they have no probabilities.
 	ListedProbability *Interval `protobuf:"bytes,18,opt,name=listed_probability,json=listedProbability,proto3" json:"listed_probability,omitempty"`
 	// The same as a share of the output's unavailability, or for paths its availability.
-	ListedShare   *Interval `protobuf:"bytes,19,opt,name=listed_share,json=listedShare,proto3" json:"listed_share,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	ListedShare *Interval `protobuf:"bytes,19,opt,name=listed_share,json=listedShare,proto3" json:"listed_share,omitempty"`
+	// For a total: its exact frequency. The sets are then in the order of theirs, and are not counted.
+	FrequencyPerYear *float64 `protobuf:"fixed64,20,opt,name=frequency_per_year,json=frequencyPerYear,proto3,oneof" json:"frequency_per_year,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *MinimalSetsResponse) Reset() {
@@ -477,6 +479,13 @@ func (x *MinimalSetsResponse) GetListedShare() *Interval {
 	return nil
 }
 
+func (x *MinimalSetsResponse) GetFrequencyPerYear() float64 {
+	if x != nil && x.FrequencyPerYear != nil {
+		return *x.FrequencyPerYear
+	}
+	return 0
+}
+
 // The sets of one size.
 type OrderCount struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -540,9 +549,14 @@ type MinimalSet struct {
 	// The members that work.
 	Working []string `protobuf:"bytes,2,rep,name=working,proto3" json:"working,omitempty"`
 	// That the members are so. Unset when some component has no probability.
-	Probability   *float64 `protobuf:"fixed64,3,opt,name=probability,proto3,oneof" json:"probability,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Probability *float64 `protobuf:"fixed64,3,opt,name=probability,proto3,oneof" json:"probability,omitempty"`
+	// For a total: the initiator that comes before the members.
+	Initiator string `protobuf:"bytes,4,opt,name=initiator,proto3" json:"initiator,omitempty"`
+	// For a total: that initiator's frequency times `probability`. It leaves out the chance that all else works, so the
+	// sum over all sets is above the total.
+	FrequencyPerYear *float64 `protobuf:"fixed64,5,opt,name=frequency_per_year,json=frequencyPerYear,proto3,oneof" json:"frequency_per_year,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *MinimalSet) Reset() {
@@ -596,6 +610,20 @@ func (x *MinimalSet) GetProbability() float64 {
 	return 0
 }
 
+func (x *MinimalSet) GetInitiator() string {
+	if x != nil {
+		return x.Initiator
+	}
+	return ""
+}
+
+func (x *MinimalSet) GetFrequencyPerYear() float64 {
+	if x != nil && x.FrequencyPerYear != nil {
+		return *x.FrequencyPerYear
+	}
+	return 0
+}
+
 var File_ninefold_v1_sets_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_sets_proto_rawDesc = "" +
@@ -626,7 +654,7 @@ const file_ninefold_v1_sets_proto_rawDesc = "" +
 	"\x0fmin_probability\x18\x02 \x01(\x01H\x01R\x0eminProbability\x88\x01\x01B\f\n" +
 	"\n" +
 	"_max_orderB\x12\n" +
-	"\x10_min_probability\"\xa4\a\n" +
+	"\x10_min_probability\"\xee\a\n" +
 	"\x13MinimalSetsResponse\x12\x16\n" +
 	"\x06output\x18\x01 \x01(\tR\x06output\x12(\n" +
 	"\x04kind\x18\x02 \x01(\x0e2\x14.ninefold.v1.SetKindR\x04kind\x12\x19\n" +
@@ -650,23 +678,28 @@ const file_ninefold_v1_sets_proto_rawDesc = "" +
 	"\rcertain_count\x18\x10 \x01(\x04R\fcertainCount\x12=\n" +
 	"\x18max_unlisted_probability\x18\x11 \x01(\x01H\x02R\x16maxUnlistedProbability\x88\x01\x01\x12D\n" +
 	"\x12listed_probability\x18\x12 \x01(\v2\x15.ninefold.v1.IntervalR\x11listedProbability\x128\n" +
-	"\flisted_share\x18\x13 \x01(\v2\x15.ninefold.v1.IntervalR\vlistedShare\x1a9\n" +
+	"\flisted_share\x18\x13 \x01(\v2\x15.ninefold.v1.IntervalR\vlistedShare\x121\n" +
+	"\x12frequency_per_year\x18\x14 \x01(\x01H\x03R\x10frequencyPerYear\x88\x01\x01\x1a9\n" +
 	"\vLabelsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\b\n" +
 	"\x06_countB\r\n" +
 	"\v_time_hoursB\x1b\n" +
-	"\x19_max_unlisted_probability\"8\n" +
+	"\x19_max_unlisted_probabilityB\x15\n" +
+	"\x13_frequency_per_year\"8\n" +
 	"\n" +
 	"OrderCount\x12\x14\n" +
 	"\x05order\x18\x01 \x01(\rR\x05order\x12\x14\n" +
-	"\x05count\x18\x02 \x01(\x01R\x05count\"u\n" +
+	"\x05count\x18\x02 \x01(\x01R\x05count\"\xdd\x01\n" +
 	"\n" +
 	"MinimalSet\x12\x16\n" +
 	"\x06failed\x18\x01 \x03(\tR\x06failed\x12\x18\n" +
 	"\aworking\x18\x02 \x03(\tR\aworking\x12%\n" +
-	"\vprobability\x18\x03 \x01(\x01H\x00R\vprobability\x88\x01\x01B\x0e\n" +
-	"\f_probability*\x8a\x01\n" +
+	"\vprobability\x18\x03 \x01(\x01H\x00R\vprobability\x88\x01\x01\x12\x1c\n" +
+	"\tinitiator\x18\x04 \x01(\tR\tinitiator\x121\n" +
+	"\x12frequency_per_year\x18\x05 \x01(\x01H\x01R\x10frequencyPerYear\x88\x01\x01B\x0e\n" +
+	"\f_probabilityB\x15\n" +
+	"\x13_frequency_per_year*\x8a\x01\n" +
 	"\aSetKind\x12\x18\n" +
 	"\x14SET_KIND_UNSPECIFIED\x10\x00\x12\x11\n" +
 	"\rSET_KIND_CUTS\x10\x01\x12\x12\n" +

@@ -41,6 +41,8 @@ const (
 	FileFormat_FILE_FORMAT_TEST_DATA FileFormat = 6
 	// A dynamic fault tree in the Galileo format.
 	FileFormat_FILE_FORMAT_GALILEO FileFormat = 7
+	// A file that SAPHIRE writes for its solver, whose name ends in .JSInp.
+	FileFormat_FILE_FORMAT_SAPHIRE FileFormat = 8
 )
 
 // Enum value maps for FileFormat.
@@ -54,6 +56,7 @@ var (
 		5: "FILE_FORMAT_CSV",
 		6: "FILE_FORMAT_TEST_DATA",
 		7: "FILE_FORMAT_GALILEO",
+		8: "FILE_FORMAT_SAPHIRE",
 	}
 	FileFormat_value = map[string]int32{
 		"FILE_FORMAT_UNSPECIFIED": 0,
@@ -64,6 +67,7 @@ var (
 		"FILE_FORMAT_CSV":         5,
 		"FILE_FORMAT_TEST_DATA":   6,
 		"FILE_FORMAT_GALILEO":     7,
+		"FILE_FORMAT_SAPHIRE":     8,
 	}
 )
 
@@ -599,7 +603,7 @@ const file_ninefold_v1_source_proto_rawDesc = "" +
 	"\x04line\x18\x03 \x01(\rR\x04line\x12\x16\n" +
 	"\x06column\x18\x04 \x01(\rR\x06column\x12\x18\n" +
 	"\aexcerpt\x18\x05 \x01(\tR\aexcerpt\x12%\n" +
-	"\x0eexcerpt_column\x18\x06 \x01(\rR\rexcerptColumn*\xd1\x01\n" +
+	"\x0eexcerpt_column\x18\x06 \x01(\rR\rexcerptColumn*\xea\x01\n" +
 	"\n" +
 	"FileFormat\x12\x1b\n" +
 	"\x17FILE_FORMAT_UNSPECIFIED\x10\x00\x12\x14\n" +
@@ -609,7 +613,8 @@ const file_ninefold_v1_source_proto_rawDesc = "" +
 	"\x13FILE_FORMAT_GRAPHML\x10\x04\x12\x13\n" +
 	"\x0fFILE_FORMAT_CSV\x10\x05\x12\x19\n" +
 	"\x15FILE_FORMAT_TEST_DATA\x10\x06\x12\x17\n" +
-	"\x13FILE_FORMAT_GALILEO\x10\ab\x06proto3"
+	"\x13FILE_FORMAT_GALILEO\x10\a\x12\x17\n" +
+	"\x13FILE_FORMAT_SAPHIRE\x10\bb\x06proto3"
 
 var (
 	file_ninefold_v1_source_proto_rawDescOnce sync.Once

@@ -92,10 +92,80 @@ func (Condition) EnumDescriptor() ([]byte, []int) {
 	return file_ninefold_v1_state_proto_rawDescGZIP(), []int{0}
 }
 
+// The kinds of things that have a state.
+type ComponentKind int32
+
+const (
+	// Sent by earlier releases.
+	ComponentKind_COMPONENT_KIND_UNSPECIFIED ComponentKind = 0
+	// It fails by chance.
+	ComponentKind_COMPONENT_KIND_COMPONENT ComponentKind = 1
+	// It is true or false.
+	ComponentKind_COMPONENT_KIND_HOUSE_EVENT ComponentKind = 2
+	// It stands for several components and house events, and is down or in service.
+	ComponentKind_COMPONENT_KIND_EQUIPMENT ComponentKind = 3
+	// It has a frequency.
+	ComponentKind_COMPONENT_KIND_INITIATOR ComponentKind = 4
+	// It is true or false, and changes initiators' frequencies while it is true.
+	ComponentKind_COMPONENT_KIND_CONDITION ComponentKind = 5
+	// It is in one of its phases.
+	ComponentKind_COMPONENT_KIND_ALIGNMENT ComponentKind = 6
+)
+
+// Enum value maps for ComponentKind.
+var (
+	ComponentKind_name = map[int32]string{
+		0: "COMPONENT_KIND_UNSPECIFIED",
+		1: "COMPONENT_KIND_COMPONENT",
+		2: "COMPONENT_KIND_HOUSE_EVENT",
+		3: "COMPONENT_KIND_EQUIPMENT",
+		4: "COMPONENT_KIND_INITIATOR",
+		5: "COMPONENT_KIND_CONDITION",
+		6: "COMPONENT_KIND_ALIGNMENT",
+	}
+	ComponentKind_value = map[string]int32{
+		"COMPONENT_KIND_UNSPECIFIED": 0,
+		"COMPONENT_KIND_COMPONENT":   1,
+		"COMPONENT_KIND_HOUSE_EVENT": 2,
+		"COMPONENT_KIND_EQUIPMENT":   3,
+		"COMPONENT_KIND_INITIATOR":   4,
+		"COMPONENT_KIND_CONDITION":   5,
+		"COMPONENT_KIND_ALIGNMENT":   6,
+	}
+)
+
+func (x ComponentKind) Enum() *ComponentKind {
+	p := new(ComponentKind)
+	*p = x
+	return p
+}
+
+func (x ComponentKind) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (ComponentKind) Descriptor() protoreflect.EnumDescriptor {
+	return file_ninefold_v1_state_proto_enumTypes[1].Descriptor()
+}
+
+func (ComponentKind) Type() protoreflect.EnumType {
+	return &file_ninefold_v1_state_proto_enumTypes[1]
+}
+
+func (x ComponentKind) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use ComponentKind.Descriptor instead.
+func (ComponentKind) EnumDescriptor() ([]byte, []int) {
+	return file_ninefold_v1_state_proto_rawDescGZIP(), []int{1}
+}
+
 // What is now known of one component.
 type Change struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// A component, a member of a common-cause group, a unit of several levels, or a house event.
+	// A component, a member of a common-cause group, a unit of several levels, a house event, equipment, an initiator, a
+	// condition or an alignment.
 	Component string `protobuf:"bytes,1,opt,name=component,proto3" json:"component,omitempty"`
 	// Required.
 	//
@@ -104,6 +174,8 @@ type Change struct {
 	//	*Change_Condition
 	//	*Change_Unavailability
 	//	*Change_HouseEvent
+	//	*Change_FrequencyPerYear
+	//	*Change_Phase
 	State isChange_State `protobuf_oneof:"state"`
 	// When this became so, which is not in the future. The law of a component that is up restarts from it. If unset,
 	// a state that already holds keeps its time, and any other takes `observed`, or now.
@@ -189,6 +261,24 @@ func (x *Change) GetHouseEvent() bool {
 	return false
 }
 
+func (x *Change) GetFrequencyPerYear() float64 {
+	if x != nil {
+		if x, ok := x.State.(*Change_FrequencyPerYear); ok {
+			return x.FrequencyPerYear
+		}
+	}
+	return 0
+}
+
+func (x *Change) GetPhase() string {
+	if x != nil {
+		if x, ok := x.State.(*Change_Phase); ok {
+			return x.Phase
+		}
+	}
+	return ""
+}
+
 func (x *Change) GetSince() *timestamppb.Timestamp {
 	if x != nil {
 		return x.Since
@@ -225,8 +315,18 @@ type Change_Unavailability struct {
 }
 
 type Change_HouseEvent struct {
-	// The state of a house event.
+	// The state of a house event, or whether a condition holds.
 	HouseEvent bool `protobuf:"varint,4,opt,name=house_event,json=houseEvent,proto3,oneof"`
+}
+
+type Change_FrequencyPerYear struct {
+	// For an initiator, in place of the model's. A number in `unavailability` is taken for this too.
+	FrequencyPerYear float64 `protobuf:"fixed64,8,opt,name=frequency_per_year,json=frequencyPerYear,proto3,oneof"`
+}
+
+type Change_Phase struct {
+	// For an alignment, the phase that it is in.
+	Phase string `protobuf:"bytes,9,opt,name=phase,proto3,oneof"`
 }
 
 func (*Change_Condition) isChange_State() {}
@@ -234,6 +334,10 @@ func (*Change_Condition) isChange_State() {}
 func (*Change_Unavailability) isChange_State() {}
 
 func (*Change_HouseEvent) isChange_State() {}
+
+func (*Change_FrequencyPerYear) isChange_State() {}
+
+func (*Change_Phase) isChange_State() {}
 
 // A batch of changes.
 type ApplyChangesRequest struct {
@@ -898,7 +1002,7 @@ func (x *GetStateResponse) GetNextPageToken() string {
 	return ""
 }
 
-// One component or house event.
+// One thing that has a state. Those that are not nominal come first, and then equipment, conditions and alignments.
 type ComponentState struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Its name.
@@ -913,8 +1017,18 @@ type ComponentState struct {
 	Unavailability *float64 `protobuf:"fixed64,5,opt,name=unavailability,proto3,oneof" json:"unavailability,omitempty"`
 	// As the model has it.
 	NominalUnavailability *float64 `protobuf:"fixed64,6,opt,name=nominal_unavailability,json=nominalUnavailability,proto3,oneof" json:"nominal_unavailability,omitempty"`
-	unknownFields         protoimpl.UnknownFields
-	sizeCache             protoimpl.SizeCache
+	// What it is, which decides the states that it takes.
+	Kind ComponentKind `protobuf:"varint,7,opt,name=kind,proto3,enum=ninefold.v1.ComponentKind" json:"kind,omitempty"`
+	// For an initiator: now, with the conditions that hold.
+	FrequencyPerYear *float64 `protobuf:"fixed64,8,opt,name=frequency_per_year,json=frequencyPerYear,proto3,oneof" json:"frequency_per_year,omitempty"`
+	// For an initiator: as the model has it.
+	NominalFrequencyPerYear *float64 `protobuf:"fixed64,9,opt,name=nominal_frequency_per_year,json=nominalFrequencyPerYear,proto3,oneof" json:"nominal_frequency_per_year,omitempty"`
+	// For an alignment, up to 100 of its phases.
+	Phases []string `protobuf:"bytes,10,rep,name=phases,proto3" json:"phases,omitempty"`
+	// Up to 10 of the equipment and conditions that hold it in a state, whatever its own is.
+	HeldBy        []string `protobuf:"bytes,11,rep,name=held_by,json=heldBy,proto3" json:"held_by,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ComponentState) Reset() {
@@ -989,17 +1103,54 @@ func (x *ComponentState) GetNominalUnavailability() float64 {
 	return 0
 }
 
+func (x *ComponentState) GetKind() ComponentKind {
+	if x != nil {
+		return x.Kind
+	}
+	return ComponentKind_COMPONENT_KIND_UNSPECIFIED
+}
+
+func (x *ComponentState) GetFrequencyPerYear() float64 {
+	if x != nil && x.FrequencyPerYear != nil {
+		return *x.FrequencyPerYear
+	}
+	return 0
+}
+
+func (x *ComponentState) GetNominalFrequencyPerYear() float64 {
+	if x != nil && x.NominalFrequencyPerYear != nil {
+		return *x.NominalFrequencyPerYear
+	}
+	return 0
+}
+
+func (x *ComponentState) GetPhases() []string {
+	if x != nil {
+		return x.Phases
+	}
+	return nil
+}
+
+func (x *ComponentState) GetHeldBy() []string {
+	if x != nil {
+		return x.HeldBy
+	}
+	return nil
+}
+
 var File_ninefold_v1_state_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_state_proto_rawDesc = "" +
 	"\n" +
-	"\x17ninefold/v1/state.proto\x12\vninefold.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xd4\x02\n" +
+	"\x17ninefold/v1/state.proto\x12\vninefold.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x9c\x03\n" +
 	"\x06Change\x12\x1c\n" +
 	"\tcomponent\x18\x01 \x01(\tR\tcomponent\x126\n" +
 	"\tcondition\x18\x02 \x01(\x0e2\x16.ninefold.v1.ConditionH\x00R\tcondition\x12(\n" +
 	"\x0eunavailability\x18\x03 \x01(\x01H\x00R\x0eunavailability\x12!\n" +
 	"\vhouse_event\x18\x04 \x01(\bH\x00R\n" +
-	"houseEvent\x120\n" +
+	"houseEvent\x12.\n" +
+	"\x12frequency_per_year\x18\b \x01(\x01H\x00R\x10frequencyPerYear\x12\x16\n" +
+	"\x05phase\x18\t \x01(\tH\x00R\x05phase\x120\n" +
 	"\x05since\x18\x05 \x01(\v2\x1a.google.protobuf.TimestampR\x05since\x126\n" +
 	"\bobserved\x18\x06 \x01(\v2\x1a.google.protobuf.TimestampR\bobserved\x124\n" +
 	"\arenewed\x18\a \x01(\v2\x1a.google.protobuf.TimestampR\arenewedB\a\n" +
@@ -1058,16 +1209,24 @@ const file_ninefold_v1_state_proto_rawDesc = "" +
 	"components\x18\x05 \x03(\v2\x1b.ninefold.v1.ComponentStateR\n" +
 	"components\x12'\n" +
 	"\x0fcomponent_count\x18\x06 \x01(\rR\x0ecomponentCount\x12&\n" +
-	"\x0fnext_page_token\x18\a \x01(\tR\rnextPageToken\"\xae\x02\n" +
+	"\x0fnext_page_token\x18\a \x01(\tR\rnextPageToken\"\xba\x04\n" +
 	"\x0eComponentState\x12\x1c\n" +
 	"\tcomponent\x18\x01 \x01(\tR\tcomponent\x12\x14\n" +
 	"\x05label\x18\x02 \x01(\tR\x05label\x12$\n" +
 	"\x0eis_house_event\x18\x03 \x01(\bR\fisHouseEvent\x12+\n" +
 	"\x06change\x18\x04 \x01(\v2\x13.ninefold.v1.ChangeR\x06change\x12+\n" +
 	"\x0eunavailability\x18\x05 \x01(\x01H\x00R\x0eunavailability\x88\x01\x01\x12:\n" +
-	"\x16nominal_unavailability\x18\x06 \x01(\x01H\x01R\x15nominalUnavailability\x88\x01\x01B\x11\n" +
+	"\x16nominal_unavailability\x18\x06 \x01(\x01H\x01R\x15nominalUnavailability\x88\x01\x01\x12.\n" +
+	"\x04kind\x18\a \x01(\x0e2\x1a.ninefold.v1.ComponentKindR\x04kind\x121\n" +
+	"\x12frequency_per_year\x18\b \x01(\x01H\x02R\x10frequencyPerYear\x88\x01\x01\x12@\n" +
+	"\x1anominal_frequency_per_year\x18\t \x01(\x01H\x03R\x17nominalFrequencyPerYear\x88\x01\x01\x12\x16\n" +
+	"\x06phases\x18\n" +
+	" \x03(\tR\x06phases\x12\x17\n" +
+	"\aheld_by\x18\v \x03(\tR\x06heldByB\x11\n" +
 	"\x0f_unavailabilityB\x19\n" +
-	"\x17_nominal_unavailability*\xaa\x01\n" +
+	"\x17_nominal_unavailabilityB\x15\n" +
+	"\x13_frequency_per_yearB\x1d\n" +
+	"\x1b_nominal_frequency_per_year*\xaa\x01\n" +
 	"\tCondition\x12\x19\n" +
 	"\x15CONDITION_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eCONDITION_DOWN\x10\x01\x12\x10\n" +
@@ -1075,7 +1234,15 @@ const file_ninefold_v1_state_proto_rawDesc = "" +
 	"\x11CONDITION_NOMINAL\x10\x03\x12\x14\n" +
 	"\x10CONDITION_FAILED\x10\x04\x12\x18\n" +
 	"\x14CONDITION_IN_SERVICE\x10\x05\x12\x15\n" +
-	"\x11CONDITION_RENEWED\x10\x06b\x06proto3"
+	"\x11CONDITION_RENEWED\x10\x06*\xe5\x01\n" +
+	"\rComponentKind\x12\x1e\n" +
+	"\x1aCOMPONENT_KIND_UNSPECIFIED\x10\x00\x12\x1c\n" +
+	"\x18COMPONENT_KIND_COMPONENT\x10\x01\x12\x1e\n" +
+	"\x1aCOMPONENT_KIND_HOUSE_EVENT\x10\x02\x12\x1c\n" +
+	"\x18COMPONENT_KIND_EQUIPMENT\x10\x03\x12\x1c\n" +
+	"\x18COMPONENT_KIND_INITIATOR\x10\x04\x12\x1c\n" +
+	"\x18COMPONENT_KIND_CONDITION\x10\x05\x12\x1c\n" +
+	"\x18COMPONENT_KIND_ALIGNMENT\x10\x06b\x06proto3"
 
 var (
 	file_ninefold_v1_state_proto_rawDescOnce sync.Once
@@ -1089,44 +1256,46 @@ func file_ninefold_v1_state_proto_rawDescGZIP() []byte {
 	return file_ninefold_v1_state_proto_rawDescData
 }
 
-var file_ninefold_v1_state_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
+var file_ninefold_v1_state_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
 var file_ninefold_v1_state_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
 var file_ninefold_v1_state_proto_goTypes = []any{
 	(Condition)(0),                // 0: ninefold.v1.Condition
-	(*Change)(nil),                // 1: ninefold.v1.Change
-	(*ApplyChangesRequest)(nil),   // 2: ninefold.v1.ApplyChangesRequest
-	(*ApplyChangesResponse)(nil),  // 3: ninefold.v1.ApplyChangesResponse
-	(*PassedOver)(nil),            // 4: ninefold.v1.PassedOver
-	(*StreamChangesRequest)(nil),  // 5: ninefold.v1.StreamChangesRequest
-	(*StreamChangesResponse)(nil), // 6: ninefold.v1.StreamChangesResponse
-	(*Refusal)(nil),               // 7: ninefold.v1.Refusal
-	(*GetStateRequest)(nil),       // 8: ninefold.v1.GetStateRequest
-	(*GetStateResponse)(nil),      // 9: ninefold.v1.GetStateResponse
-	(*ComponentState)(nil),        // 10: ninefold.v1.ComponentState
-	(*timestamppb.Timestamp)(nil), // 11: google.protobuf.Timestamp
+	(ComponentKind)(0),            // 1: ninefold.v1.ComponentKind
+	(*Change)(nil),                // 2: ninefold.v1.Change
+	(*ApplyChangesRequest)(nil),   // 3: ninefold.v1.ApplyChangesRequest
+	(*ApplyChangesResponse)(nil),  // 4: ninefold.v1.ApplyChangesResponse
+	(*PassedOver)(nil),            // 5: ninefold.v1.PassedOver
+	(*StreamChangesRequest)(nil),  // 6: ninefold.v1.StreamChangesRequest
+	(*StreamChangesResponse)(nil), // 7: ninefold.v1.StreamChangesResponse
+	(*Refusal)(nil),               // 8: ninefold.v1.Refusal
+	(*GetStateRequest)(nil),       // 9: ninefold.v1.GetStateRequest
+	(*GetStateResponse)(nil),      // 10: ninefold.v1.GetStateResponse
+	(*ComponentState)(nil),        // 11: ninefold.v1.ComponentState
+	(*timestamppb.Timestamp)(nil), // 12: google.protobuf.Timestamp
 }
 var file_ninefold_v1_state_proto_depIdxs = []int32{
 	0,  // 0: ninefold.v1.Change.condition:type_name -> ninefold.v1.Condition
-	11, // 1: ninefold.v1.Change.since:type_name -> google.protobuf.Timestamp
-	11, // 2: ninefold.v1.Change.observed:type_name -> google.protobuf.Timestamp
-	11, // 3: ninefold.v1.Change.renewed:type_name -> google.protobuf.Timestamp
-	1,  // 4: ninefold.v1.ApplyChangesRequest.changes:type_name -> ninefold.v1.Change
-	11, // 5: ninefold.v1.ApplyChangesRequest.observed:type_name -> google.protobuf.Timestamp
-	11, // 6: ninefold.v1.ApplyChangesResponse.time:type_name -> google.protobuf.Timestamp
-	4,  // 7: ninefold.v1.ApplyChangesResponse.passed_over:type_name -> ninefold.v1.PassedOver
-	1,  // 8: ninefold.v1.PassedOver.change:type_name -> ninefold.v1.Change
-	1,  // 9: ninefold.v1.PassedOver.kept:type_name -> ninefold.v1.Change
-	2,  // 10: ninefold.v1.StreamChangesRequest.batch:type_name -> ninefold.v1.ApplyChangesRequest
-	3,  // 11: ninefold.v1.StreamChangesResponse.applied:type_name -> ninefold.v1.ApplyChangesResponse
-	7,  // 12: ninefold.v1.StreamChangesResponse.refused:type_name -> ninefold.v1.Refusal
-	11, // 13: ninefold.v1.GetStateResponse.time:type_name -> google.protobuf.Timestamp
-	10, // 14: ninefold.v1.GetStateResponse.components:type_name -> ninefold.v1.ComponentState
-	1,  // 15: ninefold.v1.ComponentState.change:type_name -> ninefold.v1.Change
-	16, // [16:16] is the sub-list for method output_type
-	16, // [16:16] is the sub-list for method input_type
-	16, // [16:16] is the sub-list for extension type_name
-	16, // [16:16] is the sub-list for extension extendee
-	0,  // [0:16] is the sub-list for field type_name
+	12, // 1: ninefold.v1.Change.since:type_name -> google.protobuf.Timestamp
+	12, // 2: ninefold.v1.Change.observed:type_name -> google.protobuf.Timestamp
+	12, // 3: ninefold.v1.Change.renewed:type_name -> google.protobuf.Timestamp
+	2,  // 4: ninefold.v1.ApplyChangesRequest.changes:type_name -> ninefold.v1.Change
+	12, // 5: ninefold.v1.ApplyChangesRequest.observed:type_name -> google.protobuf.Timestamp
+	12, // 6: ninefold.v1.ApplyChangesResponse.time:type_name -> google.protobuf.Timestamp
+	5,  // 7: ninefold.v1.ApplyChangesResponse.passed_over:type_name -> ninefold.v1.PassedOver
+	2,  // 8: ninefold.v1.PassedOver.change:type_name -> ninefold.v1.Change
+	2,  // 9: ninefold.v1.PassedOver.kept:type_name -> ninefold.v1.Change
+	3,  // 10: ninefold.v1.StreamChangesRequest.batch:type_name -> ninefold.v1.ApplyChangesRequest
+	4,  // 11: ninefold.v1.StreamChangesResponse.applied:type_name -> ninefold.v1.ApplyChangesResponse
+	8,  // 12: ninefold.v1.StreamChangesResponse.refused:type_name -> ninefold.v1.Refusal
+	12, // 13: ninefold.v1.GetStateResponse.time:type_name -> google.protobuf.Timestamp
+	11, // 14: ninefold.v1.GetStateResponse.components:type_name -> ninefold.v1.ComponentState
+	2,  // 15: ninefold.v1.ComponentState.change:type_name -> ninefold.v1.Change
+	1,  // 16: ninefold.v1.ComponentState.kind:type_name -> ninefold.v1.ComponentKind
+	17, // [17:17] is the sub-list for method output_type
+	17, // [17:17] is the sub-list for method input_type
+	17, // [17:17] is the sub-list for extension type_name
+	17, // [17:17] is the sub-list for extension extendee
+	0,  // [0:17] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_state_proto_init() }
@@ -1138,6 +1307,8 @@ func file_ninefold_v1_state_proto_init() {
 		(*Change_Condition)(nil),
 		(*Change_Unavailability)(nil),
 		(*Change_HouseEvent)(nil),
+		(*Change_FrequencyPerYear)(nil),
+		(*Change_Phase)(nil),
 	}
 	file_ninefold_v1_state_proto_msgTypes[1].OneofWrappers = []any{}
 	file_ninefold_v1_state_proto_msgTypes[5].OneofWrappers = []any{
@@ -1150,7 +1321,7 @@ func file_ninefold_v1_state_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_ninefold_v1_state_proto_rawDesc), len(file_ninefold_v1_state_proto_rawDesc)),
-			NumEnums:      1,
+			NumEnums:      2,
 			NumMessages:   10,
 			NumExtensions: 0,
 			NumServices:   0,

@@ -157,7 +157,8 @@ type WatchRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// A name that a model is loaded under.
 	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
-	// Some of the model's outputs. If empty, all of them.
+	// Some of the model's totals and outputs. If empty, the first 5,000. A model that has totals has its safety functions
+	// as outputs, unless it lists others.
 	Outputs []string `protobuf:"bytes,2,rep,name=outputs,proto3" json:"outputs,omitempty"`
 	// To resume: the last revision that was seen. The later ones are sent first if the engine still has them, which
 	// is so for up to 256. Otherwise the snapshot has `skipped_revisions`.
@@ -251,7 +252,7 @@ type WatchResponse struct {
 	StateId string `protobuf:"bytes,4,opt,name=state_id,json=stateId,proto3" json:"state_id,omitempty"`
 	// The model's id.
 	ModelId string `protobuf:"bytes,5,opt,name=model_id,json=modelId,proto3" json:"model_id,omitempty"`
-	// Empty in a heartbeat.
+	// The totals come first. Empty in a heartbeat.
 	Outputs []*LiveOutput `protobuf:"bytes,6,rep,name=outputs,proto3" json:"outputs,omitempty"`
 	// The first 100 of the changes that made this revision. For a new version of the model, the states that were
 	// dropped with their components.
@@ -272,7 +273,9 @@ type WatchResponse struct {
 	// heartbeat repeats this.
 	Problem string `protobuf:"bytes,14,opt,name=problem,proto3" json:"problem,omitempty"`
 	// The warnings about the model, on the first update that a watch gets of each version of it.
-	Warnings      []*Diagnostic `protobuf:"bytes,15,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	Warnings []*Diagnostic `protobuf:"bytes,15,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	// How many totals and outputs the state has. Name those after the first 5,000 to get them.
+	OutputCount   uint32 `protobuf:"varint,16,opt,name=output_count,json=outputCount,proto3" json:"output_count,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -412,7 +415,15 @@ func (x *WatchResponse) GetWarnings() []*Diagnostic {
 	return nil
 }
 
-// One output in one state.
+func (x *WatchResponse) GetOutputCount() uint32 {
+	if x != nil {
+		return x.OutputCount
+	}
+	return 0
+}
+
+// One output or total in one state. A total has a frequency and no probability, so its `unavailability`,
+// `availability` and `variance` are NaN, and the fields that go with those are unset.
 type LiveOutput struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// As in `Estimate`.
@@ -468,7 +479,26 @@ type LiveOutput struct {
 	// How many there are. Unset if the model is too deep to tell.
 	SinglePointCount *uint32 `protobuf:"varint,25,opt,name=single_point_count,json=singlePointCount,proto3,oneof" json:"single_point_count,omitempty"`
 	// As in `Estimate`.
-	Guaranteed    *Interval `protobuf:"bytes,26,opt,name=guaranteed,proto3" json:"guaranteed,omitempty"`
+	Guaranteed *Interval `protobuf:"bytes,26,opt,name=guaranteed,proto3" json:"guaranteed,omitempty"`
+	// Whether it is a total or an end state. The fields below are only for those.
+	IsTotal bool `protobuf:"varint,27,opt,name=is_total,json=isTotal,proto3" json:"is_total,omitempty"`
+	// As in `TotalRisk`. Unset while the update is pending.
+	FrequencyPerYear *float64 `protobuf:"fixed64,28,opt,name=frequency_per_year,json=frequencyPerYear,proto3,oneof" json:"frequency_per_year,omitempty"`
+	// That of `frequency_per_year`, at 95%.
+	FrequencyInterval *Interval `protobuf:"bytes,29,opt,name=frequency_interval,json=frequencyInterval,proto3" json:"frequency_interval,omitempty"`
+	// With everything nominal.
+	NominalFrequencyPerYear *float64 `protobuf:"fixed64,30,opt,name=nominal_frequency_per_year,json=nominalFrequencyPerYear,proto3,oneof" json:"nominal_frequency_per_year,omitempty"`
+	// The integral of the frequency's excess over nominal, since it last rose above that. It is 0 at or below nominal.
+	AccumulatedProbability *float64 `protobuf:"fixed64,31,opt,name=accumulated_probability,json=accumulatedProbability,proto3,oneof" json:"accumulated_probability,omitempty"`
+	// When that began.
+	AccumulatingSince *timestamppb.Timestamp `protobuf:"bytes,32,opt,name=accumulating_since,json=accumulatingSince,proto3" json:"accumulating_since,omitempty"`
+	// How long this configuration may go on until that reaches the thresholds' `accumulated_limit`. It is 0 once it has,
+	// and infinite at or below nominal.
+	AllowedHours *float64 `protobuf:"fixed64,33,opt,name=allowed_hours,json=allowedHours,proto3,oneof" json:"allowed_hours,omitempty"`
+	// The 10 largest.
+	Initiators []*InitiatorShare `protobuf:"bytes,34,rep,name=initiators,proto3" json:"initiators,omitempty"`
+	// The 5 largest, with `ranked`.
+	Sequences     []*SequenceShare `protobuf:"bytes,35,rep,name=sequences,proto3" json:"sequences,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -685,6 +715,69 @@ func (x *LiveOutput) GetGuaranteed() *Interval {
 	return nil
 }
 
+func (x *LiveOutput) GetIsTotal() bool {
+	if x != nil {
+		return x.IsTotal
+	}
+	return false
+}
+
+func (x *LiveOutput) GetFrequencyPerYear() float64 {
+	if x != nil && x.FrequencyPerYear != nil {
+		return *x.FrequencyPerYear
+	}
+	return 0
+}
+
+func (x *LiveOutput) GetFrequencyInterval() *Interval {
+	if x != nil {
+		return x.FrequencyInterval
+	}
+	return nil
+}
+
+func (x *LiveOutput) GetNominalFrequencyPerYear() float64 {
+	if x != nil && x.NominalFrequencyPerYear != nil {
+		return *x.NominalFrequencyPerYear
+	}
+	return 0
+}
+
+func (x *LiveOutput) GetAccumulatedProbability() float64 {
+	if x != nil && x.AccumulatedProbability != nil {
+		return *x.AccumulatedProbability
+	}
+	return 0
+}
+
+func (x *LiveOutput) GetAccumulatingSince() *timestamppb.Timestamp {
+	if x != nil {
+		return x.AccumulatingSince
+	}
+	return nil
+}
+
+func (x *LiveOutput) GetAllowedHours() float64 {
+	if x != nil && x.AllowedHours != nil {
+		return *x.AllowedHours
+	}
+	return 0
+}
+
+func (x *LiveOutput) GetInitiators() []*InitiatorShare {
+	if x != nil {
+		return x.Initiators
+	}
+	return nil
+}
+
+func (x *LiveOutput) GetSequences() []*SequenceShare {
+	if x != nil {
+		return x.Sequences
+	}
+	return nil
+}
+
 // A component that calls for attention.
 type Priority struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -694,8 +787,10 @@ type Priority struct {
 	Label string `protobuf:"bytes,2,opt,name=label,proto3" json:"label,omitempty"`
 	// The output's, if the component were restored, or lost. It is approximate unless the output is exact.
 	Unavailability float64 `protobuf:"fixed64,3,opt,name=unavailability,proto3" json:"unavailability,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// For a total, in place of `unavailability`, which is then NaN.
+	FrequencyPerYear *float64 `protobuf:"fixed64,4,opt,name=frequency_per_year,json=frequencyPerYear,proto3,oneof" json:"frequency_per_year,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *Priority) Reset() {
@@ -749,11 +844,18 @@ func (x *Priority) GetUnavailability() float64 {
 	return 0
 }
 
+func (x *Priority) GetFrequencyPerYear() float64 {
+	if x != nil && x.FrequencyPerYear != nil {
+		return *x.FrequencyPerYear
+	}
+	return 0
+}
+
 var File_ninefold_v1_watch_proto protoreflect.FileDescriptor
 
 const file_ninefold_v1_watch_proto_rawDesc = "" +
 	"\n" +
-	"\x17ninefold/v1/watch.proto\x12\vninefold.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1aninefold/v1/estimate.proto\x1a\x17ninefold/v1/model.proto\x1a\x18ninefold/v1/source.proto\x1a\x17ninefold/v1/state.proto\"\xde\x01\n" +
+	"\x17ninefold/v1/watch.proto\x12\vninefold.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1aninefold/v1/estimate.proto\x1a\x17ninefold/v1/model.proto\x1a\x16ninefold/v1/risk.proto\x1a\x18ninefold/v1/source.proto\x1a\x17ninefold/v1/state.proto\"\xde\x01\n" +
 	"\fWatchRequest\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\aoutputs\x18\x02 \x03(\tR\aoutputs\x12*\n" +
@@ -761,7 +863,7 @@ const file_ninefold_v1_watch_proto_rawDesc = "" +
 	"\bstate_id\x18\x04 \x01(\tR\astateId\x120\n" +
 	"\x11heartbeat_seconds\x18\x05 \x01(\x01H\x01R\x10heartbeatSeconds\x88\x01\x01B\x11\n" +
 	"\x0f_after_revisionB\x14\n" +
-	"\x12_heartbeat_seconds\"\xca\x04\n" +
+	"\x12_heartbeat_seconds\"\xed\x04\n" +
 	"\rWatchResponse\x12.\n" +
 	"\x05cause\x18\x01 \x01(\x0e2\x18.ninefold.v1.UpdateCauseR\x05cause\x12\x1a\n" +
 	"\brevision\x18\x02 \x01(\x04R\brevision\x12.\n" +
@@ -780,7 +882,8 @@ const file_ninefold_v1_watch_proto_rawDesc = "" +
 	"superseded\x12\x18\n" +
 	"\apending\x18\r \x01(\bR\apending\x12\x18\n" +
 	"\aproblem\x18\x0e \x01(\tR\aproblem\x123\n" +
-	"\bwarnings\x18\x0f \x03(\v2\x17.ninefold.v1.DiagnosticR\bwarnings\"\xe9\b\n" +
+	"\bwarnings\x18\x0f \x03(\v2\x17.ninefold.v1.DiagnosticR\bwarnings\x12!\n" +
+	"\foutput_count\x18\x10 \x01(\rR\voutputCount\"\xcd\r\n" +
 	"\n" +
 	"LiveOutput\x12\x16\n" +
 	"\x06output\x18\x01 \x01(\tR\x06output\x12\x14\n" +
@@ -815,14 +918,31 @@ const file_ninefold_v1_watch_proto_rawDesc = "" +
 	"\x12single_point_count\x18\x19 \x01(\rH\x02R\x10singlePointCount\x88\x01\x01\x125\n" +
 	"\n" +
 	"guaranteed\x18\x1a \x01(\v2\x15.ninefold.v1.IntervalR\n" +
-	"guaranteedB\x19\n" +
+	"guaranteed\x12\x19\n" +
+	"\bis_total\x18\x1b \x01(\bR\aisTotal\x121\n" +
+	"\x12frequency_per_year\x18\x1c \x01(\x01H\x03R\x10frequencyPerYear\x88\x01\x01\x12D\n" +
+	"\x12frequency_interval\x18\x1d \x01(\v2\x15.ninefold.v1.IntervalR\x11frequencyInterval\x12@\n" +
+	"\x1anominal_frequency_per_year\x18\x1e \x01(\x01H\x04R\x17nominalFrequencyPerYear\x88\x01\x01\x12<\n" +
+	"\x17accumulated_probability\x18\x1f \x01(\x01H\x05R\x16accumulatedProbability\x88\x01\x01\x12I\n" +
+	"\x12accumulating_since\x18  \x01(\v2\x1a.google.protobuf.TimestampR\x11accumulatingSince\x12(\n" +
+	"\rallowed_hours\x18! \x01(\x01H\x06R\fallowedHours\x88\x01\x01\x12;\n" +
+	"\n" +
+	"initiators\x18\" \x03(\v2\x1b.ninefold.v1.InitiatorShareR\n" +
+	"initiators\x128\n" +
+	"\tsequences\x18# \x03(\v2\x1a.ninefold.v1.SequenceShareR\tsequencesB\x19\n" +
 	"\x17_nominal_unavailabilityB\r\n" +
 	"\v_risk_ratioB\x15\n" +
-	"\x13_single_point_count\"f\n" +
+	"\x13_single_point_countB\x15\n" +
+	"\x13_frequency_per_yearB\x1d\n" +
+	"\x1b_nominal_frequency_per_yearB\x1a\n" +
+	"\x18_accumulated_probabilityB\x10\n" +
+	"\x0e_allowed_hours\"\xb0\x01\n" +
 	"\bPriority\x12\x1c\n" +
 	"\tcomponent\x18\x01 \x01(\tR\tcomponent\x12\x14\n" +
 	"\x05label\x18\x02 \x01(\tR\x05label\x12&\n" +
-	"\x0eunavailability\x18\x03 \x01(\x01R\x0eunavailability*\xc5\x01\n" +
+	"\x0eunavailability\x18\x03 \x01(\x01R\x0eunavailability\x121\n" +
+	"\x12frequency_per_year\x18\x04 \x01(\x01H\x00R\x10frequencyPerYear\x88\x01\x01B\x15\n" +
+	"\x13_frequency_per_year*\xc5\x01\n" +
 	"\vUpdateCause\x12\x1c\n" +
 	"\x18UPDATE_CAUSE_UNSPECIFIED\x10\x00\x12\x19\n" +
 	"\x15UPDATE_CAUSE_SNAPSHOT\x10\x01\x12\x17\n" +
@@ -866,6 +986,8 @@ var file_ninefold_v1_watch_proto_goTypes = []any{
 	(EstimateKind)(0),             // 9: ninefold.v1.EstimateKind
 	(*Interval)(nil),              // 10: ninefold.v1.Interval
 	(*Thresholds)(nil),            // 11: ninefold.v1.Thresholds
+	(*InitiatorShare)(nil),        // 12: ninefold.v1.InitiatorShare
+	(*SequenceShare)(nil),         // 13: ninefold.v1.SequenceShare
 }
 var file_ninefold_v1_watch_proto_depIdxs = []int32{
 	0,  // 0: ninefold.v1.WatchResponse.cause:type_name -> ninefold.v1.UpdateCause
@@ -882,11 +1004,15 @@ var file_ninefold_v1_watch_proto_depIdxs = []int32{
 	5,  // 11: ninefold.v1.LiveOutput.protect_now:type_name -> ninefold.v1.Priority
 	5,  // 12: ninefold.v1.LiveOutput.single_points:type_name -> ninefold.v1.Priority
 	10, // 13: ninefold.v1.LiveOutput.guaranteed:type_name -> ninefold.v1.Interval
-	14, // [14:14] is the sub-list for method output_type
-	14, // [14:14] is the sub-list for method input_type
-	14, // [14:14] is the sub-list for extension type_name
-	14, // [14:14] is the sub-list for extension extendee
-	0,  // [0:14] is the sub-list for field type_name
+	10, // 14: ninefold.v1.LiveOutput.frequency_interval:type_name -> ninefold.v1.Interval
+	6,  // 15: ninefold.v1.LiveOutput.accumulating_since:type_name -> google.protobuf.Timestamp
+	12, // 16: ninefold.v1.LiveOutput.initiators:type_name -> ninefold.v1.InitiatorShare
+	13, // 17: ninefold.v1.LiveOutput.sequences:type_name -> ninefold.v1.SequenceShare
+	18, // [18:18] is the sub-list for method output_type
+	18, // [18:18] is the sub-list for method input_type
+	18, // [18:18] is the sub-list for extension type_name
+	18, // [18:18] is the sub-list for extension extendee
+	0,  // [0:18] is the sub-list for field type_name
 }
 
 func init() { file_ninefold_v1_watch_proto_init() }
@@ -896,10 +1022,12 @@ func file_ninefold_v1_watch_proto_init() {
 	}
 	file_ninefold_v1_estimate_proto_init()
 	file_ninefold_v1_model_proto_init()
+	file_ninefold_v1_risk_proto_init()
 	file_ninefold_v1_source_proto_init()
 	file_ninefold_v1_state_proto_init()
 	file_ninefold_v1_watch_proto_msgTypes[0].OneofWrappers = []any{}
 	file_ninefold_v1_watch_proto_msgTypes[2].OneofWrappers = []any{}
+	file_ninefold_v1_watch_proto_msgTypes[3].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

@@ -123,6 +123,26 @@ int main(int, char** arguments) {
     outage->set_start_hours(1);
     outage->set_end_hours(3);
     say("forecast", plant.forecast(plan).outputs(0).expected_downtime_hours());
+
+    const Model station = client.load(files({"tests/conformance/station.toml"}), "station");
+    const auto total =
+        station.risk({per_year("trip", 4), switched("storm", true), in_phase("line_up", "a_only")}).totals(0);
+    say("risk", total.frequency_per_year(), total.nominal_frequency_per_year(), total.initiators(0).initiator());
+    const auto ranking = station.importance().last();
+    say("total-importance", ranking.total().frequency_per_year(), ranking.components_size());
+    const auto cut = station.minimal_sets().last().sets(0);
+    say("total-cut", cut.initiator(), cut.frequency_per_year());
+    station.set({switched("storm", true)});
+    const std::vector<v1::Task> tasks = {task(down("pump_b"), 20, 40), task(per_year("trip", 3), 50, 60)};
+    v1::ScheduleRequest work;
+    *work.mutable_table() = file("tests/conformance/work.csv");
+    for (const auto& reply : {station.schedule(tasks), station.schedule_from_nominal({}, work),
+                              client.inline_model(files({"tests/conformance/station.toml"})).schedule(tasks)})
+        say("schedule", reply.tasks_size(), reply.profiles(0).peak().frequency_per_year());
+    const auto years = station.history_by(v1::CALENDAR_PERIOD_YEAR);
+    say("year", years.at(years.size() - 1).output(), years.back().start_time().seconds());
+    station.remove();
+
     v1::WatchRequest watching;
     watching.set_heartbeat_seconds(0.5);
     Watch watch = plant.watch(watching);

@@ -114,6 +114,28 @@ func main() {
 	supposed := ninefold.Changes{ninefold.Failed("pump_a"), ninefold.Renewed("pump_b"), ninefold.InService("bus")}
 	say("suppose", must(plant.WhatIf(ctx, supposed)).Outputs[0].Unavailability)
 	say("forecast", must(plant.Forecast(ctx, 10, []*api.Outage{{Component: "grid", StartHours: 1, EndHours: 3}})).Outputs[0].ExpectedDowntimeHours)
+
+	station := must(client.Load(ctx, "station", file("tests/conformance/station.toml")))
+	configuration := ninefold.Changes{ninefold.PerYear("trip", 4), ninefold.Switched("storm", true), ninefold.InPhase("line_up", "a_only")}
+	total := must(station.Risk(ctx, configuration)).Totals[0]
+	say("risk", total.FrequencyPerYear, total.NominalFrequencyPerYear, total.Initiators[0].Initiator)
+	ranking := last(station.Importance(ctx, ninefold.Outputs("damage")))
+	say("total-importance", ranking.Total.FrequencyPerYear, len(ranking.Components))
+	cut := last(station.MinimalSets(ctx, ninefold.Outputs("damage"))).Sets[0]
+	say("total-cut", cut.Initiator, cut.GetFrequencyPerYear())
+	must(station.Set(ctx, ninefold.Changes{ninefold.Switched("storm", true)}))
+	tasks := ninefold.Tasks{ninefold.Task(ninefold.Down("pump_b"), 20, 40), ninefold.Task(ninefold.PerYear("trip", 3), 50, 60)}
+	for _, reply := range []*api.ScheduleResponse{
+		must(station.Schedule(ctx, tasks)),
+		must(station.Schedule(ctx, nil, ninefold.Table("tests/conformance/work.csv"), ninefold.FromNominal())),
+		must(client.Inline(file("tests/conformance/station.toml")).Schedule(ctx, tasks, ninefold.Origin(time.Now()))),
+	} {
+		say("schedule", len(reply.Tasks), reply.Profiles[0].Peak.FrequencyPerYear)
+	}
+	years := must(station.HistoryBy(ctx, api.CalendarPeriod_CALENDAR_PERIOD_YEAR))
+	say("year", years[len(years)-1].Output, years[len(years)-1].StartTime.Seconds)
+	must(0, station.Delete(ctx))
+
 	seen, losses := uint64(0), 0
 	for update, err := range plant.Watch(ctx, ninefold.Heartbeat(500*time.Millisecond)) {
 		if must(update, err).Problem != "" {

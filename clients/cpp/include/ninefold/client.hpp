@@ -37,7 +37,16 @@ v1::Change renewed(const std::string& component);
 v1::Change in_service(const std::string& component);
 v1::Change nominal(const std::string& component);
 v1::Change at(const std::string& component, double unavailability);
+/// Also for a condition of the plant.
 v1::Change switched(const std::string& house_event, bool state);
+/// The frequency may be above 1.
+v1::Change per_year(const std::string& initiator, double frequency);
+v1::Change in_phase(const std::string& alignment, const std::string& phase);
+
+/// A state that holds between two times, in hours from a schedule's origin.
+v1::Task task(v1::Change change, double start_hours, double end_hours);
+/// Reads one file, such as a schedule's table.
+v1::File file(const std::filesystem::path& path);
 
 class Model;
 
@@ -146,15 +155,24 @@ class Model {
     Stream<v1::CapacityResponse> capacity(v1::CapacityRequest request = {}) const;
     /// A figure that is left out reads as zeros, so ask its `has_` first.
     Stream<v1::RamResponse> ram(v1::RamRequest request = {}) const;
+    /// A plant's totals per year, with changes to its nominal state. The live state plays no part.
+    v1::RiskResponse risk(const std::vector<v1::Change>& changes = {}, v1::RiskRequest request = {}) const;
 
     v1::ApplyChangesResponse set(const std::vector<v1::Change>& changes, v1::ApplyChangesRequest request = {}) const;
     Feed feed() const;
     Watch watch(v1::WatchRequest request = {}) const;
     v1::WhatIfResponse what_if(const std::vector<v1::Change>& changes, v1::WhatIfRequest request = {}) const;
     v1::ForecastResponse forecast(v1::ForecastRequest request = {}) const;
+    /// The risk profile of planned work, which changes nothing. It starts from the live state, or from nominal for a
+    /// model that is inline or was loaded with no name.
+    v1::ScheduleResponse schedule(const std::vector<v1::Task>& tasks, v1::ScheduleRequest request = {}) const;
+    v1::ScheduleResponse schedule_from_nominal(const std::vector<v1::Task>& tasks,
+                                               v1::ScheduleRequest request = {}) const;
     /// These two gather every page.
     v1::GetStateResponse state(v1::GetStateRequest request = {}) const;
     v1::GetHistoryResponse history(v1::GetHistoryRequest request = {}) const;
+    /// What each total came to in each day, week or year, in UTC.
+    std::vector<v1::PeriodRisk> history_by(v1::CalendarPeriod by, v1::GetHistoryRequest request = {}) const;
 
     /// What stands for it in a request, and the warnings from its loading.
     v1::ModelChoice choice;
@@ -167,6 +185,7 @@ class Model {
     explicit Model(Client client) : client_(std::move(client)) {}
 
     Client client_;
+    bool is_live_ = false;
 };
 
 }  // namespace ninefold

@@ -6,7 +6,8 @@ Results are the messages of `ninefold.api`, with the proto's field names.
 from ninefold import api
 from ninefold._async import AsyncClient, AsyncModel
 from ninefold._local import LocalEngine
-from ninefold._requests import Source, State
+from ninefold._requests import Source
+from ninefold._states import Frequency, Phase, State
 from ninefold._sync import Client, Model
 from ninefold.errors import (
     Busy,
@@ -32,6 +33,7 @@ __all__ = [
     "DeadlineExceeded",
     "Error",
     "Forbidden",
+    "Frequency",
     "Inapplicable",
     "InvalidModel",
     "InvalidRequest",
@@ -39,6 +41,7 @@ __all__ = [
     "Model",
     "NotFound",
     "OverBudget",
+    "Phase",
     "Source",
     "State",
     "Unauthenticated",

@@ -11,7 +11,8 @@ from google.protobuf.message import Message
 from ninefold import _requests as options
 from ninefold import _streams, api
 from ninefold._connection import Connection, Credentials
-from ninefold._requests import Changes, Source, build, only
+from ninefold._requests import Calendar, Source, Tasks, build, only
+from ninefold._states import Changes
 from ninefold.errors import Error, Unavailable, _typed
 
 
@@ -73,6 +74,7 @@ class AsyncClient:
         )
         model = AsyncModel(self, api.ModelChoice(loaded=name or reply.model.id), reply.warnings)
         model.dropped_states += reply.dropped_states
+        model._is_live = bool(name)
         return model
 
     def inline(self, *sources: Source, **supplements: Unpack[options.Supplements]) -> "AsyncModel":
@@ -127,6 +129,7 @@ class AsyncModel:
     ) -> None:
         self.client, self.choice, self.name, self.warnings = client, choice, choice.loaded, list(warnings)
         self.dropped_states: list[api.Change] = []
+        self._is_live = bool(choice.loaded)
 
     def _ask(self, request: Message, given: Mapping[str, Any]) -> AsyncGenerator[Any, None]:
         return self.client._stream(
@@ -232,6 +235,12 @@ class AsyncModel:
     async def capacity(self, **given: Unpack[options.Supplying]) -> api.CapacityResponse:
         return only([it async for it in self.capacity_updates(**given) if it.final])
 
+    async def risk(self, changes: Changes = (), **given: Unpack[options.Totalling]) -> api.RiskResponse:
+        reply: api.RiskResponse = await self.client._unary(
+            build(api.RiskRequest, given, model=self.choice, changes=changes), given
+        )
+        return reply
+
     async def set(self, changes: Changes, **given: Unpack[options.Batch]) -> api.ApplyChangesResponse:
         reply: api.ApplyChangesResponse = await self.client._unary(
             build(api.ApplyChangesRequest, given, name=self.name, changes=changes), given
@@ -295,7 +304,18 @@ class AsyncModel:
         )
         return reply
 
+    async def schedule(
+        self, tasks: Tasks, *, from_nominal: bool = False, **given: Unpack[options.Scheduling]
+    ) -> api.ScheduleResponse:
+        request = options.schedule(self.choice, self._is_live and not from_nominal, tasks, given)
+        reply: api.ScheduleResponse = await self.client._unary(request, given)
+        return reply
+
     async def history(self, **given: Unpack[options.Recalling]) -> AsyncIterator[api.HistoryEntry]:
         async for page in self.client._pages(build(api.GetHistoryRequest, given, name=self.name), given):
             for entry in page.entries:
                 yield entry
+
+    async def history_by(self, by: Calendar, **given: Unpack[options.Dates]) -> list[api.PeriodRisk]:
+        reply = await self.client._unary(build(api.GetHistoryRequest, given, name=self.name, by=by), given)
+        return list(reply.periods)

@@ -10,15 +10,17 @@ from typing import Any, Literal, TypedDict, TypeVar, get_args
 from google.protobuf.message import Message
 
 from ninefold import api
+from ninefold._states import Changes, State, change
 
 M = TypeVar("M", bound=Message)
 
 # A path, a dictionary in the shape of a model file, a file's bytes with its name, or a model as a message.
 Source = str | os.PathLike[str] | Mapping[str, Any] | api.File | api.Model
-Condition = Literal["down", "failed", "up", "renewed", "in-service", "nominal"]
-# A number is a probability of being failed, and a truth value is for a house event.
-State = Condition | float | bool
-Changes = Mapping[str, State] | Iterable[api.Change]
+# A name, its start and end in hours from the origin, and its state if that is not "down".
+Task = tuple[str, float, float] | tuple[str, float, float, State] | api.Task
+# A CSV table, by its path or as a file's bytes, or the tasks themselves.
+Tasks = str | os.PathLike[str] | api.File | Iterable[Task]
+Calendar = Literal["day", "week", "year"]
 
 
 class Supplements(TypedDict, total=False):
@@ -138,9 +140,23 @@ class Forecasting(Outputs, total=False):
     changes: Changes
 
 
-class Recalling(Call, total=False):
+class Totalling(Outputs, total=False):
+    time_hours: float
+    sequences: int
+    max_nodes: int
+
+
+class Scheduling(Outputs, total=False):
+    changes: Changes
+    origin: datetime
+
+
+class Dates(Call, total=False):
     start_time: datetime
     end_time: datetime
+
+
+class Recalling(Dates, total=False):
     newest_first: bool
 
 
@@ -175,14 +191,19 @@ def _several(value: Any) -> list[Any]:
     return [value] if isinstance(value, str | os.PathLike) else list(value)
 
 
-def _change(component: str, state: State) -> api.Change:
-    if isinstance(state, bool):
-        return api.Change(component=component, house_event=state)
-    if not isinstance(state, str):
-        return api.Change(component=component, unavailability=state)
-    if state not in (words := get_args(Condition)):
-        raise ValueError(f"the state of {component} is {', '.join(words)} or a probability, not {state!r}")
-    return api.Change(component=component, condition=f"CONDITION_{state.upper().replace('-', '_')}")
+def _task(task: Task) -> api.Task:
+    if isinstance(task, api.Task):
+        return task
+    if len(task) not in (3, 4):
+        raise ValueError(f"a task is a name, its start, its end and perhaps its state, not {task!r}")
+    state = task[3] if len(task) == 4 else "down"
+    return api.Task(change=change(task[0], state), start_hours=task[1], end_hours=task[2])
+
+
+def _calendar(by: Calendar) -> str:
+    if by not in (words := get_args(Calendar)):
+        raise ValueError(f"history is by {' or '.join(words)}, not {by!r}")
+    return f"CALENDAR_PERIOD_{by.upper()}"
 
 
 def _demand(demand: float | Mapping[float, float]) -> api.Profile:
@@ -191,17 +212,20 @@ def _demand(demand: float | Mapping[float, float]) -> api.Profile:
 
 
 _CONVERSIONS: dict[str, Any] = {
-    "changes": lambda it: [_change(*item) for item in it.items()] if isinstance(it, Mapping) else list(it),
+    "by": _calendar,
+    "changes": lambda it: [change(*item) for item in it.items()] if isinstance(it, Mapping) else list(it),
     "demand": _demand,
     "outages": lambda it: [api.Outage(component=name, start_hours=a, end_hours=b) for name, a, b in it],
     "outputs": _several,
     "prior": lambda it: {it: True} if isinstance(it, str) else it,
+    "tasks": lambda it: list(map(_task, it)),
     "times": lambda it: {"hours": list(it)},
     "trials": int,
     # A time with no zone is local, as everywhere in Python.
     "start_time": datetime.astimezone,
     "end_time": datetime.astimezone,
     "observed": datetime.astimezone,
+    "origin": datetime.astimezone,
 }
 _PARENTS = {
     "stopping": ("trials", "relative_error", "max_seconds"),
@@ -228,6 +252,14 @@ def build(kind: type[M], options: Mapping[str, Any], **more: Any) -> M:
         if len(both := [it.name for it in group.fields if it.name in fields]) > 1:
             raise TypeError(f"give {' or '.join(both)}, but not both")
     return kind(**fields)
+
+
+def schedule(
+    choice: api.ModelChoice, is_live: bool, tasks: Tasks, options: Scheduling
+) -> api.ScheduleRequest:
+    plant = {"name": choice.loaded} if is_live else {"model": choice}
+    work = {"table": _file(tasks)} if isinstance(tasks, str | os.PathLike | api.File) else {"tasks": tasks}
+    return build(api.ScheduleRequest, options, **plant, **work)
 
 
 def only(results: Sequence[M]) -> M:

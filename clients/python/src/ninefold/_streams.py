@@ -120,14 +120,18 @@ class Resumption:
         )
         notice.problem = f"the engine is lost: {error}"
         for it in last.outputs:
-            notice.outputs.add(
+            blank = notice.outputs.add(
                 output=it.output,
                 label=it.label,
                 kind=api.ESTIMATE_KIND_UNRELIABLE,
                 interval=whole,
                 availability_interval=whole,
+                is_total=it.is_total,
                 **unknown,
             )
+            if it.is_total:
+                # Unset, they would read as no risk at all.
+                blank.frequency_per_year = blank.accumulated_probability = blank.allowed_hours = math.nan
         return [notice]
 
     def pause(self) -> float:

@@ -12,7 +12,8 @@ from google.protobuf.message import Message
 from ninefold import _requests as options
 from ninefold import _streams, api
 from ninefold._connection import Connection, Credentials
-from ninefold._requests import Changes, Source, build, only
+from ninefold._requests import Calendar, Source, Tasks, build, only
+from ninefold._states import Changes
 from ninefold.errors import Error, Unavailable, _typed
 
 
@@ -86,6 +87,7 @@ class Client:
         reply = self._unary(api.LoadModelRequest(source=options.source(sources, supplements), name=name), {})
         model = Model(self, api.ModelChoice(loaded=name or reply.model.id), reply.warnings)
         model.dropped_states += reply.dropped_states
+        model._is_live = bool(name)
         return model
 
     def inline(self, *sources: Source, **supplements: Unpack[options.Supplements]) -> "Model":
@@ -141,6 +143,7 @@ class Model:
     ) -> None:
         self.client, self.choice, self.name, self.warnings = client, choice, choice.loaded, list(warnings)
         self.dropped_states: list[api.Change] = []
+        self._is_live = bool(choice.loaded)
 
     def _ask(self, request: Message, given: Mapping[str, Any]) -> Generator[Any, None, None]:
         return self.client._stream(
@@ -243,6 +246,13 @@ class Model:
     def capacity(self, **given: Unpack[options.Supplying]) -> api.CapacityResponse:
         return only([it for it in self.capacity_updates(**given) if it.final])
 
+    def risk(self, changes: Changes = (), **given: Unpack[options.Totalling]) -> api.RiskResponse:
+        """A plant's totals per year, with `changes` to its nominal state. The live state plays no part."""
+        reply: api.RiskResponse = self.client._unary(
+            build(api.RiskRequest, given, model=self.choice, changes=changes), given
+        )
+        return reply
+
     def set(self, changes: Changes, **given: Unpack[options.Batch]) -> api.ApplyChangesResponse:
         """Applies a batch to the live state. With a `request_id`, it is safe to repeat after an error."""
         reply: api.ApplyChangesResponse = self.client._unary(
@@ -311,6 +321,22 @@ class Model:
         )
         return reply
 
+    def schedule(
+        self, tasks: Tasks, *, from_nominal: bool = False, **given: Unpack[options.Scheduling]
+    ) -> api.ScheduleResponse:
+        """The risk profile of planned work. It changes nothing.
+
+        It starts from the live state, or from nominal for a model that is inline or was loaded with no name.
+        """
+        request = options.schedule(self.choice, self._is_live and not from_nominal, tasks, given)
+        reply: api.ScheduleResponse = self.client._unary(request, given)
+        return reply
+
     def history(self, **given: Unpack[options.Recalling]) -> Iterator[api.HistoryEntry]:
         for page in self.client._pages(build(api.GetHistoryRequest, given, name=self.name), given):
             yield from page.entries
+
+    def history_by(self, by: Calendar, **given: Unpack[options.Dates]) -> list[api.PeriodRisk]:
+        """What each total came to in each day, week or year, in UTC."""
+        reply = self.client._unary(build(api.GetHistoryRequest, given, name=self.name, by=by), given)
+        return list(reply.periods)

@@ -12,6 +12,8 @@ from ninefold.v1.outlook_pb2 import *
 from ninefold.v1.plan_pb2 import *
 from ninefold.v1.ram_pb2 import *
 from ninefold.v1.registry_pb2 import *
+from ninefold.v1.risk_pb2 import *
+from ninefold.v1.schedule_pb2 import *
 from ninefold.v1.sets_pb2 import *
 from ninefold.v1.shards_pb2 import *
 from ninefold.v1.source_pb2 import *

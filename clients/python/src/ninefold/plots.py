@@ -60,6 +60,23 @@ def downtime(result: api.RamResponse, axes: Axes | None = None, count: int = 15)
     return axes
 
 
+def initiators(total: api.TotalRisk | api.LiveOutput, axes: Axes | None = None, count: int = 15) -> Axes:
+    """What each initiator adds to a total."""
+    axes = _axes(axes, total.output, "frequency per year", "")
+    leading = total.initiators[:count][::-1]
+    axes.barh([_text(it.initiator) for it in leading], [it.frequency_per_year for it in leading])
+    return axes
+
+
+def schedule(profile: api.RiskProfile, axes: Axes | None = None) -> Axes:
+    """One of a schedule's `profiles`, over its nominal frequency."""
+    axes = _axes(axes, profile.output, "hours", "frequency per year")
+    edges = [it.start_hours for it in profile.steps] + [it.end_hours for it in profile.steps[-1:]]
+    axes.stairs([it.frequency_per_year for it in profile.steps], edges or [0], baseline=None)
+    axes.axhline(profile.nominal_frequency_per_year, color="grey", linestyle=":")
+    return axes
+
+
 def posterior(result: api.AssessResponse, axes: Axes | None = None) -> Axes:
     axes = _axes(axes, result.output, "unreliability", "density")
     bars = [

@@ -8,9 +8,25 @@ import pandas
 from google.protobuf.message import Message
 from google.protobuf.timestamp_pb2 import Timestamp
 
+from ninefold import api
+
+_OF_A_PROBABILITY = {"unavailability", "availability", "variance", "interval", "availability_interval"}
+
+
+def _left_out(message: Message) -> set[str]:
+    """A total has a frequency, so it gets no column that is named for a probability."""
+    if isinstance(message, api.ImportanceResponse) and message.HasField("total"):
+        return {"estimate"}
+    if isinstance(message, api.LiveOutput) and message.is_total:
+        return _OF_A_PROBABILITY
+    if isinstance(message, api.Priority | api.HistoryValue) and message.HasField("frequency_per_year"):
+        return _OF_A_PROBABILITY
+    return set()
+
 
 def _cells(message: Message, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for field in message.DESCRIPTOR.fields:
+    left_out = _left_out(message)
+    for field in (it for it in message.DESCRIPTOR.fields if it.name not in left_out):
         name, value = prefix + field.name, getattr(message, field.name)
         if field.is_repeated:
             yield name, list(value)

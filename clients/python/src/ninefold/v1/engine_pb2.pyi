@@ -9,6 +9,7 @@ from ninefold.v1 import info_pb2 as _info_pb2
 from ninefold.v1 import plan_pb2 as _plan_pb2
 from ninefold.v1 import ram_pb2 as _ram_pb2
 from ninefold.v1 import registry_pb2 as _registry_pb2
+from ninefold.v1 import risk_pb2 as _risk_pb2
 from ninefold.v1 import sets_pb2 as _sets_pb2
 from ninefold.v1 import shards_pb2 as _shards_pb2
 from google.protobuf import descriptor as _descriptor

@@ -23,22 +23,23 @@ _sym_db = _symbol_database.Default()
 
 
 from ninefold.v1 import estimate_pb2 as ninefold_dot_v1_dot_estimate__pb2
+from ninefold.v1 import risk_pb2 as ninefold_dot_v1_dot_risk__pb2
 from ninefold.v1 import source_pb2 as ninefold_dot_v1_dot_source__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cninefold/v1/importance.proto\x12\x0bninefold.v1\x1a\x1aninefold/v1/estimate.proto\x1a\x18ninefold/v1/source.proto\"\xe9\x02\n\x11ImportanceRequest\x12\'\n\x05model\x18\x01 \x01(\x0b\x32\x18.ninefold.v1.ModelChoice\x12\x0f\n\x07outputs\x18\x02 \x03(\t\x12\x17\n\ntime_hours\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0e\n\x06method\x18\x04 \x01(\t\x12\x10\n\x08\x65xecutor\x18\x05 \x01(\t\x12\'\n\x08stopping\x18\x06 \x01(\x0b\x32\x15.ninefold.v1.Stopping\x12\x17\n\nconfidence\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x11\n\x04seed\x18\x08 \x01(\x04H\x02\x88\x01\x01\x12\x0f\n\x07threads\x18\t \x01(\r\x12\x1b\n\x0eupdate_seconds\x18\n \x01(\x01H\x03\x88\x01\x01\x12\x11\n\tmax_nodes\x18\x0b \x01(\x04\x12\x0f\n\x07\x62y_cuts\x18\x0c \x01(\x08\x42\r\n\x0b_time_hoursB\r\n\x0b_confidenceB\x07\n\x05_seedB\x11\n\x0f_update_seconds\"\xf5\x01\n\x12ImportanceResponse\x12\'\n\x08\x65stimate\x18\x01 \x01(\x0b\x32\x15.ninefold.v1.Estimate\x12\x34\n\ncomponents\x18\x02 \x03(\x0b\x32 .ninefold.v1.ComponentImportance\x12\x0e\n\x06offset\x18\x03 \x01(\r\x12\x17\n\x0f\x63omponent_count\x18\x04 \x01(\r\x12)\n\x08warnings\x18\x05 \x03(\x0b\x32\x17.ninefold.v1.Diagnostic\x12\x10\n\x08model_id\x18\x06 \x01(\t\x12\x1a\n\x12within_noise_count\x18\x07 \x01(\r\"\xeb\x02\n\x13\x43omponentImportance\x12\x11\n\tcomponent\x18\x01 \x01(\t\x12\r\n\x05label\x18\x02 \x01(\t\x12\x16\n\x0eunavailability\x18\x03 \x01(\x01\x12\x10\n\x08\x62irnbaum\x18\x04 \x01(\x01\x12\x13\n\x0b\x63riticality\x18\x05 \x01(\x01\x12\x16\n\x0e\x66ussell_vesely\x18\x06 \x01(\x01\x12\x12\n\ndiagnostic\x18\x07 \x01(\x01\x12\x1e\n\x16risk_achievement_worth\x18\x08 \x01(\x01\x12\x1c\n\x14risk_reduction_worth\x18\t \x01(\x01\x12#\n\x16\x66ussell_vesely_by_cuts\x18\n \x01(\x01H\x00\x88\x01\x01\x12\x33\n\tintervals\x18\x0b \x01(\x0b\x32 .ninefold.v1.ImportanceIntervals\x12\x14\n\x0cwithin_noise\x18\x0c \x01(\x08\x42\x19\n\x17_fussell_vesely_by_cuts\"\x81\x02\n\x13ImportanceIntervals\x12\'\n\x08\x62irnbaum\x18\x01 \x01(\x0b\x32\x15.ninefold.v1.Interval\x12*\n\x0b\x63riticality\x18\x02 \x01(\x0b\x32\x15.ninefold.v1.Interval\x12)\n\ndiagnostic\x18\x03 \x01(\x0b\x32\x15.ninefold.v1.Interval\x12\x35\n\x16risk_achievement_worth\x18\x04 \x01(\x0b\x32\x15.ninefold.v1.Interval\x12\x33\n\x14risk_reduction_worth\x18\x05 \x01(\x0b\x32\x15.ninefold.v1.Intervalb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cninefold/v1/importance.proto\x12\x0bninefold.v1\x1a\x1aninefold/v1/estimate.proto\x1a\x16ninefold/v1/risk.proto\x1a\x18ninefold/v1/source.proto\"\xe9\x02\n\x11ImportanceRequest\x12\'\n\x05model\x18\x01 \x01(\x0b\x32\x18.ninefold.v1.ModelChoice\x12\x0f\n\x07outputs\x18\x02 \x03(\t\x12\x17\n\ntime_hours\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0e\n\x06method\x18\x04 \x01(\t\x12\x10\n\x08\x65xecutor\x18\x05 \x01(\t\x12\'\n\x08stopping\x18\x06 \x01(\x0b\x32\x15.ninefold.v1.Stopping\x12\x17\n\nconfidence\x18\x07 \x01(\x01H\x01\x88\x01\x01\x12\x11\n\x04seed\x18\x08 \x01(\x04H\x02\x88\x01\x01\x12\x0f\n\x07threads\x18\t \x01(\r\x12\x1b\n\x0eupdate_seconds\x18\n \x01(\x01H\x03\x88\x01\x01\x12\x11\n\tmax_nodes\x18\x0b \x01(\x04\x12\x0f\n\x07\x62y_cuts\x18\x0c \x01(\x08\x42\r\n\x0b_time_hoursB\r\n\x0b_confidenceB\x07\n\x05_seedB\x11\n\x0f_update_seconds\"\x9c\x02\n\x12ImportanceResponse\x12\'\n\x08\x65stimate\x18\x01 \x01(\x0b\x32\x15.ninefold.v1.Estimate\x12\x34\n\ncomponents\x18\x02 \x03(\x0b\x32 .ninefold.v1.ComponentImportance\x12\x0e\n\x06offset\x18\x03 \x01(\r\x12\x17\n\x0f\x63omponent_count\x18\x04 \x01(\r\x12)\n\x08warnings\x18\x05 \x03(\x0b\x32\x17.ninefold.v1.Diagnostic\x12\x10\n\x08model_id\x18\x06 \x01(\t\x12\x1a\n\x12within_noise_count\x18\x07 \x01(\r\x12%\n\x05total\x18\x08 \x01(\x0b\x32\x16.ninefold.v1.TotalRisk\"\xeb\x02\n\x13\x43omponentImportance\x12\x11\n\tcomponent\x18\x01 \x01(\t\x12\r\n\x05label\x18\x02 \x01(\t\x12\x16\n\x0eunavailability\x18\x03 \x01(\x01\x12\x10\n\x08\x62irnbaum\x18\x04 \x01(\x01\x12\x13\n\x0b\x63riticality\x18\x05 \x01(\x01\x12\x16\n\x0e\x66ussell_vesely\x18\x06 \x01(\x01\x12\x12\n\ndiagnostic\x18\x07 \x01(\x01\x12\x1e\n\x16risk_achievement_worth\x18\x08 \x01(\x01\x12\x1c\n\x14risk_reduction_worth\x18\t \x01(\x01\x12#\n\x16\x66ussell_vesely_by_cuts\x18\n \x01(\x01H\x00\x88\x01\x01\x12\x33\n\tintervals\x18\x0b \x01(\x0b\x32 .ninefold.v1.ImportanceIntervals\x12\x14\n\x0cwithin_noise\x18\x0c \x01(\x08\x42\x19\n\x17_fussell_vesely_by_cuts\"\x81\x02\n\x13ImportanceIntervals\x12\'\n\x08\x62irnbaum\x18\x01 \x01(\x0b\x32\x15.ninefold.v1.Interval\x12*\n\x0b\x63riticality\x18\x02 \x01(\x0b\x32\x15.ninefold.v1.Interval\x12)\n\ndiagnostic\x18\x03 \x01(\x0b\x32\x15.ninefold.v1.Interval\x12\x35\n\x16risk_achievement_worth\x18\x04 \x01(\x0b\x32\x15.ninefold.v1.Interval\x12\x33\n\x14risk_reduction_worth\x18\x05 \x01(\x0b\x32\x15.ninefold.v1.Intervalb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ninefold.v1.importance_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_IMPORTANCEREQUEST']._serialized_start=100
-  _globals['_IMPORTANCEREQUEST']._serialized_end=461
-  _globals['_IMPORTANCERESPONSE']._serialized_start=464
-  _globals['_IMPORTANCERESPONSE']._serialized_end=709
-  _globals['_COMPONENTIMPORTANCE']._serialized_start=712
-  _globals['_COMPONENTIMPORTANCE']._serialized_end=1075
-  _globals['_IMPORTANCEINTERVALS']._serialized_start=1078
-  _globals['_IMPORTANCEINTERVALS']._serialized_end=1335
+  _globals['_IMPORTANCEREQUEST']._serialized_start=124
+  _globals['_IMPORTANCEREQUEST']._serialized_end=485
+  _globals['_IMPORTANCERESPONSE']._serialized_start=488
+  _globals['_IMPORTANCERESPONSE']._serialized_end=772
+  _globals['_COMPONENTIMPORTANCE']._serialized_start=775
+  _globals['_COMPONENTIMPORTANCE']._serialized_end=1138
+  _globals['_IMPORTANCEINTERVALS']._serialized_start=1141
+  _globals['_IMPORTANCEINTERVALS']._serialized_end=1398
 # @@protoc_insertion_point(module_scope)

@@ -1,4 +1,5 @@
 from ninefold.v1 import estimate_pb2 as _estimate_pb2
+from ninefold.v1 import risk_pb2 as _risk_pb2
 from ninefold.v1 import source_pb2 as _source_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
@@ -37,7 +38,7 @@ class ImportanceRequest(_message.Message):
     def __init__(self, model: _Optional[_Union[_source_pb2.ModelChoice, _Mapping]] = ..., outputs: _Optional[_Iterable[str]] = ..., time_hours: _Optional[float] = ..., method: _Optional[str] = ..., executor: _Optional[str] = ..., stopping: _Optional[_Union[_estimate_pb2.Stopping, _Mapping]] = ..., confidence: _Optional[float] = ..., seed: _Optional[int] = ..., threads: _Optional[int] = ..., update_seconds: _Optional[float] = ..., max_nodes: _Optional[int] = ..., by_cuts: _Optional[bool] = ...) -> None: ...
 
 class ImportanceResponse(_message.Message):
-    __slots__ = ("estimate", "components", "offset", "component_count", "warnings", "model_id", "within_noise_count")
+    __slots__ = ("estimate", "components", "offset", "component_count", "warnings", "model_id", "within_noise_count", "total")
     ESTIMATE_FIELD_NUMBER: _ClassVar[int]
     COMPONENTS_FIELD_NUMBER: _ClassVar[int]
     OFFSET_FIELD_NUMBER: _ClassVar[int]
@@ -45,6 +46,7 @@ class ImportanceResponse(_message.Message):
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     MODEL_ID_FIELD_NUMBER: _ClassVar[int]
     WITHIN_NOISE_COUNT_FIELD_NUMBER: _ClassVar[int]
+    TOTAL_FIELD_NUMBER: _ClassVar[int]
     estimate: _estimate_pb2.Estimate
     components: _containers.RepeatedCompositeFieldContainer[ComponentImportance]
     offset: int
@@ -52,7 +54,8 @@ class ImportanceResponse(_message.Message):
     warnings: _containers.RepeatedCompositeFieldContainer[_source_pb2.Diagnostic]
     model_id: str
     within_noise_count: int
-    def __init__(self, estimate: _Optional[_Union[_estimate_pb2.Estimate, _Mapping]] = ..., components: _Optional[_Iterable[_Union[ComponentImportance, _Mapping]]] = ..., offset: _Optional[int] = ..., component_count: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ..., model_id: _Optional[str] = ..., within_noise_count: _Optional[int] = ...) -> None: ...
+    total: _risk_pb2.TotalRisk
+    def __init__(self, estimate: _Optional[_Union[_estimate_pb2.Estimate, _Mapping]] = ..., components: _Optional[_Iterable[_Union[ComponentImportance, _Mapping]]] = ..., offset: _Optional[int] = ..., component_count: _Optional[int] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ..., model_id: _Optional[str] = ..., within_noise_count: _Optional[int] = ..., total: _Optional[_Union[_risk_pb2.TotalRisk, _Mapping]] = ...) -> None: ...
 
 class ComponentImportance(_message.Message):
     __slots__ = ("component", "label", "unavailability", "birnbaum", "criticality", "fussell_vesely", "diagnostic", "risk_achievement_worth", "risk_reduction_worth", "fussell_vesely_by_cuts", "intervals", "within_noise")

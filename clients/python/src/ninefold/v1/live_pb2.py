@@ -23,11 +23,12 @@ _sym_db = _symbol_database.Default()
 
 
 from ninefold.v1 import outlook_pb2 as ninefold_dot_v1_dot_outlook__pb2
+from ninefold.v1 import schedule_pb2 as ninefold_dot_v1_dot_schedule__pb2
 from ninefold.v1 import state_pb2 as ninefold_dot_v1_dot_state__pb2
 from ninefold.v1 import watch_pb2 as ninefold_dot_v1_dot_watch__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16ninefold/v1/live.proto\x12\x0bninefold.v1\x1a\x19ninefold/v1/outlook.proto\x1a\x17ninefold/v1/state.proto\x1a\x17ninefold/v1/watch.proto2\xbd\x04\n\x0bLiveService\x12S\n\x0c\x41pplyChanges\x12 .ninefold.v1.ApplyChangesRequest\x1a!.ninefold.v1.ApplyChangesResponse\x12Z\n\rStreamChanges\x12!.ninefold.v1.StreamChangesRequest\x1a\".ninefold.v1.StreamChangesResponse(\x01\x30\x01\x12\x45\n\x05Watch\x12\x19.ninefold.v1.WatchRequest\x1a\x1a.ninefold.v1.WatchResponse\"\x03\x90\x02\x01\x30\x01\x12L\n\x08GetState\x12\x1c.ninefold.v1.GetStateRequest\x1a\x1d.ninefold.v1.GetStateResponse\"\x03\x90\x02\x01\x12\x46\n\x06WhatIf\x12\x1a.ninefold.v1.WhatIfRequest\x1a\x1b.ninefold.v1.WhatIfResponse\"\x03\x90\x02\x01\x12L\n\x08\x46orecast\x12\x1c.ninefold.v1.ForecastRequest\x1a\x1d.ninefold.v1.ForecastResponse\"\x03\x90\x02\x01\x12R\n\nGetHistory\x12\x1e.ninefold.v1.GetHistoryRequest\x1a\x1f.ninefold.v1.GetHistoryResponse\"\x03\x90\x02\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16ninefold/v1/live.proto\x12\x0bninefold.v1\x1a\x19ninefold/v1/outlook.proto\x1a\x1aninefold/v1/schedule.proto\x1a\x17ninefold/v1/state.proto\x1a\x17ninefold/v1/watch.proto2\x8b\x05\n\x0bLiveService\x12S\n\x0c\x41pplyChanges\x12 .ninefold.v1.ApplyChangesRequest\x1a!.ninefold.v1.ApplyChangesResponse\x12Z\n\rStreamChanges\x12!.ninefold.v1.StreamChangesRequest\x1a\".ninefold.v1.StreamChangesResponse(\x01\x30\x01\x12\x45\n\x05Watch\x12\x19.ninefold.v1.WatchRequest\x1a\x1a.ninefold.v1.WatchResponse\"\x03\x90\x02\x01\x30\x01\x12L\n\x08GetState\x12\x1c.ninefold.v1.GetStateRequest\x1a\x1d.ninefold.v1.GetStateResponse\"\x03\x90\x02\x01\x12\x46\n\x06WhatIf\x12\x1a.ninefold.v1.WhatIfRequest\x1a\x1b.ninefold.v1.WhatIfResponse\"\x03\x90\x02\x01\x12L\n\x08\x46orecast\x12\x1c.ninefold.v1.ForecastRequest\x1a\x1d.ninefold.v1.ForecastResponse\"\x03\x90\x02\x01\x12L\n\x08Schedule\x12\x1c.ninefold.v1.ScheduleRequest\x1a\x1d.ninefold.v1.ScheduleResponse\"\x03\x90\x02\x01\x12R\n\nGetHistory\x12\x1e.ninefold.v1.GetHistoryRequest\x1a\x1f.ninefold.v1.GetHistoryResponse\"\x03\x90\x02\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -42,8 +43,10 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_LIVESERVICE'].methods_by_name['WhatIf']._serialized_options = b'\220\002\001'
   _globals['_LIVESERVICE'].methods_by_name['Forecast']._loaded_options = None
   _globals['_LIVESERVICE'].methods_by_name['Forecast']._serialized_options = b'\220\002\001'
+  _globals['_LIVESERVICE'].methods_by_name['Schedule']._loaded_options = None
+  _globals['_LIVESERVICE'].methods_by_name['Schedule']._serialized_options = b'\220\002\001'
   _globals['_LIVESERVICE'].methods_by_name['GetHistory']._loaded_options = None
   _globals['_LIVESERVICE'].methods_by_name['GetHistory']._serialized_options = b'\220\002\001'
-  _globals['_LIVESERVICE']._serialized_start=117
-  _globals['_LIVESERVICE']._serialized_end=690
+  _globals['_LIVESERVICE']._serialized_start=145
+  _globals['_LIVESERVICE']._serialized_end=796
 # @@protoc_insertion_point(module_scope)

@@ -8,7 +8,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Model(_message.Message):
-    __slots__ = ("name", "description", "mission_time_hours", "outputs", "components", "house_events", "blocks", "faults", "common_causes", "test_data", "capacities", "thresholds", "crews", "spares")
+    __slots__ = ("name", "description", "mission_time_hours", "outputs", "components", "house_events", "blocks", "faults", "common_causes", "test_data", "capacities", "thresholds", "crews", "spares", "initiators", "event_trees", "totals", "equipment", "conditions", "alignments")
     class TestDataEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -37,6 +37,13 @@ class Model(_message.Message):
         key: str
         value: Shelf
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Shelf, _Mapping]] = ...) -> None: ...
+    class EventTreesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: EventTree
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[EventTree, _Mapping]] = ...) -> None: ...
     NAME_FIELD_NUMBER: _ClassVar[int]
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
     MISSION_TIME_HOURS_FIELD_NUMBER: _ClassVar[int]
@@ -51,6 +58,12 @@ class Model(_message.Message):
     THRESHOLDS_FIELD_NUMBER: _ClassVar[int]
     CREWS_FIELD_NUMBER: _ClassVar[int]
     SPARES_FIELD_NUMBER: _ClassVar[int]
+    INITIATORS_FIELD_NUMBER: _ClassVar[int]
+    EVENT_TREES_FIELD_NUMBER: _ClassVar[int]
+    TOTALS_FIELD_NUMBER: _ClassVar[int]
+    EQUIPMENT_FIELD_NUMBER: _ClassVar[int]
+    CONDITIONS_FIELD_NUMBER: _ClassVar[int]
+    ALIGNMENTS_FIELD_NUMBER: _ClassVar[int]
     name: str
     description: str
     mission_time_hours: float
@@ -65,19 +78,27 @@ class Model(_message.Message):
     thresholds: _containers.MessageMap[str, Thresholds]
     crews: _containers.MessageMap[str, Crew]
     spares: _containers.MessageMap[str, Shelf]
-    def __init__(self, name: _Optional[str] = ..., description: _Optional[str] = ..., mission_time_hours: _Optional[float] = ..., outputs: _Optional[_Iterable[str]] = ..., components: _Optional[_Iterable[_Union[Component, _Mapping]]] = ..., house_events: _Optional[_Iterable[_Union[HouseEvent, _Mapping]]] = ..., blocks: _Optional[_Iterable[_Union[Block, _Mapping]]] = ..., faults: _Optional[_Iterable[_Union[Fault, _Mapping]]] = ..., common_causes: _Optional[_Iterable[_Union[CommonCause, _Mapping]]] = ..., test_data: _Optional[_Mapping[str, Tests]] = ..., capacities: _Optional[_Iterable[_Union[CapacityBlock, _Mapping]]] = ..., thresholds: _Optional[_Mapping[str, Thresholds]] = ..., crews: _Optional[_Mapping[str, Crew]] = ..., spares: _Optional[_Mapping[str, Shelf]] = ...) -> None: ...
+    initiators: _containers.RepeatedCompositeFieldContainer[Initiator]
+    event_trees: _containers.MessageMap[str, EventTree]
+    totals: _containers.RepeatedCompositeFieldContainer[Total]
+    equipment: _containers.RepeatedCompositeFieldContainer[Equipment]
+    conditions: _containers.RepeatedCompositeFieldContainer[PlantCondition]
+    alignments: _containers.RepeatedCompositeFieldContainer[Alignment]
+    def __init__(self, name: _Optional[str] = ..., description: _Optional[str] = ..., mission_time_hours: _Optional[float] = ..., outputs: _Optional[_Iterable[str]] = ..., components: _Optional[_Iterable[_Union[Component, _Mapping]]] = ..., house_events: _Optional[_Iterable[_Union[HouseEvent, _Mapping]]] = ..., blocks: _Optional[_Iterable[_Union[Block, _Mapping]]] = ..., faults: _Optional[_Iterable[_Union[Fault, _Mapping]]] = ..., common_causes: _Optional[_Iterable[_Union[CommonCause, _Mapping]]] = ..., test_data: _Optional[_Mapping[str, Tests]] = ..., capacities: _Optional[_Iterable[_Union[CapacityBlock, _Mapping]]] = ..., thresholds: _Optional[_Mapping[str, Thresholds]] = ..., crews: _Optional[_Mapping[str, Crew]] = ..., spares: _Optional[_Mapping[str, Shelf]] = ..., initiators: _Optional[_Iterable[_Union[Initiator, _Mapping]]] = ..., event_trees: _Optional[_Mapping[str, EventTree]] = ..., totals: _Optional[_Iterable[_Union[Total, _Mapping]]] = ..., equipment: _Optional[_Iterable[_Union[Equipment, _Mapping]]] = ..., conditions: _Optional[_Iterable[_Union[PlantCondition, _Mapping]]] = ..., alignments: _Optional[_Iterable[_Union[Alignment, _Mapping]]] = ...) -> None: ...
 
 class Thresholds(_message.Message):
-    __slots__ = ("warning", "alarm", "warning_ratio", "alarm_ratio")
+    __slots__ = ("warning", "alarm", "warning_ratio", "alarm_ratio", "accumulated_limit")
     WARNING_FIELD_NUMBER: _ClassVar[int]
     ALARM_FIELD_NUMBER: _ClassVar[int]
     WARNING_RATIO_FIELD_NUMBER: _ClassVar[int]
     ALARM_RATIO_FIELD_NUMBER: _ClassVar[int]
+    ACCUMULATED_LIMIT_FIELD_NUMBER: _ClassVar[int]
     warning: float
     alarm: float
     warning_ratio: float
     alarm_ratio: float
-    def __init__(self, warning: _Optional[float] = ..., alarm: _Optional[float] = ..., warning_ratio: _Optional[float] = ..., alarm_ratio: _Optional[float] = ...) -> None: ...
+    accumulated_limit: float
+    def __init__(self, warning: _Optional[float] = ..., alarm: _Optional[float] = ..., warning_ratio: _Optional[float] = ..., alarm_ratio: _Optional[float] = ..., accumulated_limit: _Optional[float] = ...) -> None: ...
 
 class Component(_message.Message):
     __slots__ = ("name", "label", "unavailability", "availability", "exponential", "weibull", "repairable", "periodic_test", "tests", "shared_tests", "levels", "lognormal", "capacity", "degradation", "repair_time", "crew", "priority", "spare", "replace", "dormancy", "fails_to_start")
@@ -471,3 +492,126 @@ class Terminals(_message.Message):
     nodes: Names
     all: bool
     def __init__(self, nodes: _Optional[_Union[Names, _Mapping]] = ..., all: _Optional[bool] = ...) -> None: ...
+
+class Initiator(_message.Message):
+    __slots__ = ("name", "label", "frequency_per_year", "tree")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    LABEL_FIELD_NUMBER: _ClassVar[int]
+    FREQUENCY_PER_YEAR_FIELD_NUMBER: _ClassVar[int]
+    TREE_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    label: str
+    frequency_per_year: float
+    tree: str
+    def __init__(self, name: _Optional[str] = ..., label: _Optional[str] = ..., frequency_per_year: _Optional[float] = ..., tree: _Optional[str] = ...) -> None: ...
+
+class EventTree(_message.Message):
+    __slots__ = ("sequences",)
+    SEQUENCES_FIELD_NUMBER: _ClassVar[int]
+    sequences: _containers.RepeatedCompositeFieldContainer[Sequence]
+    def __init__(self, sequences: _Optional[_Iterable[_Union[Sequence, _Mapping]]] = ...) -> None: ...
+
+class Sequence(_message.Message):
+    __slots__ = ("name", "label", "failed", "worked", "end")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    LABEL_FIELD_NUMBER: _ClassVar[int]
+    FAILED_FIELD_NUMBER: _ClassVar[int]
+    WORKED_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    label: str
+    failed: _containers.RepeatedScalarFieldContainer[str]
+    worked: _containers.RepeatedScalarFieldContainer[str]
+    end: str
+    def __init__(self, name: _Optional[str] = ..., label: _Optional[str] = ..., failed: _Optional[_Iterable[str]] = ..., worked: _Optional[_Iterable[str]] = ..., end: _Optional[str] = ...) -> None: ...
+
+class Total(_message.Message):
+    __slots__ = ("name", "label", "of")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    LABEL_FIELD_NUMBER: _ClassVar[int]
+    OF_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    label: str
+    of: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, name: _Optional[str] = ..., label: _Optional[str] = ..., of: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Equipment(_message.Message):
+    __slots__ = ("name", "label", "down", "set")
+    class SetEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: bool
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[bool] = ...) -> None: ...
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    LABEL_FIELD_NUMBER: _ClassVar[int]
+    DOWN_FIELD_NUMBER: _ClassVar[int]
+    SET_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    label: str
+    down: _containers.RepeatedScalarFieldContainer[str]
+    set: _containers.ScalarMap[str, bool]
+    def __init__(self, name: _Optional[str] = ..., label: _Optional[str] = ..., down: _Optional[_Iterable[str]] = ..., set: _Optional[_Mapping[str, bool]] = ...) -> None: ...
+
+class PlantCondition(_message.Message):
+    __slots__ = ("name", "label", "multiply", "replace", "set")
+    class MultiplyEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    class ReplaceEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    class SetEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: bool
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[bool] = ...) -> None: ...
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    LABEL_FIELD_NUMBER: _ClassVar[int]
+    MULTIPLY_FIELD_NUMBER: _ClassVar[int]
+    REPLACE_FIELD_NUMBER: _ClassVar[int]
+    SET_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    label: str
+    multiply: _containers.ScalarMap[str, float]
+    replace: _containers.ScalarMap[str, float]
+    set: _containers.ScalarMap[str, bool]
+    def __init__(self, name: _Optional[str] = ..., label: _Optional[str] = ..., multiply: _Optional[_Mapping[str, float]] = ..., replace: _Optional[_Mapping[str, float]] = ..., set: _Optional[_Mapping[str, bool]] = ...) -> None: ...
+
+class Alignment(_message.Message):
+    __slots__ = ("name", "label", "phases")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    LABEL_FIELD_NUMBER: _ClassVar[int]
+    PHASES_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    label: str
+    phases: _containers.RepeatedCompositeFieldContainer[Phase]
+    def __init__(self, name: _Optional[str] = ..., label: _Optional[str] = ..., phases: _Optional[_Iterable[_Union[Phase, _Mapping]]] = ...) -> None: ...
+
+class Phase(_message.Message):
+    __slots__ = ("name", "fraction", "set")
+    class SetEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: bool
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[bool] = ...) -> None: ...
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    FRACTION_FIELD_NUMBER: _ClassVar[int]
+    SET_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    fraction: float
+    set: _containers.ScalarMap[str, bool]
+    def __init__(self, name: _Optional[str] = ..., fraction: _Optional[float] = ..., set: _Optional[_Mapping[str, bool]] = ...) -> None: ...

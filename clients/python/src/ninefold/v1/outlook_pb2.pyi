@@ -6,12 +6,24 @@ from ninefold.v1 import source_pb2 as _source_pb2
 from ninefold.v1 import state_pb2 as _state_pb2
 from ninefold.v1 import watch_pb2 as _watch_pb2
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from collections.abc import Iterable as _Iterable, Mapping as _Mapping
 from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+class CalendarPeriod(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    CALENDAR_PERIOD_UNSPECIFIED: _ClassVar[CalendarPeriod]
+    CALENDAR_PERIOD_DAY: _ClassVar[CalendarPeriod]
+    CALENDAR_PERIOD_WEEK: _ClassVar[CalendarPeriod]
+    CALENDAR_PERIOD_YEAR: _ClassVar[CalendarPeriod]
+CALENDAR_PERIOD_UNSPECIFIED: CalendarPeriod
+CALENDAR_PERIOD_DAY: CalendarPeriod
+CALENDAR_PERIOD_WEEK: CalendarPeriod
+CALENDAR_PERIOD_YEAR: CalendarPeriod
 
 class WhatIfRequest(_message.Message):
     __slots__ = ("name", "changes", "outputs")
@@ -116,32 +128,36 @@ class ForecastPoint(_message.Message):
     def __init__(self, hours: _Optional[float] = ..., kind: _Optional[_Union[_estimate_pb2.EstimateKind, str]] = ..., unavailability: _Optional[float] = ..., availability: _Optional[float] = ..., interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ...) -> None: ...
 
 class GetHistoryRequest(_message.Message):
-    __slots__ = ("name", "start_time", "end_time", "newest_first", "page_size", "page_token")
+    __slots__ = ("name", "start_time", "end_time", "newest_first", "page_size", "page_token", "by")
     NAME_FIELD_NUMBER: _ClassVar[int]
     START_TIME_FIELD_NUMBER: _ClassVar[int]
     END_TIME_FIELD_NUMBER: _ClassVar[int]
     NEWEST_FIRST_FIELD_NUMBER: _ClassVar[int]
     PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
     PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    BY_FIELD_NUMBER: _ClassVar[int]
     name: str
     start_time: _timestamp_pb2.Timestamp
     end_time: _timestamp_pb2.Timestamp
     newest_first: bool
     page_size: int
     page_token: str
-    def __init__(self, name: _Optional[str] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., newest_first: _Optional[bool] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+    by: CalendarPeriod
+    def __init__(self, name: _Optional[str] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., newest_first: _Optional[bool] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., by: _Optional[_Union[CalendarPeriod, str]] = ...) -> None: ...
 
 class GetHistoryResponse(_message.Message):
-    __slots__ = ("entries", "next_page_token", "preceding", "oldest_time")
+    __slots__ = ("entries", "next_page_token", "preceding", "oldest_time", "periods")
     ENTRIES_FIELD_NUMBER: _ClassVar[int]
     NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
     PRECEDING_FIELD_NUMBER: _ClassVar[int]
     OLDEST_TIME_FIELD_NUMBER: _ClassVar[int]
+    PERIODS_FIELD_NUMBER: _ClassVar[int]
     entries: _containers.RepeatedCompositeFieldContainer[HistoryEntry]
     next_page_token: str
     preceding: HistoryEntry
     oldest_time: _timestamp_pb2.Timestamp
-    def __init__(self, entries: _Optional[_Iterable[_Union[HistoryEntry, _Mapping]]] = ..., next_page_token: _Optional[str] = ..., preceding: _Optional[_Union[HistoryEntry, _Mapping]] = ..., oldest_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    periods: _containers.RepeatedCompositeFieldContainer[PeriodRisk]
+    def __init__(self, entries: _Optional[_Iterable[_Union[HistoryEntry, _Mapping]]] = ..., next_page_token: _Optional[str] = ..., preceding: _Optional[_Union[HistoryEntry, _Mapping]] = ..., oldest_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., periods: _Optional[_Iterable[_Union[PeriodRisk, _Mapping]]] = ...) -> None: ...
 
 class HistoryEntry(_message.Message):
     __slots__ = ("cause", "revision", "time", "model_id", "changes", "request_id", "author", "note", "outputs", "problem", "passed_over", "passed_over_count", "unchanged")
@@ -174,17 +190,37 @@ class HistoryEntry(_message.Message):
     def __init__(self, cause: _Optional[_Union[_watch_pb2.UpdateCause, str]] = ..., revision: _Optional[int] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., model_id: _Optional[str] = ..., changes: _Optional[_Iterable[_Union[_state_pb2.Change, _Mapping]]] = ..., request_id: _Optional[str] = ..., author: _Optional[str] = ..., note: _Optional[str] = ..., outputs: _Optional[_Iterable[_Union[HistoryValue, _Mapping]]] = ..., problem: _Optional[str] = ..., passed_over: _Optional[_Iterable[_Union[_state_pb2.PassedOver, _Mapping]]] = ..., passed_over_count: _Optional[int] = ..., unchanged: _Optional[bool] = ...) -> None: ...
 
 class HistoryValue(_message.Message):
-    __slots__ = ("output", "kind", "unavailability", "availability", "interval", "status")
+    __slots__ = ("output", "kind", "unavailability", "availability", "interval", "status", "frequency_per_year", "accumulated_probability")
     OUTPUT_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
     UNAVAILABILITY_FIELD_NUMBER: _ClassVar[int]
     AVAILABILITY_FIELD_NUMBER: _ClassVar[int]
     INTERVAL_FIELD_NUMBER: _ClassVar[int]
     STATUS_FIELD_NUMBER: _ClassVar[int]
+    FREQUENCY_PER_YEAR_FIELD_NUMBER: _ClassVar[int]
+    ACCUMULATED_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
     output: str
     kind: _estimate_pb2.EstimateKind
     unavailability: float
     availability: float
     interval: _estimate_pb2.Interval
     status: _watch_pb2.RiskStatus
-    def __init__(self, output: _Optional[str] = ..., kind: _Optional[_Union[_estimate_pb2.EstimateKind, str]] = ..., unavailability: _Optional[float] = ..., availability: _Optional[float] = ..., interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., status: _Optional[_Union[_watch_pb2.RiskStatus, str]] = ...) -> None: ...
+    frequency_per_year: float
+    accumulated_probability: float
+    def __init__(self, output: _Optional[str] = ..., kind: _Optional[_Union[_estimate_pb2.EstimateKind, str]] = ..., unavailability: _Optional[float] = ..., availability: _Optional[float] = ..., interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., status: _Optional[_Union[_watch_pb2.RiskStatus, str]] = ..., frequency_per_year: _Optional[float] = ..., accumulated_probability: _Optional[float] = ...) -> None: ...
+
+class PeriodRisk(_message.Message):
+    __slots__ = ("output", "start_time", "hours", "accumulated_probability", "expected_occurrences", "peak_frequency_per_year")
+    OUTPUT_FIELD_NUMBER: _ClassVar[int]
+    START_TIME_FIELD_NUMBER: _ClassVar[int]
+    HOURS_FIELD_NUMBER: _ClassVar[int]
+    ACCUMULATED_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    EXPECTED_OCCURRENCES_FIELD_NUMBER: _ClassVar[int]
+    PEAK_FREQUENCY_PER_YEAR_FIELD_NUMBER: _ClassVar[int]
+    output: str
+    start_time: _timestamp_pb2.Timestamp
+    hours: float
+    accumulated_probability: float
+    expected_occurrences: float
+    peak_frequency_per_year: float
+    def __init__(self, output: _Optional[str] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., hours: _Optional[float] = ..., accumulated_probability: _Optional[float] = ..., expected_occurrences: _Optional[float] = ..., peak_frequency_per_year: _Optional[float] = ...) -> None: ...

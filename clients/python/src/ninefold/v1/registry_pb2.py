@@ -26,7 +26,7 @@ from ninefold.v1 import source_pb2 as ninefold_dot_v1_dot_source__pb2
 from ninefold.v1 import state_pb2 as ninefold_dot_v1_dot_state__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aninefold/v1/registry.proto\x12\x0bninefold.v1\x1a\x18ninefold/v1/source.proto\x1a\x17ninefold/v1/state.proto\"\x8a\x02\n\tModelInfo\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05names\x18\x02 \x03(\t\x12\r\n\x05title\x18\x03 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x04 \x01(\t\x12\x1f\n\x12mission_time_hours\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\x0f\x63omponent_count\x18\x06 \x01(\r\x12\x19\n\x11house_event_count\x18\x07 \x01(\r\x12\x12\n\ngate_count\x18\x08 \x01(\r\x12\x14\n\x0coutput_count\x18\t \x01(\r\x12(\n\x07outputs\x18\n \x03(\x0b\x32\x17.ninefold.v1.OutputInfoB\x15\n\x13_mission_time_hours\";\n\nOutputInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05label\x18\x02 \x01(\t\x12\x10\n\x08\x63oherent\x18\x03 \x01(\x08\"J\n\x10LoadModelRequest\x12(\n\x06source\x18\x01 \x01(\x0b\x32\x18.ninefold.v1.ModelSource\x12\x0c\n\x04name\x18\x02 \x01(\t\"\xc4\x01\n\x11LoadModelResponse\x12%\n\x05model\x18\x01 \x01(\x0b\x32\x16.ninefold.v1.ModelInfo\x12)\n\x08warnings\x18\x02 \x03(\x0b\x32\x17.ninefold.v1.Diagnostic\x12\x13\n\x0breplaced_id\x18\x03 \x01(\t\x12+\n\x0e\x64ropped_states\x18\x04 \x03(\x0b\x32\x13.ninefold.v1.Change\x12\x1b\n\x13\x64ropped_state_count\x18\x05 \x01(\r\"=\n\x11\x43heckModelRequest\x12(\n\x06source\x18\x01 \x01(\x0b\x32\x18.ninefold.v1.ModelSource\"f\n\x12\x43heckModelResponse\x12%\n\x05model\x18\x01 \x01(\x0b\x32\x16.ninefold.v1.ModelInfo\x12)\n\x08warnings\x18\x02 \x03(\x0b\x32\x17.ninefold.v1.Diagnostic\" \n\x0fGetModelRequest\x12\r\n\x05model\x18\x01 \x01(\t\"d\n\x10GetModelResponse\x12%\n\x05model\x18\x01 \x01(\x0b\x32\x16.ninefold.v1.ModelInfo\x12)\n\x08warnings\x18\x02 \x03(\x0b\x32\x17.ninefold.v1.Diagnostic\":\n\x11ListModelsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\r\x12\x12\n\npage_token\x18\x02 \x01(\t\"U\n\x12ListModelsResponse\x12&\n\x06models\x18\x01 \x03(\x0b\x32\x16.ninefold.v1.ModelInfo\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"#\n\x12\x44\x65leteModelRequest\x12\r\n\x05model\x18\x01 \x01(\t\"7\n\x13\x44\x65leteModelResponse\x12\n\n\x02id\x18\x01 \x01(\t\x12\x14\n\x0cstill_loaded\x18\x02 \x01(\x08\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1aninefold/v1/registry.proto\x12\x0bninefold.v1\x1a\x18ninefold/v1/source.proto\x1a\x17ninefold/v1/state.proto\"\xcc\x02\n\tModelInfo\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05names\x18\x02 \x03(\t\x12\r\n\x05title\x18\x03 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x04 \x01(\t\x12\x1f\n\x12mission_time_hours\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\x0f\x63omponent_count\x18\x06 \x01(\r\x12\x19\n\x11house_event_count\x18\x07 \x01(\r\x12\x12\n\ngate_count\x18\x08 \x01(\r\x12\x14\n\x0coutput_count\x18\t \x01(\r\x12(\n\x07outputs\x18\n \x03(\x0b\x32\x17.ninefold.v1.OutputInfo\x12\'\n\x06totals\x18\x0b \x03(\x0b\x32\x17.ninefold.v1.OutputInfo\x12\x17\n\x0finitiator_count\x18\x0c \x01(\rB\x15\n\x13_mission_time_hours\";\n\nOutputInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05label\x18\x02 \x01(\t\x12\x10\n\x08\x63oherent\x18\x03 \x01(\x08\"J\n\x10LoadModelRequest\x12(\n\x06source\x18\x01 \x01(\x0b\x32\x18.ninefold.v1.ModelSource\x12\x0c\n\x04name\x18\x02 \x01(\t\"\xc4\x01\n\x11LoadModelResponse\x12%\n\x05model\x18\x01 \x01(\x0b\x32\x16.ninefold.v1.ModelInfo\x12)\n\x08warnings\x18\x02 \x03(\x0b\x32\x17.ninefold.v1.Diagnostic\x12\x13\n\x0breplaced_id\x18\x03 \x01(\t\x12+\n\x0e\x64ropped_states\x18\x04 \x03(\x0b\x32\x13.ninefold.v1.Change\x12\x1b\n\x13\x64ropped_state_count\x18\x05 \x01(\r\"=\n\x11\x43heckModelRequest\x12(\n\x06source\x18\x01 \x01(\x0b\x32\x18.ninefold.v1.ModelSource\"f\n\x12\x43heckModelResponse\x12%\n\x05model\x18\x01 \x01(\x0b\x32\x16.ninefold.v1.ModelInfo\x12)\n\x08warnings\x18\x02 \x03(\x0b\x32\x17.ninefold.v1.Diagnostic\" \n\x0fGetModelRequest\x12\r\n\x05model\x18\x01 \x01(\t\"d\n\x10GetModelResponse\x12%\n\x05model\x18\x01 \x01(\x0b\x32\x16.ninefold.v1.ModelInfo\x12)\n\x08warnings\x18\x02 \x03(\x0b\x32\x17.ninefold.v1.Diagnostic\":\n\x11ListModelsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\r\x12\x12\n\npage_token\x18\x02 \x01(\t\"U\n\x12ListModelsResponse\x12&\n\x06models\x18\x01 \x03(\x0b\x32\x16.ninefold.v1.ModelInfo\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"#\n\x12\x44\x65leteModelRequest\x12\r\n\x05model\x18\x01 \x01(\t\"7\n\x13\x44\x65leteModelResponse\x12\n\n\x02id\x18\x01 \x01(\t\x12\x14\n\x0cstill_loaded\x18\x02 \x01(\x08\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,27 +34,27 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ninefold.v1.registry_pb2', 
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_MODELINFO']._serialized_start=95
-  _globals['_MODELINFO']._serialized_end=361
-  _globals['_OUTPUTINFO']._serialized_start=363
-  _globals['_OUTPUTINFO']._serialized_end=422
-  _globals['_LOADMODELREQUEST']._serialized_start=424
-  _globals['_LOADMODELREQUEST']._serialized_end=498
-  _globals['_LOADMODELRESPONSE']._serialized_start=501
-  _globals['_LOADMODELRESPONSE']._serialized_end=697
-  _globals['_CHECKMODELREQUEST']._serialized_start=699
-  _globals['_CHECKMODELREQUEST']._serialized_end=760
-  _globals['_CHECKMODELRESPONSE']._serialized_start=762
-  _globals['_CHECKMODELRESPONSE']._serialized_end=864
-  _globals['_GETMODELREQUEST']._serialized_start=866
-  _globals['_GETMODELREQUEST']._serialized_end=898
-  _globals['_GETMODELRESPONSE']._serialized_start=900
-  _globals['_GETMODELRESPONSE']._serialized_end=1000
-  _globals['_LISTMODELSREQUEST']._serialized_start=1002
-  _globals['_LISTMODELSREQUEST']._serialized_end=1060
-  _globals['_LISTMODELSRESPONSE']._serialized_start=1062
-  _globals['_LISTMODELSRESPONSE']._serialized_end=1147
-  _globals['_DELETEMODELREQUEST']._serialized_start=1149
-  _globals['_DELETEMODELREQUEST']._serialized_end=1184
-  _globals['_DELETEMODELRESPONSE']._serialized_start=1186
-  _globals['_DELETEMODELRESPONSE']._serialized_end=1241
+  _globals['_MODELINFO']._serialized_end=427
+  _globals['_OUTPUTINFO']._serialized_start=429
+  _globals['_OUTPUTINFO']._serialized_end=488
+  _globals['_LOADMODELREQUEST']._serialized_start=490
+  _globals['_LOADMODELREQUEST']._serialized_end=564
+  _globals['_LOADMODELRESPONSE']._serialized_start=567
+  _globals['_LOADMODELRESPONSE']._serialized_end=763
+  _globals['_CHECKMODELREQUEST']._serialized_start=765
+  _globals['_CHECKMODELREQUEST']._serialized_end=826
+  _globals['_CHECKMODELRESPONSE']._serialized_start=828
+  _globals['_CHECKMODELRESPONSE']._serialized_end=930
+  _globals['_GETMODELREQUEST']._serialized_start=932
+  _globals['_GETMODELREQUEST']._serialized_end=964
+  _globals['_GETMODELRESPONSE']._serialized_start=966
+  _globals['_GETMODELRESPONSE']._serialized_end=1066
+  _globals['_LISTMODELSREQUEST']._serialized_start=1068
+  _globals['_LISTMODELSREQUEST']._serialized_end=1126
+  _globals['_LISTMODELSRESPONSE']._serialized_start=1128
+  _globals['_LISTMODELSRESPONSE']._serialized_end=1213
+  _globals['_DELETEMODELREQUEST']._serialized_start=1215
+  _globals['_DELETEMODELREQUEST']._serialized_end=1250
+  _globals['_DELETEMODELRESPONSE']._serialized_start=1252
+  _globals['_DELETEMODELRESPONSE']._serialized_end=1307
 # @@protoc_insertion_point(module_scope)

@@ -9,7 +9,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class ModelInfo(_message.Message):
-    __slots__ = ("id", "names", "title", "description", "mission_time_hours", "component_count", "house_event_count", "gate_count", "output_count", "outputs")
+    __slots__ = ("id", "names", "title", "description", "mission_time_hours", "component_count", "house_event_count", "gate_count", "output_count", "outputs", "totals", "initiator_count")
     ID_FIELD_NUMBER: _ClassVar[int]
     NAMES_FIELD_NUMBER: _ClassVar[int]
     TITLE_FIELD_NUMBER: _ClassVar[int]
@@ -20,6 +20,8 @@ class ModelInfo(_message.Message):
     GATE_COUNT_FIELD_NUMBER: _ClassVar[int]
     OUTPUT_COUNT_FIELD_NUMBER: _ClassVar[int]
     OUTPUTS_FIELD_NUMBER: _ClassVar[int]
+    TOTALS_FIELD_NUMBER: _ClassVar[int]
+    INITIATOR_COUNT_FIELD_NUMBER: _ClassVar[int]
     id: str
     names: _containers.RepeatedScalarFieldContainer[str]
     title: str
@@ -30,7 +32,9 @@ class ModelInfo(_message.Message):
     gate_count: int
     output_count: int
     outputs: _containers.RepeatedCompositeFieldContainer[OutputInfo]
-    def __init__(self, id: _Optional[str] = ..., names: _Optional[_Iterable[str]] = ..., title: _Optional[str] = ..., description: _Optional[str] = ..., mission_time_hours: _Optional[float] = ..., component_count: _Optional[int] = ..., house_event_count: _Optional[int] = ..., gate_count: _Optional[int] = ..., output_count: _Optional[int] = ..., outputs: _Optional[_Iterable[_Union[OutputInfo, _Mapping]]] = ...) -> None: ...
+    totals: _containers.RepeatedCompositeFieldContainer[OutputInfo]
+    initiator_count: int
+    def __init__(self, id: _Optional[str] = ..., names: _Optional[_Iterable[str]] = ..., title: _Optional[str] = ..., description: _Optional[str] = ..., mission_time_hours: _Optional[float] = ..., component_count: _Optional[int] = ..., house_event_count: _Optional[int] = ..., gate_count: _Optional[int] = ..., output_count: _Optional[int] = ..., outputs: _Optional[_Iterable[_Union[OutputInfo, _Mapping]]] = ..., totals: _Optional[_Iterable[_Union[OutputInfo, _Mapping]]] = ..., initiator_count: _Optional[int] = ...) -> None: ...
 
 class OutputInfo(_message.Message):
     __slots__ = ("name", "label", "coherent")

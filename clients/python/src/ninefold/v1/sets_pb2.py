@@ -26,7 +26,7 @@ from ninefold.v1 import estimate_pb2 as ninefold_dot_v1_dot_estimate__pb2
 from ninefold.v1 import source_pb2 as ninefold_dot_v1_dot_source__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16ninefold/v1/sets.proto\x12\x0bninefold.v1\x1a\x1aninefold/v1/estimate.proto\x1a\x18ninefold/v1/source.proto\"\xa0\x02\n\x12MinimalSetsRequest\x12\'\n\x05model\x18\x01 \x01(\x0b\x32\x18.ninefold.v1.ModelChoice\x12\x0f\n\x07outputs\x18\x02 \x03(\t\x12\x17\n\ntime_hours\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\r\n\x05paths\x18\x04 \x01(\x08\x12\x11\n\tone_sided\x18\x05 \x01(\x08\x12+\n\ntruncation\x18\x06 \x01(\x0b\x32\x17.ninefold.v1.Truncation\x12\x12\n\x05limit\x18\x07 \x01(\x04H\x01\x88\x01\x01\x12\x14\n\x0c\x66old_certain\x18\x08 \x01(\x08\x12\x12\n\npolynomial\x18\t \x01(\x08\x12\x11\n\tmax_nodes\x18\n \x01(\x04\x42\r\n\x0b_time_hoursB\x08\n\x06_limit\"d\n\nTruncation\x12\x16\n\tmax_order\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x1c\n\x0fmin_probability\x18\x02 \x01(\x01H\x01\x88\x01\x01\x42\x0c\n\n_max_orderB\x12\n\x10_min_probability\"\xc0\x05\n\x13MinimalSetsResponse\x12\x0e\n\x06output\x18\x01 \x01(\t\x12\"\n\x04kind\x18\x02 \x01(\x0e\x32\x14.ninefold.v1.SetKind\x12\x12\n\x05\x63ount\x18\x03 \x01(\x04H\x00\x88\x01\x01\x12\x19\n\x11\x61pproximate_count\x18\x04 \x01(\x01\x12\'\n\x06orders\x18\x05 \x03(\x0b\x32\x17.ninefold.v1.OrderCount\x12%\n\x04sets\x18\x06 \x03(\x0b\x32\x17.ninefold.v1.MinimalSet\x12<\n\x06labels\x18\x07 \x03(\x0b\x32,.ninefold.v1.MinimalSetsResponse.LabelsEntry\x12\x12\n\npolynomial\x18\x08 \x01(\t\x12\x17\n\ntime_hours\x18\t \x01(\x01H\x01\x88\x01\x01\x12\r\n\x05\x66inal\x18\n \x01(\x08\x12)\n\x08warnings\x18\x0b \x03(\x0b\x32\x17.ninefold.v1.Diagnostic\x12\x10\n\x08model_id\x18\x0c \x01(\t\x12\x15\n\rcount_unknown\x18\r \x01(\x08\x12\x0c\n\x04note\x18\x0e \x01(\t\x12\x17\n\x0franking_certain\x18\x0f \x01(\x08\x12\x15\n\rcertain_count\x18\x10 \x01(\x04\x12%\n\x18max_unlisted_probability\x18\x11 \x01(\x01H\x02\x88\x01\x01\x12\x31\n\x12listed_probability\x18\x12 \x01(\x0b\x32\x15.ninefold.v1.Interval\x12+\n\x0clisted_share\x18\x13 \x01(\x0b\x32\x15.ninefold.v1.Interval\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x08\n\x06_countB\r\n\x0b_time_hoursB\x1b\n\x19_max_unlisted_probability\"*\n\nOrderCount\x12\r\n\x05order\x18\x01 \x01(\r\x12\r\n\x05\x63ount\x18\x02 \x01(\x01\"W\n\nMinimalSet\x12\x0e\n\x06\x66\x61iled\x18\x01 \x03(\t\x12\x0f\n\x07working\x18\x02 \x03(\t\x12\x18\n\x0bprobability\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\x0e\n\x0c_probability*\x8a\x01\n\x07SetKind\x12\x18\n\x14SET_KIND_UNSPECIFIED\x10\x00\x12\x11\n\rSET_KIND_CUTS\x10\x01\x12\x12\n\x0eSET_KIND_PATHS\x10\x02\x12\x1d\n\x19SET_KIND_PRIME_IMPLICANTS\x10\x03\x12\x1f\n\x1bSET_KIND_SUCCESS_IMPLICANTS\x10\x04\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16ninefold/v1/sets.proto\x12\x0bninefold.v1\x1a\x1aninefold/v1/estimate.proto\x1a\x18ninefold/v1/source.proto\"\xa0\x02\n\x12MinimalSetsRequest\x12\'\n\x05model\x18\x01 \x01(\x0b\x32\x18.ninefold.v1.ModelChoice\x12\x0f\n\x07outputs\x18\x02 \x03(\t\x12\x17\n\ntime_hours\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\r\n\x05paths\x18\x04 \x01(\x08\x12\x11\n\tone_sided\x18\x05 \x01(\x08\x12+\n\ntruncation\x18\x06 \x01(\x0b\x32\x17.ninefold.v1.Truncation\x12\x12\n\x05limit\x18\x07 \x01(\x04H\x01\x88\x01\x01\x12\x14\n\x0c\x66old_certain\x18\x08 \x01(\x08\x12\x12\n\npolynomial\x18\t \x01(\x08\x12\x11\n\tmax_nodes\x18\n \x01(\x04\x42\r\n\x0b_time_hoursB\x08\n\x06_limit\"d\n\nTruncation\x12\x16\n\tmax_order\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x1c\n\x0fmin_probability\x18\x02 \x01(\x01H\x01\x88\x01\x01\x42\x0c\n\n_max_orderB\x12\n\x10_min_probability\"\xf8\x05\n\x13MinimalSetsResponse\x12\x0e\n\x06output\x18\x01 \x01(\t\x12\"\n\x04kind\x18\x02 \x01(\x0e\x32\x14.ninefold.v1.SetKind\x12\x12\n\x05\x63ount\x18\x03 \x01(\x04H\x00\x88\x01\x01\x12\x19\n\x11\x61pproximate_count\x18\x04 \x01(\x01\x12\'\n\x06orders\x18\x05 \x03(\x0b\x32\x17.ninefold.v1.OrderCount\x12%\n\x04sets\x18\x06 \x03(\x0b\x32\x17.ninefold.v1.MinimalSet\x12<\n\x06labels\x18\x07 \x03(\x0b\x32,.ninefold.v1.MinimalSetsResponse.LabelsEntry\x12\x12\n\npolynomial\x18\x08 \x01(\t\x12\x17\n\ntime_hours\x18\t \x01(\x01H\x01\x88\x01\x01\x12\r\n\x05\x66inal\x18\n \x01(\x08\x12)\n\x08warnings\x18\x0b \x03(\x0b\x32\x17.ninefold.v1.Diagnostic\x12\x10\n\x08model_id\x18\x0c \x01(\t\x12\x15\n\rcount_unknown\x18\r \x01(\x08\x12\x0c\n\x04note\x18\x0e \x01(\t\x12\x17\n\x0franking_certain\x18\x0f \x01(\x08\x12\x15\n\rcertain_count\x18\x10 \x01(\x04\x12%\n\x18max_unlisted_probability\x18\x11 \x01(\x01H\x02\x88\x01\x01\x12\x31\n\x12listed_probability\x18\x12 \x01(\x0b\x32\x15.ninefold.v1.Interval\x12+\n\x0clisted_share\x18\x13 \x01(\x0b\x32\x15.ninefold.v1.Interval\x12\x1f\n\x12\x66requency_per_year\x18\x14 \x01(\x01H\x03\x88\x01\x01\x1a-\n\x0bLabelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x08\n\x06_countB\r\n\x0b_time_hoursB\x1b\n\x19_max_unlisted_probabilityB\x15\n\x13_frequency_per_year\"*\n\nOrderCount\x12\r\n\x05order\x18\x01 \x01(\r\x12\r\n\x05\x63ount\x18\x02 \x01(\x01\"\xa2\x01\n\nMinimalSet\x12\x0e\n\x06\x66\x61iled\x18\x01 \x03(\t\x12\x0f\n\x07working\x18\x02 \x03(\t\x12\x18\n\x0bprobability\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\tinitiator\x18\x04 \x01(\t\x12\x1f\n\x12\x66requency_per_year\x18\x05 \x01(\x01H\x01\x88\x01\x01\x42\x0e\n\x0c_probabilityB\x15\n\x13_frequency_per_year*\x8a\x01\n\x07SetKind\x12\x18\n\x14SET_KIND_UNSPECIFIED\x10\x00\x12\x11\n\rSET_KIND_CUTS\x10\x01\x12\x12\n\x0eSET_KIND_PATHS\x10\x02\x12\x1d\n\x19SET_KIND_PRIME_IMPLICANTS\x10\x03\x12\x1f\n\x1bSET_KIND_SUCCESS_IMPLICANTS\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,18 +35,18 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_MINIMALSETSRESPONSE_LABELSENTRY']._loaded_options = None
   _globals['_MINIMALSETSRESPONSE_LABELSENTRY']._serialized_options = b'8\001'
-  _globals['_SETKIND']._serialized_start=1327
-  _globals['_SETKIND']._serialized_end=1465
+  _globals['_SETKIND']._serialized_start=1459
+  _globals['_SETKIND']._serialized_end=1597
   _globals['_MINIMALSETSREQUEST']._serialized_start=94
   _globals['_MINIMALSETSREQUEST']._serialized_end=382
   _globals['_TRUNCATION']._serialized_start=384
   _globals['_TRUNCATION']._serialized_end=484
   _globals['_MINIMALSETSRESPONSE']._serialized_start=487
-  _globals['_MINIMALSETSRESPONSE']._serialized_end=1191
-  _globals['_MINIMALSETSRESPONSE_LABELSENTRY']._serialized_start=1092
-  _globals['_MINIMALSETSRESPONSE_LABELSENTRY']._serialized_end=1137
-  _globals['_ORDERCOUNT']._serialized_start=1193
-  _globals['_ORDERCOUNT']._serialized_end=1235
-  _globals['_MINIMALSET']._serialized_start=1237
-  _globals['_MINIMALSET']._serialized_end=1324
+  _globals['_MINIMALSETSRESPONSE']._serialized_end=1247
+  _globals['_MINIMALSETSRESPONSE_LABELSENTRY']._serialized_start=1125
+  _globals['_MINIMALSETSRESPONSE_LABELSENTRY']._serialized_end=1170
+  _globals['_ORDERCOUNT']._serialized_start=1249
+  _globals['_ORDERCOUNT']._serialized_end=1291
+  _globals['_MINIMALSET']._serialized_start=1294
+  _globals['_MINIMALSET']._serialized_end=1456
 # @@protoc_insertion_point(module_scope)

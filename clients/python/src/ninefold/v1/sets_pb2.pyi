@@ -55,7 +55,7 @@ class Truncation(_message.Message):
     def __init__(self, max_order: _Optional[int] = ..., min_probability: _Optional[float] = ...) -> None: ...
 
 class MinimalSetsResponse(_message.Message):
-    __slots__ = ("output", "kind", "count", "approximate_count", "orders", "sets", "labels", "polynomial", "time_hours", "final", "warnings", "model_id", "count_unknown", "note", "ranking_certain", "certain_count", "max_unlisted_probability", "listed_probability", "listed_share")
+    __slots__ = ("output", "kind", "count", "approximate_count", "orders", "sets", "labels", "polynomial", "time_hours", "final", "warnings", "model_id", "count_unknown", "note", "ranking_certain", "certain_count", "max_unlisted_probability", "listed_probability", "listed_share", "frequency_per_year")
     class LabelsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -82,6 +82,7 @@ class MinimalSetsResponse(_message.Message):
     MAX_UNLISTED_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
     LISTED_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
     LISTED_SHARE_FIELD_NUMBER: _ClassVar[int]
+    FREQUENCY_PER_YEAR_FIELD_NUMBER: _ClassVar[int]
     output: str
     kind: SetKind
     count: int
@@ -101,7 +102,8 @@ class MinimalSetsResponse(_message.Message):
     max_unlisted_probability: float
     listed_probability: _estimate_pb2.Interval
     listed_share: _estimate_pb2.Interval
-    def __init__(self, output: _Optional[str] = ..., kind: _Optional[_Union[SetKind, str]] = ..., count: _Optional[int] = ..., approximate_count: _Optional[float] = ..., orders: _Optional[_Iterable[_Union[OrderCount, _Mapping]]] = ..., sets: _Optional[_Iterable[_Union[MinimalSet, _Mapping]]] = ..., labels: _Optional[_Mapping[str, str]] = ..., polynomial: _Optional[str] = ..., time_hours: _Optional[float] = ..., final: _Optional[bool] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ..., model_id: _Optional[str] = ..., count_unknown: _Optional[bool] = ..., note: _Optional[str] = ..., ranking_certain: _Optional[bool] = ..., certain_count: _Optional[int] = ..., max_unlisted_probability: _Optional[float] = ..., listed_probability: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., listed_share: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ...) -> None: ...
+    frequency_per_year: float
+    def __init__(self, output: _Optional[str] = ..., kind: _Optional[_Union[SetKind, str]] = ..., count: _Optional[int] = ..., approximate_count: _Optional[float] = ..., orders: _Optional[_Iterable[_Union[OrderCount, _Mapping]]] = ..., sets: _Optional[_Iterable[_Union[MinimalSet, _Mapping]]] = ..., labels: _Optional[_Mapping[str, str]] = ..., polynomial: _Optional[str] = ..., time_hours: _Optional[float] = ..., final: _Optional[bool] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ..., model_id: _Optional[str] = ..., count_unknown: _Optional[bool] = ..., note: _Optional[str] = ..., ranking_certain: _Optional[bool] = ..., certain_count: _Optional[int] = ..., max_unlisted_probability: _Optional[float] = ..., listed_probability: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., listed_share: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., frequency_per_year: _Optional[float] = ...) -> None: ...
 
 class OrderCount(_message.Message):
     __slots__ = ("order", "count")
@@ -112,11 +114,15 @@ class OrderCount(_message.Message):
     def __init__(self, order: _Optional[int] = ..., count: _Optional[float] = ...) -> None: ...
 
 class MinimalSet(_message.Message):
-    __slots__ = ("failed", "working", "probability")
+    __slots__ = ("failed", "working", "probability", "initiator", "frequency_per_year")
     FAILED_FIELD_NUMBER: _ClassVar[int]
     WORKING_FIELD_NUMBER: _ClassVar[int]
     PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    INITIATOR_FIELD_NUMBER: _ClassVar[int]
+    FREQUENCY_PER_YEAR_FIELD_NUMBER: _ClassVar[int]
     failed: _containers.RepeatedScalarFieldContainer[str]
     working: _containers.RepeatedScalarFieldContainer[str]
     probability: float
-    def __init__(self, failed: _Optional[_Iterable[str]] = ..., working: _Optional[_Iterable[str]] = ..., probability: _Optional[float] = ...) -> None: ...
+    initiator: str
+    frequency_per_year: float
+    def __init__(self, failed: _Optional[_Iterable[str]] = ..., working: _Optional[_Iterable[str]] = ..., probability: _Optional[float] = ..., initiator: _Optional[str] = ..., frequency_per_year: _Optional[float] = ...) -> None: ...

@@ -18,6 +18,7 @@ class FileFormat(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     FILE_FORMAT_CSV: _ClassVar[FileFormat]
     FILE_FORMAT_TEST_DATA: _ClassVar[FileFormat]
     FILE_FORMAT_GALILEO: _ClassVar[FileFormat]
+    FILE_FORMAT_SAPHIRE: _ClassVar[FileFormat]
 FILE_FORMAT_UNSPECIFIED: FileFormat
 FILE_FORMAT_TOML: FileFormat
 FILE_FORMAT_JSON: FileFormat
@@ -26,6 +27,7 @@ FILE_FORMAT_GRAPHML: FileFormat
 FILE_FORMAT_CSV: FileFormat
 FILE_FORMAT_TEST_DATA: FileFormat
 FILE_FORMAT_GALILEO: FileFormat
+FILE_FORMAT_SAPHIRE: FileFormat
 
 class ModelChoice(_message.Message):
     __slots__ = ("loaded", "source")

@@ -25,33 +25,35 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17ninefold/v1/state.proto\x12\x0bninefold.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x88\x02\n\x06\x43hange\x12\x11\n\tcomponent\x18\x01 \x01(\t\x12+\n\tcondition\x18\x02 \x01(\x0e\x32\x16.ninefold.v1.ConditionH\x00\x12\x18\n\x0eunavailability\x18\x03 \x01(\x01H\x00\x12\x15\n\x0bhouse_event\x18\x04 \x01(\x08H\x00\x12)\n\x05since\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08observed\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12+\n\x07renewed\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.TimestampB\x07\n\x05state\"\xe0\x01\n\x13\x41pplyChangesRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12$\n\x07\x63hanges\x18\x02 \x03(\x0b\x32\x13.ninefold.v1.Change\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x1e\n\x11\x65xpected_revision\x18\x04 \x01(\x04H\x00\x88\x01\x01\x12\x0f\n\x07replace\x18\x05 \x01(\x08\x12\x0c\n\x04note\x18\x06 \x01(\t\x12,\n\x08observed\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.TimestampB\x14\n\x12_expected_revision\"\xf8\x01\n\x14\x41pplyChangesResponse\x12\x10\n\x08revision\x18\x01 \x01(\x04\x12(\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x11\n\tduplicate\x18\x03 \x01(\x08\x12\x12\n\nrequest_id\x18\x04 \x01(\t\x12\x10\n\x08state_id\x18\x05 \x01(\t\x12\x0f\n\x07\x64urable\x18\x06 \x01(\x08\x12,\n\x0bpassed_over\x18\x07 \x03(\x0b\x32\x17.ninefold.v1.PassedOver\x12\x19\n\x11passed_over_count\x18\x08 \x01(\r\x12\x11\n\tunchanged\x18\t \x01(\x08\"T\n\nPassedOver\x12#\n\x06\x63hange\x18\x01 \x01(\x0b\x32\x13.ninefold.v1.Change\x12!\n\x04kept\x18\x02 \x01(\x0b\x32\x13.ninefold.v1.Change\"G\n\x14StreamChangesRequest\x12/\n\x05\x62\x61tch\x18\x01 \x01(\x0b\x32 .ninefold.v1.ApplyChangesRequest\"\x81\x01\n\x15StreamChangesResponse\x12\x34\n\x07\x61pplied\x18\x01 \x01(\x0b\x32!.ninefold.v1.ApplyChangesResponseH\x00\x12\'\n\x07refused\x18\x02 \x01(\x0b\x32\x14.ninefold.v1.RefusalH\x00\x42\t\n\x07outcome\"L\n\x07Refusal\x12\x0c\n\x04\x63ode\x18\x01 \x01(\x05\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x0f\n\x07message\x18\x03 \x01(\t\x12\x12\n\nrequest_id\x18\x04 \x01(\t\"l\n\x0fGetStateRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06search\x18\x02 \x01(\t\x12\x14\n\x0c\x63hanged_only\x18\x03 \x01(\x08\x12\x11\n\tpage_size\x18\x04 \x01(\r\x12\x12\n\npage_token\x18\x05 \x01(\t\"\xd5\x01\n\x10GetStateResponse\x12\x10\n\x08revision\x18\x01 \x01(\x04\x12(\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08state_id\x18\x03 \x01(\t\x12\x10\n\x08model_id\x18\x04 \x01(\t\x12/\n\ncomponents\x18\x05 \x03(\x0b\x32\x1b.ninefold.v1.ComponentState\x12\x17\n\x0f\x63omponent_count\x18\x06 \x01(\r\x12\x17\n\x0fnext_page_token\x18\x07 \x01(\t\"\xdf\x01\n\x0e\x43omponentState\x12\x11\n\tcomponent\x18\x01 \x01(\t\x12\r\n\x05label\x18\x02 \x01(\t\x12\x16\n\x0eis_house_event\x18\x03 \x01(\x08\x12#\n\x06\x63hange\x18\x04 \x01(\x0b\x32\x13.ninefold.v1.Change\x12\x1b\n\x0eunavailability\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12#\n\x16nominal_unavailability\x18\x06 \x01(\x01H\x01\x88\x01\x01\x42\x11\n\x0f_unavailabilityB\x19\n\x17_nominal_unavailability*\xaa\x01\n\tCondition\x12\x19\n\x15\x43ONDITION_UNSPECIFIED\x10\x00\x12\x12\n\x0e\x43ONDITION_DOWN\x10\x01\x12\x10\n\x0c\x43ONDITION_UP\x10\x02\x12\x15\n\x11\x43ONDITION_NOMINAL\x10\x03\x12\x14\n\x10\x43ONDITION_FAILED\x10\x04\x12\x18\n\x14\x43ONDITION_IN_SERVICE\x10\x05\x12\x15\n\x11\x43ONDITION_RENEWED\x10\x06\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17ninefold/v1/state.proto\x12\x0bninefold.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\xb7\x02\n\x06\x43hange\x12\x11\n\tcomponent\x18\x01 \x01(\t\x12+\n\tcondition\x18\x02 \x01(\x0e\x32\x16.ninefold.v1.ConditionH\x00\x12\x18\n\x0eunavailability\x18\x03 \x01(\x01H\x00\x12\x15\n\x0bhouse_event\x18\x04 \x01(\x08H\x00\x12\x1c\n\x12\x66requency_per_year\x18\x08 \x01(\x01H\x00\x12\x0f\n\x05phase\x18\t \x01(\tH\x00\x12)\n\x05since\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08observed\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12+\n\x07renewed\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.TimestampB\x07\n\x05state\"\xe0\x01\n\x13\x41pplyChangesRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12$\n\x07\x63hanges\x18\x02 \x03(\x0b\x32\x13.ninefold.v1.Change\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x1e\n\x11\x65xpected_revision\x18\x04 \x01(\x04H\x00\x88\x01\x01\x12\x0f\n\x07replace\x18\x05 \x01(\x08\x12\x0c\n\x04note\x18\x06 \x01(\t\x12,\n\x08observed\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.TimestampB\x14\n\x12_expected_revision\"\xf8\x01\n\x14\x41pplyChangesResponse\x12\x10\n\x08revision\x18\x01 \x01(\x04\x12(\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x11\n\tduplicate\x18\x03 \x01(\x08\x12\x12\n\nrequest_id\x18\x04 \x01(\t\x12\x10\n\x08state_id\x18\x05 \x01(\t\x12\x0f\n\x07\x64urable\x18\x06 \x01(\x08\x12,\n\x0bpassed_over\x18\x07 \x03(\x0b\x32\x17.ninefold.v1.PassedOver\x12\x19\n\x11passed_over_count\x18\x08 \x01(\r\x12\x11\n\tunchanged\x18\t \x01(\x08\"T\n\nPassedOver\x12#\n\x06\x63hange\x18\x01 \x01(\x0b\x32\x13.ninefold.v1.Change\x12!\n\x04kept\x18\x02 \x01(\x0b\x32\x13.ninefold.v1.Change\"G\n\x14StreamChangesRequest\x12/\n\x05\x62\x61tch\x18\x01 \x01(\x0b\x32 .ninefold.v1.ApplyChangesRequest\"\x81\x01\n\x15StreamChangesResponse\x12\x34\n\x07\x61pplied\x18\x01 \x01(\x0b\x32!.ninefold.v1.ApplyChangesResponseH\x00\x12\'\n\x07refused\x18\x02 \x01(\x0b\x32\x14.ninefold.v1.RefusalH\x00\x42\t\n\x07outcome\"L\n\x07Refusal\x12\x0c\n\x04\x63ode\x18\x01 \x01(\x05\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x0f\n\x07message\x18\x03 \x01(\t\x12\x12\n\nrequest_id\x18\x04 \x01(\t\"l\n\x0fGetStateRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06search\x18\x02 \x01(\t\x12\x14\n\x0c\x63hanged_only\x18\x03 \x01(\x08\x12\x11\n\tpage_size\x18\x04 \x01(\r\x12\x12\n\npage_token\x18\x05 \x01(\t\"\xd5\x01\n\x10GetStateResponse\x12\x10\n\x08revision\x18\x01 \x01(\x04\x12(\n\x04time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08state_id\x18\x03 \x01(\t\x12\x10\n\x08model_id\x18\x04 \x01(\t\x12/\n\ncomponents\x18\x05 \x03(\x0b\x32\x1b.ninefold.v1.ComponentState\x12\x17\n\x0f\x63omponent_count\x18\x06 \x01(\r\x12\x17\n\x0fnext_page_token\x18\x07 \x01(\t\"\xaa\x03\n\x0e\x43omponentState\x12\x11\n\tcomponent\x18\x01 \x01(\t\x12\r\n\x05label\x18\x02 \x01(\t\x12\x16\n\x0eis_house_event\x18\x03 \x01(\x08\x12#\n\x06\x63hange\x18\x04 \x01(\x0b\x32\x13.ninefold.v1.Change\x12\x1b\n\x0eunavailability\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12#\n\x16nominal_unavailability\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12(\n\x04kind\x18\x07 \x01(\x0e\x32\x1a.ninefold.v1.ComponentKind\x12\x1f\n\x12\x66requency_per_year\x18\x08 \x01(\x01H\x02\x88\x01\x01\x12\'\n\x1anominal_frequency_per_year\x18\t \x01(\x01H\x03\x88\x01\x01\x12\x0e\n\x06phases\x18\n \x03(\t\x12\x0f\n\x07held_by\x18\x0b \x03(\tB\x11\n\x0f_unavailabilityB\x19\n\x17_nominal_unavailabilityB\x15\n\x13_frequency_per_yearB\x1d\n\x1b_nominal_frequency_per_year*\xaa\x01\n\tCondition\x12\x19\n\x15\x43ONDITION_UNSPECIFIED\x10\x00\x12\x12\n\x0e\x43ONDITION_DOWN\x10\x01\x12\x10\n\x0c\x43ONDITION_UP\x10\x02\x12\x15\n\x11\x43ONDITION_NOMINAL\x10\x03\x12\x14\n\x10\x43ONDITION_FAILED\x10\x04\x12\x18\n\x14\x43ONDITION_IN_SERVICE\x10\x05\x12\x15\n\x11\x43ONDITION_RENEWED\x10\x06*\xe5\x01\n\rComponentKind\x12\x1e\n\x1a\x43OMPONENT_KIND_UNSPECIFIED\x10\x00\x12\x1c\n\x18\x43OMPONENT_KIND_COMPONENT\x10\x01\x12\x1e\n\x1a\x43OMPONENT_KIND_HOUSE_EVENT\x10\x02\x12\x1c\n\x18\x43OMPONENT_KIND_EQUIPMENT\x10\x03\x12\x1c\n\x18\x43OMPONENT_KIND_INITIATOR\x10\x04\x12\x1c\n\x18\x43OMPONENT_KIND_CONDITION\x10\x05\x12\x1c\n\x18\x43OMPONENT_KIND_ALIGNMENT\x10\x06\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ninefold.v1.state_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_CONDITION']._serialized_start=1740
-  _globals['_CONDITION']._serialized_end=1910
+  _globals['_CONDITION']._serialized_start=1990
+  _globals['_CONDITION']._serialized_end=2160
+  _globals['_COMPONENTKIND']._serialized_start=2163
+  _globals['_COMPONENTKIND']._serialized_end=2392
   _globals['_CHANGE']._serialized_start=74
-  _globals['_CHANGE']._serialized_end=338
-  _globals['_APPLYCHANGESREQUEST']._serialized_start=341
-  _globals['_APPLYCHANGESREQUEST']._serialized_end=565
-  _globals['_APPLYCHANGESRESPONSE']._serialized_start=568
-  _globals['_APPLYCHANGESRESPONSE']._serialized_end=816
-  _globals['_PASSEDOVER']._serialized_start=818
-  _globals['_PASSEDOVER']._serialized_end=902
-  _globals['_STREAMCHANGESREQUEST']._serialized_start=904
-  _globals['_STREAMCHANGESREQUEST']._serialized_end=975
-  _globals['_STREAMCHANGESRESPONSE']._serialized_start=978
-  _globals['_STREAMCHANGESRESPONSE']._serialized_end=1107
-  _globals['_REFUSAL']._serialized_start=1109
-  _globals['_REFUSAL']._serialized_end=1185
-  _globals['_GETSTATEREQUEST']._serialized_start=1187
-  _globals['_GETSTATEREQUEST']._serialized_end=1295
-  _globals['_GETSTATERESPONSE']._serialized_start=1298
-  _globals['_GETSTATERESPONSE']._serialized_end=1511
-  _globals['_COMPONENTSTATE']._serialized_start=1514
-  _globals['_COMPONENTSTATE']._serialized_end=1737
+  _globals['_CHANGE']._serialized_end=385
+  _globals['_APPLYCHANGESREQUEST']._serialized_start=388
+  _globals['_APPLYCHANGESREQUEST']._serialized_end=612
+  _globals['_APPLYCHANGESRESPONSE']._serialized_start=615
+  _globals['_APPLYCHANGESRESPONSE']._serialized_end=863
+  _globals['_PASSEDOVER']._serialized_start=865
+  _globals['_PASSEDOVER']._serialized_end=949
+  _globals['_STREAMCHANGESREQUEST']._serialized_start=951
+  _globals['_STREAMCHANGESREQUEST']._serialized_end=1022
+  _globals['_STREAMCHANGESRESPONSE']._serialized_start=1025
+  _globals['_STREAMCHANGESRESPONSE']._serialized_end=1154
+  _globals['_REFUSAL']._serialized_start=1156
+  _globals['_REFUSAL']._serialized_end=1232
+  _globals['_GETSTATEREQUEST']._serialized_start=1234
+  _globals['_GETSTATEREQUEST']._serialized_end=1342
+  _globals['_GETSTATERESPONSE']._serialized_start=1345
+  _globals['_GETSTATERESPONSE']._serialized_end=1558
+  _globals['_COMPONENTSTATE']._serialized_start=1561
+  _globals['_COMPONENTSTATE']._serialized_end=1987
 # @@protoc_insertion_point(module_scope)

@@ -19,6 +19,16 @@ class Condition(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     CONDITION_FAILED: _ClassVar[Condition]
     CONDITION_IN_SERVICE: _ClassVar[Condition]
     CONDITION_RENEWED: _ClassVar[Condition]
+
+class ComponentKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    COMPONENT_KIND_UNSPECIFIED: _ClassVar[ComponentKind]
+    COMPONENT_KIND_COMPONENT: _ClassVar[ComponentKind]
+    COMPONENT_KIND_HOUSE_EVENT: _ClassVar[ComponentKind]
+    COMPONENT_KIND_EQUIPMENT: _ClassVar[ComponentKind]
+    COMPONENT_KIND_INITIATOR: _ClassVar[ComponentKind]
+    COMPONENT_KIND_CONDITION: _ClassVar[ComponentKind]
+    COMPONENT_KIND_ALIGNMENT: _ClassVar[ComponentKind]
 CONDITION_UNSPECIFIED: Condition
 CONDITION_DOWN: Condition
 CONDITION_UP: Condition
@@ -26,13 +36,22 @@ CONDITION_NOMINAL: Condition
 CONDITION_FAILED: Condition
 CONDITION_IN_SERVICE: Condition
 CONDITION_RENEWED: Condition
+COMPONENT_KIND_UNSPECIFIED: ComponentKind
+COMPONENT_KIND_COMPONENT: ComponentKind
+COMPONENT_KIND_HOUSE_EVENT: ComponentKind
+COMPONENT_KIND_EQUIPMENT: ComponentKind
+COMPONENT_KIND_INITIATOR: ComponentKind
+COMPONENT_KIND_CONDITION: ComponentKind
+COMPONENT_KIND_ALIGNMENT: ComponentKind
 
 class Change(_message.Message):
-    __slots__ = ("component", "condition", "unavailability", "house_event", "since", "observed", "renewed")
+    __slots__ = ("component", "condition", "unavailability", "house_event", "frequency_per_year", "phase", "since", "observed", "renewed")
     COMPONENT_FIELD_NUMBER: _ClassVar[int]
     CONDITION_FIELD_NUMBER: _ClassVar[int]
     UNAVAILABILITY_FIELD_NUMBER: _ClassVar[int]
     HOUSE_EVENT_FIELD_NUMBER: _ClassVar[int]
+    FREQUENCY_PER_YEAR_FIELD_NUMBER: _ClassVar[int]
+    PHASE_FIELD_NUMBER: _ClassVar[int]
     SINCE_FIELD_NUMBER: _ClassVar[int]
     OBSERVED_FIELD_NUMBER: _ClassVar[int]
     RENEWED_FIELD_NUMBER: _ClassVar[int]
@@ -40,10 +59,12 @@ class Change(_message.Message):
     condition: Condition
     unavailability: float
     house_event: bool
+    frequency_per_year: float
+    phase: str
     since: _timestamp_pb2.Timestamp
     observed: _timestamp_pb2.Timestamp
     renewed: _timestamp_pb2.Timestamp
-    def __init__(self, component: _Optional[str] = ..., condition: _Optional[_Union[Condition, str]] = ..., unavailability: _Optional[float] = ..., house_event: _Optional[bool] = ..., since: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., observed: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., renewed: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    def __init__(self, component: _Optional[str] = ..., condition: _Optional[_Union[Condition, str]] = ..., unavailability: _Optional[float] = ..., house_event: _Optional[bool] = ..., frequency_per_year: _Optional[float] = ..., phase: _Optional[str] = ..., since: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., observed: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., renewed: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class ApplyChangesRequest(_message.Message):
     __slots__ = ("name", "changes", "request_id", "expected_revision", "replace", "note", "observed")
@@ -152,17 +173,27 @@ class GetStateResponse(_message.Message):
     def __init__(self, revision: _Optional[int] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., state_id: _Optional[str] = ..., model_id: _Optional[str] = ..., components: _Optional[_Iterable[_Union[ComponentState, _Mapping]]] = ..., component_count: _Optional[int] = ..., next_page_token: _Optional[str] = ...) -> None: ...
 
 class ComponentState(_message.Message):
-    __slots__ = ("component", "label", "is_house_event", "change", "unavailability", "nominal_unavailability")
+    __slots__ = ("component", "label", "is_house_event", "change", "unavailability", "nominal_unavailability", "kind", "frequency_per_year", "nominal_frequency_per_year", "phases", "held_by")
     COMPONENT_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
     IS_HOUSE_EVENT_FIELD_NUMBER: _ClassVar[int]
     CHANGE_FIELD_NUMBER: _ClassVar[int]
     UNAVAILABILITY_FIELD_NUMBER: _ClassVar[int]
     NOMINAL_UNAVAILABILITY_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    FREQUENCY_PER_YEAR_FIELD_NUMBER: _ClassVar[int]
+    NOMINAL_FREQUENCY_PER_YEAR_FIELD_NUMBER: _ClassVar[int]
+    PHASES_FIELD_NUMBER: _ClassVar[int]
+    HELD_BY_FIELD_NUMBER: _ClassVar[int]
     component: str
     label: str
     is_house_event: bool
     change: Change
     unavailability: float
     nominal_unavailability: float
-    def __init__(self, component: _Optional[str] = ..., label: _Optional[str] = ..., is_house_event: _Optional[bool] = ..., change: _Optional[_Union[Change, _Mapping]] = ..., unavailability: _Optional[float] = ..., nominal_unavailability: _Optional[float] = ...) -> None: ...
+    kind: ComponentKind
+    frequency_per_year: float
+    nominal_frequency_per_year: float
+    phases: _containers.RepeatedScalarFieldContainer[str]
+    held_by: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, component: _Optional[str] = ..., label: _Optional[str] = ..., is_house_event: _Optional[bool] = ..., change: _Optional[_Union[Change, _Mapping]] = ..., unavailability: _Optional[float] = ..., nominal_unavailability: _Optional[float] = ..., kind: _Optional[_Union[ComponentKind, str]] = ..., frequency_per_year: _Optional[float] = ..., nominal_frequency_per_year: _Optional[float] = ..., phases: _Optional[_Iterable[str]] = ..., held_by: _Optional[_Iterable[str]] = ...) -> None: ...

@@ -3,6 +3,7 @@ import datetime
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from ninefold.v1 import estimate_pb2 as _estimate_pb2
 from ninefold.v1 import model_pb2 as _model_pb2
+from ninefold.v1 import risk_pb2 as _risk_pb2
 from ninefold.v1 import source_pb2 as _source_pb2
 from ninefold.v1 import state_pb2 as _state_pb2
 from google.protobuf.internal import containers as _containers
@@ -59,7 +60,7 @@ class WatchRequest(_message.Message):
     def __init__(self, name: _Optional[str] = ..., outputs: _Optional[_Iterable[str]] = ..., after_revision: _Optional[int] = ..., state_id: _Optional[str] = ..., heartbeat_seconds: _Optional[float] = ...) -> None: ...
 
 class WatchResponse(_message.Message):
-    __slots__ = ("cause", "revision", "time", "state_id", "model_id", "outputs", "changes", "change_count", "changed_component_count", "skipped_revisions", "reset", "superseded", "pending", "problem", "warnings")
+    __slots__ = ("cause", "revision", "time", "state_id", "model_id", "outputs", "changes", "change_count", "changed_component_count", "skipped_revisions", "reset", "superseded", "pending", "problem", "warnings", "output_count")
     CAUSE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     TIME_FIELD_NUMBER: _ClassVar[int]
@@ -75,6 +76,7 @@ class WatchResponse(_message.Message):
     PENDING_FIELD_NUMBER: _ClassVar[int]
     PROBLEM_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    OUTPUT_COUNT_FIELD_NUMBER: _ClassVar[int]
     cause: UpdateCause
     revision: int
     time: _timestamp_pb2.Timestamp
@@ -90,10 +92,11 @@ class WatchResponse(_message.Message):
     pending: bool
     problem: str
     warnings: _containers.RepeatedCompositeFieldContainer[_source_pb2.Diagnostic]
-    def __init__(self, cause: _Optional[_Union[UpdateCause, str]] = ..., revision: _Optional[int] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., state_id: _Optional[str] = ..., model_id: _Optional[str] = ..., outputs: _Optional[_Iterable[_Union[LiveOutput, _Mapping]]] = ..., changes: _Optional[_Iterable[_Union[_state_pb2.Change, _Mapping]]] = ..., change_count: _Optional[int] = ..., changed_component_count: _Optional[int] = ..., skipped_revisions: _Optional[int] = ..., reset: _Optional[bool] = ..., superseded: _Optional[bool] = ..., pending: _Optional[bool] = ..., problem: _Optional[str] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ...) -> None: ...
+    output_count: int
+    def __init__(self, cause: _Optional[_Union[UpdateCause, str]] = ..., revision: _Optional[int] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., state_id: _Optional[str] = ..., model_id: _Optional[str] = ..., outputs: _Optional[_Iterable[_Union[LiveOutput, _Mapping]]] = ..., changes: _Optional[_Iterable[_Union[_state_pb2.Change, _Mapping]]] = ..., change_count: _Optional[int] = ..., changed_component_count: _Optional[int] = ..., skipped_revisions: _Optional[int] = ..., reset: _Optional[bool] = ..., superseded: _Optional[bool] = ..., pending: _Optional[bool] = ..., problem: _Optional[str] = ..., warnings: _Optional[_Iterable[_Union[_source_pb2.Diagnostic, _Mapping]]] = ..., output_count: _Optional[int] = ...) -> None: ...
 
 class LiveOutput(_message.Message):
-    __slots__ = ("output", "label", "kind", "unavailability", "availability", "variance", "interval", "availability_interval", "method", "executor", "trials", "elapsed_seconds", "seed", "exact", "final", "nominal_unavailability", "risk_ratio", "status", "status_certain", "thresholds", "restore_first", "protect_now", "ranked", "single_points", "single_point_count", "guaranteed")
+    __slots__ = ("output", "label", "kind", "unavailability", "availability", "variance", "interval", "availability_interval", "method", "executor", "trials", "elapsed_seconds", "seed", "exact", "final", "nominal_unavailability", "risk_ratio", "status", "status_certain", "thresholds", "restore_first", "protect_now", "ranked", "single_points", "single_point_count", "guaranteed", "is_total", "frequency_per_year", "frequency_interval", "nominal_frequency_per_year", "accumulated_probability", "accumulating_since", "allowed_hours", "initiators", "sequences")
     OUTPUT_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
@@ -120,6 +123,15 @@ class LiveOutput(_message.Message):
     SINGLE_POINTS_FIELD_NUMBER: _ClassVar[int]
     SINGLE_POINT_COUNT_FIELD_NUMBER: _ClassVar[int]
     GUARANTEED_FIELD_NUMBER: _ClassVar[int]
+    IS_TOTAL_FIELD_NUMBER: _ClassVar[int]
+    FREQUENCY_PER_YEAR_FIELD_NUMBER: _ClassVar[int]
+    FREQUENCY_INTERVAL_FIELD_NUMBER: _ClassVar[int]
+    NOMINAL_FREQUENCY_PER_YEAR_FIELD_NUMBER: _ClassVar[int]
+    ACCUMULATED_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    ACCUMULATING_SINCE_FIELD_NUMBER: _ClassVar[int]
+    ALLOWED_HOURS_FIELD_NUMBER: _ClassVar[int]
+    INITIATORS_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCES_FIELD_NUMBER: _ClassVar[int]
     output: str
     label: str
     kind: _estimate_pb2.EstimateKind
@@ -146,14 +158,25 @@ class LiveOutput(_message.Message):
     single_points: _containers.RepeatedCompositeFieldContainer[Priority]
     single_point_count: int
     guaranteed: _estimate_pb2.Interval
-    def __init__(self, output: _Optional[str] = ..., label: _Optional[str] = ..., kind: _Optional[_Union[_estimate_pb2.EstimateKind, str]] = ..., unavailability: _Optional[float] = ..., availability: _Optional[float] = ..., variance: _Optional[float] = ..., interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., availability_interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., method: _Optional[str] = ..., executor: _Optional[str] = ..., trials: _Optional[int] = ..., elapsed_seconds: _Optional[float] = ..., seed: _Optional[int] = ..., exact: _Optional[bool] = ..., final: _Optional[bool] = ..., nominal_unavailability: _Optional[float] = ..., risk_ratio: _Optional[float] = ..., status: _Optional[_Union[RiskStatus, str]] = ..., status_certain: _Optional[bool] = ..., thresholds: _Optional[_Union[_model_pb2.Thresholds, _Mapping]] = ..., restore_first: _Optional[_Iterable[_Union[Priority, _Mapping]]] = ..., protect_now: _Optional[_Iterable[_Union[Priority, _Mapping]]] = ..., ranked: _Optional[bool] = ..., single_points: _Optional[_Iterable[_Union[Priority, _Mapping]]] = ..., single_point_count: _Optional[int] = ..., guaranteed: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ...) -> None: ...
+    is_total: bool
+    frequency_per_year: float
+    frequency_interval: _estimate_pb2.Interval
+    nominal_frequency_per_year: float
+    accumulated_probability: float
+    accumulating_since: _timestamp_pb2.Timestamp
+    allowed_hours: float
+    initiators: _containers.RepeatedCompositeFieldContainer[_risk_pb2.InitiatorShare]
+    sequences: _containers.RepeatedCompositeFieldContainer[_risk_pb2.SequenceShare]
+    def __init__(self, output: _Optional[str] = ..., label: _Optional[str] = ..., kind: _Optional[_Union[_estimate_pb2.EstimateKind, str]] = ..., unavailability: _Optional[float] = ..., availability: _Optional[float] = ..., variance: _Optional[float] = ..., interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., availability_interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., method: _Optional[str] = ..., executor: _Optional[str] = ..., trials: _Optional[int] = ..., elapsed_seconds: _Optional[float] = ..., seed: _Optional[int] = ..., exact: _Optional[bool] = ..., final: _Optional[bool] = ..., nominal_unavailability: _Optional[float] = ..., risk_ratio: _Optional[float] = ..., status: _Optional[_Union[RiskStatus, str]] = ..., status_certain: _Optional[bool] = ..., thresholds: _Optional[_Union[_model_pb2.Thresholds, _Mapping]] = ..., restore_first: _Optional[_Iterable[_Union[Priority, _Mapping]]] = ..., protect_now: _Optional[_Iterable[_Union[Priority, _Mapping]]] = ..., ranked: _Optional[bool] = ..., single_points: _Optional[_Iterable[_Union[Priority, _Mapping]]] = ..., single_point_count: _Optional[int] = ..., guaranteed: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., is_total: _Optional[bool] = ..., frequency_per_year: _Optional[float] = ..., frequency_interval: _Optional[_Union[_estimate_pb2.Interval, _Mapping]] = ..., nominal_frequency_per_year: _Optional[float] = ..., accumulated_probability: _Optional[float] = ..., accumulating_since: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., allowed_hours: _Optional[float] = ..., initiators: _Optional[_Iterable[_Union[_risk_pb2.InitiatorShare, _Mapping]]] = ..., sequences: _Optional[_Iterable[_Union[_risk_pb2.SequenceShare, _Mapping]]] = ...) -> None: ...
 
 class Priority(_message.Message):
-    __slots__ = ("component", "label", "unavailability")
+    __slots__ = ("component", "label", "unavailability", "frequency_per_year")
     COMPONENT_FIELD_NUMBER: _ClassVar[int]
     LABEL_FIELD_NUMBER: _ClassVar[int]
     UNAVAILABILITY_FIELD_NUMBER: _ClassVar[int]
+    FREQUENCY_PER_YEAR_FIELD_NUMBER: _ClassVar[int]
     component: str
     label: str
     unavailability: float
-    def __init__(self, component: _Optional[str] = ..., label: _Optional[str] = ..., unavailability: _Optional[float] = ...) -> None: ...
+    frequency_per_year: float
+    def __init__(self, component: _Optional[str] = ..., label: _Optional[str] = ..., unavailability: _Optional[float] = ..., frequency_per_year: _Optional[float] = ...) -> None: ...
