@@ -1,86 +1,57 @@
-// The list of components, and the changes that an operator supposes and may then apply.
+// The list of components, and of everything else that has a state.
 
-import { call, Refusal } from "./api.js";
-import { availability, badge, cause, clock, describe, fill, find, make, named, short, stateOf } from "./format.js";
-import { singlePoints, statusBadge } from "./status.js";
+import { call, coalesced } from "./api.js";
+import { badge, cause, clock, fill, find, make, named, perYear, setChildren, short, stateOf } from "./format.js";
+import { controls, forget } from "./suppose.js";
+import { view } from "./view.js";
 
 const ROWS = 200;
-const PROBABILITY = "at a probability";
-const STATES = ["down", "failed", "up", "renewed", "in-service", "nominal", PROBABILITY];
 /** @type {Record<string, "failed" | "normal">} */
 const TONES = { down: "failed", failed: "failed", up: "normal", "in-service": "normal" };
 
-/** @type {Map<string, Change>} */
-const supposed = new Map();
 /** The rows stay from one listing to the next, so that an update does not close an open menu. */
 let rows = /** @type {Map<string, HTMLTableRowElement>} */ (new Map());
-/** What the open dialog would apply. */
-let batch = /** @type {object | null} */ (null);
 
-const [dialog, confirmed] = [find("what-if", HTMLDialogElement), find("confirm", HTMLInputElement)];
+/** A new version of the model may give a name other states. @param {ComponentState} it */
+const key = (it) => JSON.stringify([it.component, it.kind, it.phases]);
 
-function showSupposed() {
-  const button = find("evaluate", HTMLButtonElement);
-  button.disabled = find("discard", HTMLButtonElement).hidden = supposed.size === 0;
-  button.textContent = supposed.size ? `What if… (${supposed.size})` : "What if…";
+/** @param {ComponentState} state */
+function stateCell({ change, held_by }) {
+  const word = change ? stateOf(change) : "nominal";
+  // A phase's name and a unit keep their letter case.
+  const isVerbatim = change?.phase !== undefined || change?.frequency_per_year !== undefined;
+  const own = change ? badge(TONES[word] ?? "warning", word, isVerbatim) : make("span", "quiet", word);
+  if (!held_by.length) return [own];
+  return [...(change ? [own, " "] : []), badge("warning", "held"), " by ", make("bdi", "", held_by.join(", "))];
 }
 
 /** @param {ComponentState} state */
-function newRow({ component, is_house_event }) {
-  const words = is_house_event ? ["true", "false", "nominal"] : STATES;
-  const menu = make("select", "", ...["", ...words].map((word) => new Option(word || "no change", word)));
-  const number = Object.assign(make("input", ""), { type: "number", min: "0", max: "1", step: "any" });
-  menu.ariaLabel = `Suppose a state for ${component}`;
-  number.ariaLabel = `The unavailability of ${component}`;
-  const earlier = supposed.get(component);
-  menu.value = earlier?.unavailability !== undefined ? PROBABILITY : earlier ? stateOf(earlier) : "";
-  number.value = String(earlier?.unavailability ?? "");
-  const take = () => {
-    number.hidden = menu.value !== PROBABILITY;
-    supposed.delete(component);
-    if (!number.hidden) {
-      if (number.value) supposed.set(component, { component, unavailability: number.valueAsNumber });
-    } else if (menu.value === "true" || menu.value === "false") {
-      supposed.set(component, { component, house_event: menu.value === "true" });
-    } else if (menu.value) {
-      supposed.set(component, { component, condition: `CONDITION_${menu.value.toUpperCase().replace("-", "_")}` });
-    }
-    showSupposed();
-  };
-  menu.oninput = number.oninput = take;
-  take();
-  return make(
-    "tr",
-    "",
-    make("td", "cut"),
-    make("td", ""),
-    make("td", ""),
-    make("td", ""),
-    make("td", "", menu, number),
-  );
+function valueCell({ kind, unavailability, frequency_per_year }) {
+  const word = kind.replace("COMPONENT_KIND_", "").toLowerCase();
+  if (frequency_per_year !== undefined) return perYear(frequency_per_year);
+  if (word !== "component" && word !== "house_event") return make("span", "quiet", word);
+  if (unavailability === undefined) return "";
+  return word === "component" ? short(unavailability) : String(unavailability === 1);
 }
 
 /** @param {ComponentState} state */
 function row(state) {
-  const { change, unavailability, is_house_event } = state;
-  const element = rows.get(state.component) ?? newRow(state);
-  const word = change ? stateOf(change) : "nominal";
-  const mark = change ? badge(TONES[word] ?? "warning", word) : make("span", "quiet", word);
-  const value =
-    unavailability === undefined ? "" : is_house_event ? String(unavailability === 1) : short(unavailability);
-  [named(state), mark, change?.since ? clock(change.since) : "", value].forEach((it, index) =>
-    element.cells[index].replaceChildren(it),
+  const element =
+    rows.get(key(state)) ??
+    make("tr", "", ...["cut", "", "", ""].map((it) => make("td", it)), make("td", "", ...controls(state)));
+  const since = state.change?.since ? clock(state.change.since) : "";
+  [[named(state)], stateCell(state), [since], [valueCell(state)]].forEach((it, index) =>
+    setChildren(element.cells[index], ...it),
   );
   return element;
 }
 
-/** @param {string} name */
-export async function listComponents(name) {
+async function list() {
   const search = find("search", HTMLInputElement).value;
-  const { components, component_count } = await call("GetState", { name, search, page_size: ROWS });
+  const { components, component_count } = await call("GetState", { name: view.name, search, page_size: ROWS });
   const body = find("components", HTMLElement);
   const wasBusy = body.contains(document.activeElement);
-  rows = new Map(components.map((it) => [it.component, row(it)]));
+  rows = new Map(components.map((it) => [key(it), row(it)]));
   const [before, after] = [[...body.children], [...rows.values()]];
   // Rows do not move under the operator's hand.
   if (!wasBusy || before.length !== after.length || after.some((it) => !before.includes(it)))
@@ -88,62 +59,13 @@ export async function listComponents(name) {
   fill("component-count", component_count > ROWS ? `${ROWS} of ${component_count}` : String(component_count));
 }
 
+export const refreshComponents = coalesced(list, (error) => {
+  fill("components");
+  fill("component-count", `not available: ${cause(error)}`);
+});
+
+/** Forgets what was supposed. The next listing has new controls. */
 export function discard() {
-  supposed.clear();
+  forget();
   rows.clear();
-  showSupposed();
 }
-
-/** @param {string} name @param {boolean} mayWrite @param {string} remark */
-export async function evaluate(name, mayWrite, remark = "") {
-  const changes = [...supposed.values()];
-  [batch, confirmed.checked, confirmed.disabled, find("apply", HTMLButtonElement).disabled] = [null, false, true, true];
-  fill("supposed", describe(changes));
-  fill("comparison");
-  fill("what-if-problem", "Working it out…");
-  if (!dialog.open) dialog.showModal();
-  try {
-    const { revision, current, outputs } = await call("WhatIf", { name, changes });
-    // The dialog may have been closed and opened on other changes meanwhile.
-    if (describe(changes) !== describe([...supposed.values()])) return;
-    const cell = (/** @type {LiveOutput} */ it) => make("td", "", statusBadge(it), ` ${availability(it)}`);
-    /** @param {LiveOutput} it @param {number} index */
-    const compare = (it, index) =>
-      make(
-        "tr",
-        "",
-        make("td", "", it.label || it.output),
-        cell(current[index]),
-        cell(it),
-        make("td", "", singlePoints(it) || "none"),
-      );
-    fill("comparison", ...outputs.map(compare));
-    fill("what-if-problem", remark || (mayWrite ? "" : "This token is read-only, so nothing can be applied."));
-    const request_id = crypto.getRandomValues(new Uint32Array(4)).join("-");
-    [batch, confirmed.disabled] = [
-      { name, changes, expected_revision: revision, request_id, note: "from the console" },
-      !mayWrite,
-    ];
-  } catch (error) {
-    fill("what-if-problem", cause(error));
-  }
-}
-
-/** Applies what the dialog shows, unless the state has moved on since. @param {string} name */
-export async function apply(name) {
-  if (!batch) return;
-  try {
-    await call("ApplyChanges", batch);
-    discard();
-    dialog.close();
-  } catch (error) {
-    if (error instanceof Refusal && error.code === "ABORTED") {
-      return evaluate(name, true, "Nothing was applied: the plant's state changed meanwhile. These figures are new.");
-    }
-    const doubt = error instanceof Refusal ? "" : " It may have been applied. Applying again is safe.";
-    fill("what-if-problem", `${cause(error)}.${doubt}`);
-  }
-}
-
-confirmed.onchange = () => (find("apply", HTMLButtonElement).disabled = !confirmed.checked);
-find("close", HTMLButtonElement).onclick = () => dialog.close();

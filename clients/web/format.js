@@ -25,7 +25,17 @@ export function find(id, kind) {
 
 /** @param {string} id @param {(Node | string)[]} children */
 export function fill(id, ...children) {
-  find(id, Element).replaceChildren(...children);
+  setChildren(find(id, Element), ...children);
+}
+
+/**
+ * What is the same already stays, so that an update each second takes away no tooltip, selection or click.
+ * @param {Element} parent @param {(Node | string)[]} children
+ */
+export function setChildren(parent, ...children) {
+  const nodes = children.map((it) => (typeof it === "string" ? new Text(it) : it));
+  if (nodes.length !== parent.childNodes.length) return parent.replaceChildren(...nodes);
+  [...parent.childNodes].forEach((old, index) => old.isEqualNode(nodes[index]) || old.replaceWith(nodes[index]));
 }
 
 /** @param {{status: string}} value */
@@ -35,16 +45,43 @@ export function tone({ status }) {
 }
 
 /** @param {keyof typeof MARKS} tone @param {string} word */
-export function badge(tone, word = tone) {
-  return make("span", `status ${tone}`, `${MARKS[tone]} ${word.toUpperCase()}`);
+export function badge(tone, word = tone, isVerbatim = false) {
+  return make("span", `status ${tone}`, `${MARKS[tone]} ${isVerbatim ? word : word.toUpperCase()}`);
+}
+
+/** @param {keyof typeof MARKS} tone */
+export function mark(tone) {
+  return Object.assign(make("span", `status ${tone}`, MARKS[tone]), { role: "img", ariaLabel: tone });
+}
+
+/** @param {number} share it is full at 1 */
+export function bar(share, tone = "") {
+  const element = make("span", `bar ${tone}`);
+  element.style.setProperty("--share", `${(100 * Math.min(1, share)).toFixed(1)}%`);
+  return element;
+}
+
+/** Three digits of any quantity. @param {number} value */
+export function figure(value) {
+  if (value === 0 || value === 1) return String(value);
+  return value >= 0.01 && value < 1e3 ? value.toPrecision(3) : value.toExponential(2);
 }
 
 /** @param {number} value */
+export function perYear(value) {
+  return `${figure(value)} /y`;
+}
+
+/** @param {number} share */
+export function percent(share) {
+  return share > 0 && share < 0.0005 ? "<0.1%" : `${(100 * share).toFixed(1)}%`;
+}
+
+/** A probability. @param {number} value */
 export function short(value) {
-  if (value === 0 || value === 1) return String(value);
   // What is short of certain must not look certain.
   if (value > 0.999 && value < 1) return `1 − ${(1 - value).toExponential(1)}`;
-  return value >= 0.01 && value < 1e3 ? value.toPrecision(3) : value.toExponential(2);
+  return figure(value);
 }
 
 /** @param {{kind: string}} value */
@@ -70,6 +107,28 @@ export function availability(value) {
   return (isBound(value) ? "≥ " : value.kind === "ESTIMATE_KIND_EXACT" ? "" : "≈ ") + text;
 }
 
+/** A total's, without its unit. Where there is only an interval, its worse end. @param {LiveOutput} total */
+export function frequency(total) {
+  if (total.frequency_per_year === undefined) return "no value";
+  if (isBound(total) && total.frequency_interval) return `≤ ${figure(total.frequency_interval.high)}`;
+  return (total.kind === "ESTIMATE_KIND_EXACT" ? "" : "≈ ") + figure(total.frequency_per_year);
+}
+
+/** Empty if it is not known. @param {LiveOutput} output */
+export function overNominal({ risk_ratio }) {
+  const ratio = Number(risk_ratio);
+  return Number.isNaN(ratio) ? "" : `${ratio === Infinity ? "∞" : figure(ratio)} × nominal`;
+}
+
+/** Rounded down, so that it never promises more than there is. @param {number} hours */
+export function timeLeft(hours) {
+  if (hours === Infinity) return "no limit";
+  if (hours >= 10 * 8760) return "over 10 years";
+  if (hours >= 240) return `${Math.floor(hours / 24)} days`;
+  const [whole, minutes, seconds] = [hours, (hours * 60) % 60, (hours * 3600) % 60].map(Math.floor);
+  return whole ? `${whole} h ${minutes} min` : `${minutes} min ${seconds} s`;
+}
+
 /** @param {number} hours */
 export function duration(hours) {
   const [size, unit] = hours >= 1 ? [1, "h"] : hours >= 1 / 60 ? [60, "min"] : [3600, "s"];
@@ -83,8 +142,18 @@ export function clock(time) {
   return (isToday ? "" : `${date.toLocaleDateString()} `) + date.toLocaleTimeString([], { hourCycle: "h23" });
 }
 
+/** A day and a time of day, with the year unless it is this one. @param {number} time */
+export function minute(time) {
+  const date = new Date(time);
+  const year = date.getFullYear() === new Date().getFullYear() ? undefined : "numeric";
+  const day = date.toLocaleDateString([], { year, month: "short", day: "numeric" });
+  return `${day} ${date.toLocaleTimeString([], { hour: "2-digit", minute: "2-digit", hourCycle: "h23" })}`;
+}
+
 /** @param {Change} change */
-export function stateOf({ condition, unavailability, house_event }) {
+export function stateOf({ condition, unavailability, house_event, frequency_per_year, phase }) {
+  if (phase !== undefined) return `in phase ${phase}`;
+  if (frequency_per_year !== undefined) return `at ${perYear(frequency_per_year)}`;
   if (condition) return condition.replace("CONDITION_", "").replace("_", "-").toLowerCase();
   return unavailability === undefined ? String(house_event) : `at ${short(unavailability)}`;
 }
@@ -92,6 +161,11 @@ export function stateOf({ condition, unavailability, house_event }) {
 /** @param {Change[]} changes */
 export function describe(changes) {
   return changes.map((it) => `${it.component} ${stateOf(it)}`).join(", ");
+}
+
+/** @param {Task} task */
+export function taskName({ change, label }) {
+  return (label && `${label}: `) + describe([change]);
 }
 
 /** @param {{component: string, label: string}} it */

@@ -1,10 +1,18 @@
 // Keeps the page in step with a live state, and says so at once when it is not.
 
-import { call, coalesced, Refusal, setToken, sleep, watch } from "./api.js";
-import { draw } from "./chart.js";
-import { apply, discard, evaluate, listComponents } from "./components.js";
-import { cause, clock, describe, duration, fill, find, make, risk } from "./format.js";
-import { showAdvice, showOutputs } from "./status.js";
+import { showAdvice } from "./advice.js";
+import { call, Refusal, setToken, sleep, watch } from "./api.js";
+import { discard, refreshComponents } from "./components.js";
+import { clock, fill, find } from "./format.js";
+import { showFunctions } from "./functions.js";
+import { keepLists } from "./lists.js";
+import { refreshPeriods } from "./periods.js";
+import { checkSchedule, showSchedule } from "./schedule.js";
+import { showOutputs } from "./status.js";
+import { showTotal } from "./total.js";
+import { dropForecast, refreshForecast, refreshHistory, showChart } from "./trend.js";
+import { chosen, chosenTotal, outputs, totals, view } from "./view.js";
+import { apply, evaluate } from "./what-if.js";
 
 const HEARTBEAT_SECONDS = 1;
 /** Silence, or a delay of the messages, that makes the page stale. */
@@ -12,29 +20,15 @@ const PATIENCE_MS = 3500;
 /** The engine may have to solve the model first. */
 const FIRST_PATIENCE_MS = 60_000;
 const REFRESH_MS = 10_000;
-const HISTORY_PAGES = 5;
 
 const [models, span, signIn] = [
   find("model", HTMLSelectElement),
   find("window", HTMLSelectElement),
   find("sign-in", HTMLDialogElement),
 ];
-const view = {
-  name: new URLSearchParams(location.search).get("model") ?? "",
-  output: "",
-  mayWrite: false,
-  update: /** @type {Update | null} */ (null),
-  /** The engine's time in its last message, and this page's when that came. */
-  engineTime: 0,
-  heard: 0,
-  history: /** @type {HistoryEntry[]} */ ([]),
-  forecast: /** @type {[number, number][]} */ ([]),
-  refreshed: 0,
-};
+/** This page's time when the engine was last heard, and when the lists were last asked for. */
+let [heard, refreshed] = [0, 0];
 let connection = new AbortController();
-
-const chosen = () => view.update?.outputs.find((it) => it.output === view.output) ?? view.update?.outputs[0];
-const start = () => view.engineTime - Number(span.value) * 3.6e6;
 
 /** @param {string} reason empty when the page is current */
 function setStale(reason) {
@@ -50,108 +44,31 @@ function setStale(reason) {
   fill("clock", "not live");
 }
 
-function showChart() {
-  const output = chosen();
-  if (!output || !view.update) return;
-  /** @type {[number, number][]} */
-  const trend = [...view.history, view.update].map(({ time, outputs }) => {
-    const value = /** @type {Value[]} */ (outputs).find((it) => it.output === output.output);
-    return [Date.parse(time), value ? risk(value) : NaN];
-  });
-  fill("chart-output", output.output);
-  draw(
-    output,
-    trend.sort((a, b) => a[0] - b[0]),
-    [start(), view.engineTime],
-    view.forecast,
-  );
-}
-
 function show() {
-  const output = chosen();
+  const [output, total] = [chosen(), chosenTotal()];
   if (!output || !view.update) return;
-  showOutputs(view.update.outputs, output);
+  document.body.classList.toggle("plant", total !== undefined);
+  fill("value-heading", total ? "Value" : "Unavailability");
+  showOutputs(total ? [] : outputs(), output);
+  if (total) {
+    showTotal(totals(), total, output);
+    showFunctions(outputs(), output, view.update.output_count - totals().length);
+    checkSchedule();
+  }
   showAdvice(output);
   showChart();
 }
 
-const refreshComponents = coalesced(
-  () => listComponents(view.name),
-  (error) => {
-    fill("components");
-    fill("component-count", `not available: ${cause(error)}`);
-  },
-);
-
-/** @param {HistoryEntry} entry */
-function event({ cause, changes, unchanged, passed_over }) {
-  const listed = unchanged ? [] : changes.slice(0, 10);
-  if (cause === "UPDATE_CAUSE_MODEL") {
-    const dropped = listed.map((it) => it.component).join(", ");
-    return `a model was loaded${dropped && `, which drops the state of ${dropped}`}`;
-  }
-  const late = describe(passed_over.slice(0, 10).map((it) => it.change));
-  return [describe(listed), late && `passed over: ${late}`].filter(Boolean).join("; ");
-}
-
-const refreshHistory = coalesced(
-  async () => {
-    const request = { name: view.name, newest_first: true, start_time: new Date(start()).toISOString() };
-    const first = await call("GetHistory", request);
-    let { entries, next_page_token: page_token } = first;
-    for (let pages = 1; page_token && pages < HISTORY_PAGES; pages++) {
-      const page = await call("GetHistory", { ...request, page_token });
-      [entries, page_token] = [entries.concat(page.entries), page.next_page_token];
-    }
-    view.history = [...entries, ...(first.preceding && !page_token ? [first.preceding] : [])].reverse();
-    const events = entries
-      .filter((it) => it.cause === "UPDATE_CAUSE_CHANGE" || it.cause === "UPDATE_CAUSE_MODEL")
-      .filter((it) => !it.unchanged || it.passed_over.length > 0)
-      .slice(0, 50);
-    const item = (/** @type {HistoryEntry} */ it) => {
-      return make(
-        "li",
-        "",
-        make("span", "quiet", clock(it.time)),
-        make("span", "cut", event(it)),
-        make("span", "quiet", it.author),
-      );
-    };
-    fill("events", ...events.map(item));
-    showChart();
-  },
-  (error) => fill("events", `not available: ${cause(error)}`),
-);
-
-const refreshForecast = coalesced(
-  async () => {
-    const [output, revision] = [chosen()?.output, view.update?.revision];
-    const forecast = await call("Forecast", { name: view.name, outputs: [output], points: 25 });
-    const [it] = forecast.outputs;
-    if (output !== chosen()?.output || revision !== view.update?.revision) return;
-    view.forecast = it.points.map((point) => [point.hours, risk(point)]);
-    const expected = it.exact
-      ? duration(it.expected_downtime_hours)
-      : `up to about ${duration(it.expected_downtime_interval.high)}`;
-    const nominal =
-      it.nominal_downtime_hours === undefined ? "" : `, against ${duration(it.nominal_downtime_hours)} nominally`;
-    const held = Number.isFinite(forecast.nominal_time_hours)
-      ? ` Nominal components keep their values at ${forecast.nominal_time_hours} h.`
-      : "";
-    fill(
-      "downtime",
-      it.sequence
-        ? "This is a sequence of an event tree: a probability given its initiating event, with no downtime."
-        : `If nothing changes, the downtime expected in the next 24 h is ${expected}${nominal}.${held}`,
-    );
-    showChart();
-  },
-  (error) => fill("downtime", `There is no forecast: ${cause(error)}`),
-);
-
-function dropForecast() {
-  view.forecast = [];
-  fill("downtime", "Working out the forecast…");
+/** A click on the button of an output or a total turns the page to it. @param {string} id @param {boolean} isTotal */
+function offerChoice(id, isTotal) {
+  find(id, HTMLElement).onclick = (event) => {
+    const name = event.composedPath().find((it) => it instanceof HTMLButtonElement)?.dataset.output;
+    if (name === undefined) return;
+    [view.total, view.output] = isTotal ? [name, ""] : [view.total, name];
+    dropForecast();
+    show();
+    [refreshForecast, refreshPeriods, showSchedule].forEach((refresh) => refresh());
+  };
 }
 
 /** @param {Update} update */
@@ -164,10 +81,11 @@ function take(update) {
       update.revision !== view.update?.revision ||
       Boolean(update.problem) !== Boolean(view.update.problem);
     view.update = update;
+    keepLists(update);
     if (isNew) dropForecast();
-    if (isNew || view.heard - view.refreshed > REFRESH_MS) {
-      view.refreshed = view.heard;
-      [refreshComponents, refreshHistory, refreshForecast].forEach((refresh) => refresh());
+    if (isNew || heard - refreshed > REFRESH_MS) {
+      refreshed = heard;
+      [refreshComponents, refreshHistory, refreshForecast, refreshPeriods].forEach((refresh) => refresh());
     }
   }
   setStale(view.update?.problem ? `The engine cannot work out this state: ${view.update.problem}.` : "");
@@ -202,12 +120,12 @@ async function findModels() {
 async function follow() {
   await findModels();
   connection = new AbortController();
-  view.heard = Date.now() + FIRST_PATIENCE_MS;
+  heard = Date.now() + FIRST_PATIENCE_MS;
   // The two clocks may differ, so a delay is measured against the least that has been seen.
   let leastDelay = Infinity;
   for await (const update of watch({ name: view.name, heartbeat_seconds: HEARTBEAT_SECONDS }, connection.signal)) {
-    view.heard = Date.now();
-    const delay = view.heard - Date.parse(update.time);
+    heard = Date.now();
+    const delay = heard - Date.parse(update.time);
     leastDelay = Math.min(leastDelay, delay);
     // These two are sent at once, so one that is old has lain in a buffer. An estimate may be for an earlier time.
     const isPrompt = update.cause === "UPDATE_CAUSE_HEARTBEAT" || update.cause === "UPDATE_CAUSE_CHANGE";
@@ -217,25 +135,17 @@ async function follow() {
 }
 
 function checkSilence() {
-  if (Date.now() - view.heard > PATIENCE_MS) connection.abort();
+  if (Date.now() - heard > PATIENCE_MS) connection.abort();
 }
 
 models.onchange = () => (location.search = `?model=${encodeURIComponent(models.value)}`);
-span.onchange = refreshHistory;
 find("search", HTMLInputElement).oninput = refreshComponents;
 find("evaluate", HTMLButtonElement).onclick = () => evaluate(view.name, view.mayWrite);
 find("apply", HTMLButtonElement).onclick = () => apply(view.name).then(refreshComponents);
 find("discard", HTMLButtonElement).onclick = () => (discard(), refreshComponents());
-find("outputs", HTMLElement).onclick = (event) => {
-  const tile = event.composedPath().find((it) => it instanceof HTMLButtonElement);
-  if (!tile) return;
-  view.output = tile.dataset.output ?? "";
-  dropForecast();
-  show();
-  refreshForecast();
-};
+["outputs", "functions"].forEach((id) => offerChoice(id, false));
+["total", "totals"].forEach((id) => offerChoice(id, true));
 signIn.onclose = () => setToken(find("token", HTMLInputElement).value.trim());
-new ResizeObserver(showChart).observe(find("chart-panel", HTMLElement));
 document.onvisibilitychange = checkSilence;
 setInterval(checkSilence, 250);
 

@@ -1,15 +1,20 @@
-"""Engines on loopback, from the binary that `tests/run` has built."""
+"""Engines on loopback, from the binary that `tests/run` has built, and a browser for their console."""
 
 import json
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
 TARGET = ROOT / os.environ.get("CARGO_TARGET_DIR", "target")
 NINEFOLD = TARGET / "debug" / "ninefold"
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+HOSTILE = "<img src=x onerror=\"document.title='taken'\">'</script>"
+expect.set_options(timeout=30_000)
 
 
 class Engine:
@@ -47,6 +52,23 @@ def start_engine():
     for engine in started:
         if engine.process.returncode is None:
             engine.kill()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+
+
+@pytest.fixture
+def page(browser, request):
+    page, errors, addresses = browser.new_page(viewport={"width": 1600, "height": 900}), [], set()
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("request", lambda request: addresses.add(request.url.split("/")[2]))
+    yield page
+    page.screenshot(path=TARGET / "screenshots" / f"{request.node.name}.png")
+    page.close()
+    assert errors == [] and len(addresses) == 1
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -2,33 +2,11 @@
 
 import json
 import re
-import shutil
 import signal
 
 import pytest
-from conftest import TARGET
-from playwright.sync_api import expect, sync_playwright
-
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-HOSTILE = "<img src=x onerror=\"document.title='taken'\">'</script>"
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
-
-
-@pytest.fixture
-def page(browser, request):
-    page, errors, addresses = browser.new_page(viewport={"width": 1600, "height": 900}), [], set()
-    page.on("pageerror", lambda error: errors.append(error))
-    page.on("request", lambda request: addresses.add(request.url.split("/")[2]))
-    yield page
-    page.screenshot(path=TARGET / "screenshots" / f"{request.node.name}.png")
-    page.close()
-    assert errors == [] and len(addresses) == 1
+from conftest import HOSTILE, TARGET
+from playwright.sync_api import expect
 
 
 @pytest.fixture
