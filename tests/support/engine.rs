@@ -132,3 +132,14 @@ pub(crate) fn try_ram(request: RamRequest) -> Result<Vec<RamResponse>, Status> {
 pub(crate) fn ram(request: RamRequest) -> RamResponse {
     try_ram(request).unwrap().remove(0)
 }
+
+/// `changes` are as on the command line.
+#[track_caller]
+pub(crate) fn risk(model: &ModelSource, changes: &str) -> Vec<TotalRisk> {
+    let request = RiskRequest {
+        model: models::sent(model),
+        changes: super::live::changes(changes),
+        ..RiskRequest::default()
+    };
+    unary(ENGINE.risk(Request::new(request))).unwrap().totals
+}

@@ -11,18 +11,7 @@ use tonic::{Request, Status};
 use super::engine::{ENGINE, unary, wait};
 
 pub(crate) fn change(component: &str, state: &str) -> Change {
-    let state = match state {
-        "down" => State::Condition(Condition::Down.into()),
-        "up" => State::Condition(Condition::Up.into()),
-        "failed" => State::Condition(Condition::Failed.into()),
-        "renewed" => State::Condition(Condition::Renewed.into()),
-        "in-service" => State::Condition(Condition::InService.into()),
-        "nominal" => State::Condition(Condition::Nominal.into()),
-        other => {
-            other.parse().map_or_else(|_| State::Unavailability(other.parse().unwrap()), State::HouseEvent)
-        }
-    };
-    Change { component: component.into(), state: Some(state), ..Change::default() }
+    Change { component: component.into(), state: Some(State::of_word(state)), ..Change::default() }
 }
 
 /// As on the command line.

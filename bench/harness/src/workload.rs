@@ -219,7 +219,7 @@ impl Workload {
         let age = (self.origin.1 + self.origin.0.elapsed()).duration_since(due).unwrap_or_default();
         let index = self.components.binary_search_by(|it| it.component.cmp(&change.component));
         if let (Ok(index), Some(change::State::Unavailability(q)), true) =
-            (index, change.state, self.reference.exact && output.exact)
+            (index, change.state.clone(), self.reference.exact && output.exact)
         {
             let (own, nominal) = (&self.components[index], self.reference.unavailability);
             let truth = nominal + (q - own.unavailability) * own.birnbaum;

@@ -8,6 +8,7 @@ use ninefold_server::client::{Credentials, Dialler, Link, read_file};
 use ninefold_server::proto::engine_service_client::EngineServiceClient;
 use ninefold_server::proto::engine_service_server::EngineService;
 use ninefold_server::proto::live_service_client::LiveServiceClient;
+use ninefold_server::proto::live_service_server::LiveService;
 use ninefold_server::proto::*;
 use ninefold_server::{Budget, Config, Engine, Limits, MAX_BYTES, VectorPath};
 use tonic::Request;
@@ -76,17 +77,34 @@ pub(crate) enum Connection {
     Remote(EngineServiceClient<Link>),
 }
 
+fn local(hardware: &Hardware) -> Result<Engine> {
+    let limits = Limits { request_bytes: MAX_BYTES, models: 1, jobs: 1, ..Limits::default() };
+    Engine::new(hardware.config(limits)).map_err(Failure::Other)
+}
+
 impl Common {
     pub(crate) async fn connect(&self, hardware: &Hardware) -> Result<Connection> {
         if self.server.is_some() {
             return Ok(Connection::Remote(EngineServiceClient::new(self.dial().await?)));
         }
-        let limits = Limits { request_bytes: MAX_BYTES, models: 1, jobs: 1, ..Limits::default() };
-        Ok(Connection::Local(Engine::new(hardware.config(limits)).map_err(Failure::Other)?))
+        local(hardware).map(Connection::Local)
     }
 
     pub(crate) async fn live(&self) -> Result<LiveServiceClient<Link>> {
         Ok(LiveServiceClient::new(self.dial().await?))
+    }
+
+    /// The one live call that needs no running engine.
+    pub(crate) async fn schedule(
+        &self,
+        hardware: &Hardware,
+        request: ScheduleRequest,
+    ) -> Result<ScheduleResponse> {
+        let reply = match self.server {
+            Some(_) => self.live().await?.schedule(request).await?,
+            None => local(hardware)?.schedule(Request::new(request)).await?,
+        };
+        Ok(reply.into_inner())
     }
 
     async fn dial(&self) -> Result<Link> {
@@ -141,5 +159,6 @@ calls! {
     curve(CurveRequest) -> BoxStream<CurveResponse>, by Box::pin;
     assess(AssessRequest) -> BoxStream<AssessResponse>, by Box::pin;
     capacity(CapacityRequest) -> BoxStream<CapacityResponse>, by Box::pin;
+    risk(RiskRequest) -> RiskResponse;
     ram(RamRequest) -> BoxStream<RamResponse>, by Box::pin;
 }

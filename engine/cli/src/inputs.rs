@@ -18,7 +18,7 @@ use crate::values;
 /// The model that a question is about.
 #[derive(Args)]
 pub(crate) struct ModelArguments {
-    /// The model's files (TOML, JSON, Open-PSA XML, Galileo, GraphML or CSV), or - for standard input
+    /// The model's files (TOML, JSON, Open-PSA XML, SAPHIRE, Galileo, GraphML or CSV), or - for standard input
     #[arg(value_name = "FILE", required_unless_present = "model")]
     files: Vec<PathBuf>,
     /// A model that is loaded in the engine at --server, by name or id
@@ -141,6 +141,14 @@ pub(crate) fn source(paths: &[PathBuf], supplements: &Supplements) -> Result<Mod
     }
     let files = Files { files, network: Some(supplements.options()), apply_units: supplements.apply_units };
     Ok(ModelSource { source: Some(Source::Files(files)) })
+}
+
+/// A file that includes no other.
+pub(crate) fn table(path: &Path) -> Result<File> {
+    let name = path.display().to_string();
+    let content = read(path, MAX_BYTES as u64)
+        .map_err(|cause| Failure::Usage(format!("cannot read {name}: {cause}")))?;
+    Ok(File { name, content: content.into(), format: FileFormat::Csv.into() })
 }
 
 fn read(path: &Path, room: u64) -> io::Result<Vec<u8>> {

@@ -21,6 +21,21 @@ impl Moment {
     pub(crate) fn hours(self) -> f64 {
         self.0 as f64 / 3.6e9
     }
+
+    pub(crate) fn hours_until(self, later: Self) -> f64 {
+        Self(later.0.saturating_sub(self.0)).hours()
+    }
+
+    #[must_use]
+    pub(crate) fn after(self, hours: f64) -> Self {
+        Self(self.0.saturating_add((hours * 3.6e9) as i64))
+    }
+
+    /// That began its day, in UTC.
+    #[must_use]
+    pub(crate) fn midnight(self) -> Self {
+        Self(self.0 - self.0.rem_euclid(86_400_000_000))
+    }
 }
 
 impl From<Moment> for Timestamp {

@@ -20,7 +20,7 @@ pub use access::{Caller, Tokens};
 pub use failure::{code_name, diagnostics_of};
 pub use json::to_json;
 pub use ninefold_core::executor::Executor;
-pub use ninefold_core::{Budget, VectorPath};
+pub use ninefold_core::{Budget, MAX_OUTPUTS, VectorPath};
 pub use ninefold_formats::{File, MAX_BYTES, includes, text, units};
 pub use service::{Config, Engine, Limits};
 pub use store::Retention;

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use dashmap::DashMap;
-use ninefold_core::live::Monitor;
+use ninefold_core::live::{Bench, Monitor, RiskMonitor};
 use ninefold_core::text::{quote, suggest};
 use ninefold_core::{CompiledModel, Error};
 use parking_lot::Mutex;
@@ -19,6 +19,22 @@ pub(crate) struct Loaded {
     pub(crate) info: crate::proto::ModelInfo,
     /// Made when a live state first needs it.
     pub(crate) monitor: OnceLock<ninefold_core::Result<Monitor>>,
+    /// Of a plant, at its mission time. It is there whenever `monitor` is.
+    pub(crate) totals: OnceLock<Arc<RiskMonitor>>,
+}
+
+impl Loaded {
+    /// A failure is not kept, as it may be one caller's cancellation.
+    pub(crate) fn solve_totals(&self, bench: Bench<'_>) -> ninefold_core::Result<&Arc<RiskMonitor>> {
+        match self.totals.get() {
+            Some(known) => Ok(known),
+            None => RiskMonitor::new(bench, None).map(|it| self.totals.get_or_init(|| Arc::new(it))),
+        }
+    }
+
+    pub(crate) fn is_plant(&self) -> bool {
+        !self.compiled.model().totals().is_empty()
+    }
 }
 
 #[derive(Clone)]

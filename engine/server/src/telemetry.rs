@@ -144,14 +144,16 @@ fn observe(meter: &Meter, engine: &Engine) {
     gauge("ninefold.watchers", "Live streams", |it| it.watchers.into());
     gauge("ninefold.models", "Loaded models", |it| it.models.into());
     gauge("ninefold.resident.bytes", "Memory in use", |it| it.resident_bytes);
-    let live = |name: &'static str, description: &'static str, value: fn(&LiveOutput) -> f64| {
+    let live = |name: &'static str, description: &'static str, value: fn(&LiveOutput) -> Option<f64>| {
         let engine = engine.clone();
         let gauge =
             meter.f64_observable_gauge(name).with_description(description).with_callback(move |gauge| {
                 for (name, update) in engine.live_values() {
-                    for it in update.outputs.iter().take(MAX_OUTPUTS) {
+                    for (it, value) in
+                        update.outputs.iter().take(MAX_OUTPUTS).filter_map(|it| Some((it, value(it)?)))
+                    {
                         gauge.observe(
-                            value(it),
+                            value,
                             &[
                                 KeyValue::new("model", name.clone()),
                                 KeyValue::new("output", it.output.clone()),
@@ -163,9 +165,22 @@ fn observe(meter: &Meter, engine: &Engine) {
         gauge.build();
     };
     // Where only a bound is known, the worse end stands for the value.
-    live("ninefold.live.availability", "An output's availability now", |it| it.worst_case()[1]);
-    live("ninefold.live.unavailability", "An output's unavailability now", |it| it.worst_case()[0]);
-    live("ninefold.live.status", "0 unknown, 1 normal, 2 warning, 3 alarm, 4 failed", |it| it.status.into());
+    live("ninefold.live.availability", "An output's availability now", |it| {
+        (!it.is_total).then(|| it.worst_case()[1])
+    });
+    live("ninefold.live.unavailability", "An output's unavailability now", |it| {
+        (!it.is_total).then(|| it.worst_case()[0])
+    });
+    live("ninefold.live.frequency", "A total's frequency per year now", |it| {
+        it.is_total.then(|| it.frequency_per_year.unwrap_or(f64::NAN))
+    });
+    live("ninefold.live.accumulated", "The probability that a total has accumulated above nominal", |it| {
+        it.accumulated_probability
+    });
+    live("ninefold.live.allowed.hours", "How long a total's configuration may go on", |it| it.allowed_hours);
+    live("ninefold.live.status", "0 unknown, 1 normal, 2 warning, 3 alarm, 4 failed", |it| {
+        Some(it.status.into())
+    });
     let (engine, problem) = (engine.clone(), meter.u64_observable_gauge("ninefold.live.problem"));
     let problem = problem
         .with_description("1 while a live state's values cannot be worked out")

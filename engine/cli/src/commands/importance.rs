@@ -64,7 +64,9 @@ impl Arguments {
         let (mut csv, mut rankings, mut components) = (Csv::default(), Vec::new(), Vec::new());
         while let Some(mut reply) = replies.try_next().await? {
             progress.aside(|| messages::diagnostics("warning", &std::mem::take(&mut reply.warnings)));
-            progress.show(|| estimates::progress_line(reply.estimate.as_slice()));
+            if reply.total.is_none() {
+                progress.show(|| estimates::progress_line(reply.estimate.as_slice()));
+            }
             if reply.estimate.as_ref().is_some_and(|estimate| estimate.r#final) {
                 components.append(&mut reply.components);
                 if components.len() == reply.component_count as usize {
@@ -94,7 +96,7 @@ impl Arguments {
             (_, true) => csv.importance(&ranking)?,
             _ => output::text(&importance::result(&ranking, seeks_precision))?,
         }
-        estimates::caveats(ranking.estimate.as_slice(), seeks_precision)
+        estimates::caveats(ranking.estimate.as_slice(), seeks_precision && ranking.total.is_none())
             .iter()
             .for_each(|it| messages::warning(it));
         ranking.components.retain(|it| !it.within_noise);

@@ -1,6 +1,6 @@
 //! `ninefold set`, `state`, `what-if`, `forecast` and `history`.
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use ninefold_server::proto::change::State;
 use ninefold_server::proto::*;
 use prost_types::Timestamp;
@@ -10,9 +10,10 @@ use crate::failure::Result;
 use crate::output::{self, live, messages};
 use crate::values;
 
-const CHANGE: &str = "COMPONENT=STATE";
-const STATES: &str = "\
-A STATE is one of these, or a probability of being failed. A house event is true, false or nominal.
+pub(super) const CHANGE: &str = "COMPONENT=STATE";
+pub(super) const STATES: &str = "\
+A STATE is one of these, or a probability of being failed. A house event or a condition is true, false or
+nominal. An initiator takes a frequency per year, and an alignment the name of a phase.
   down        Out of service, or failed. It says nothing of a common cause
   failed      Found failed, which makes a common cause likelier
   up          Seen working. Its law restarts, unless it is up already
@@ -21,22 +22,10 @@ A STATE is one of these, or a probability of being failed. A house event is true
   nominal     As the model has it";
 const WORDS: &str = "down, failed, up, renewed, in-service, nominal, true, false or a probability";
 
-fn change(text: &str) -> std::result::Result<Change, String> {
-    let (component, state) =
-        text.rsplit_once('=').ok_or(format!("expected COMPONENT=STATE, with {WORDS}"))?;
-    let state = match state.trim().to_ascii_lowercase().as_str() {
-        "down" => State::Condition(Condition::Down.into()),
-        "up" => State::Condition(Condition::Up.into()),
-        "failed" => State::Condition(Condition::Failed.into()),
-        "renewed" => State::Condition(Condition::Renewed.into()),
-        "in-service" | "in_service" => State::Condition(Condition::InService.into()),
-        "nominal" => State::Condition(Condition::Nominal.into()),
-        "true" | "on" => State::HouseEvent(true),
-        "false" | "off" => State::HouseEvent(false),
-        number => {
-            State::Unavailability(values::fraction(number).map_err(|_| format!("the state is {WORDS}"))?)
-        }
-    };
+pub(super) fn change(text: &str) -> std::result::Result<Change, String> {
+    let parts = text.rsplit_once('=').filter(|it| !it.1.trim().is_empty());
+    let (component, state) = parts.ok_or(format!("expected COMPONENT=STATE, with {WORDS}"))?;
+    let state = State::of_word(state);
     Ok(Change { component: component.trim().into(), state: Some(state), ..Change::default() })
 }
 
@@ -235,6 +224,16 @@ pub(crate) struct History {
     /// Show this many of the last entries, or all [default: all with --from or --json, and else 50]
     #[arg(long, value_name = "N", value_parser = values::limit)]
     limit: Option<u64>,
+    /// In place of the entries, give what a plant's totals have accumulated in each such period, in UTC
+    #[arg(long, value_name = "PERIOD", conflicts_with = "limit")]
+    by: Option<Period>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Period {
+    Day = CalendarPeriod::Day as isize,
+    Week = CalendarPeriod::Week as isize,
+    Year = CalendarPeriod::Year as isize,
 }
 
 impl History {
@@ -249,6 +248,18 @@ impl History {
             newest_first: limit.is_some(),
             ..Default::default()
         };
+        if let Some(by) = self.by {
+            let periods = client
+                .get_history(GetHistoryRequest { by: by as i32, ..request })
+                .await?
+                .into_inner()
+                .periods;
+            return if is_json {
+                output::json(&periods)
+            } else {
+                output::text(&output::risk::periods(&periods))
+            };
+        }
         let show = |entries: &[HistoryEntry]| {
             if is_json { output::json(entries) } else { output::text(&live::history(entries)) }
         };

@@ -13,6 +13,7 @@ mod live;
 mod models;
 mod plan;
 mod ram;
+mod risk;
 mod serve;
 mod watch;
 
@@ -43,6 +44,10 @@ pub(crate) enum Command {
     Assess(Box<assess::Arguments>),
     /// Work out what a multi-state system delivers, and its availability for a demand
     Capacity(Box<capacity::Arguments>),
+    /// Work out how often a plant comes to each of its end states, per year
+    Risk(Box<risk::Risk>),
+    /// Give the risk profile of planned work, with its peak and the overlaps that cause it
+    Schedule(Box<risk::Schedule>),
     /// Check a model and describe it
     Check(models::Check),
     /// Run the engine, with its gRPC and HTTP API and its console
@@ -89,6 +94,8 @@ impl Command {
                 Self::Ram(command) => command.run().await,
                 Self::Assess(command) => command.run().await,
                 Self::Capacity(command) => command.run().await,
+                Self::Risk(command) => command.run().await,
+                Self::Schedule(command) => command.run().await,
                 Self::Check(command) => command.run().await,
                 Self::Serve(command) => command.run().await,
                 Self::Load(command) => command.run().await,

@@ -15,7 +15,7 @@ const NOTHING_KEPT: &str = "without --server the engine ends with this command, 
 
 #[derive(Args)]
 pub(crate) struct Check {
-    /// The model's files (TOML, JSON, Open-PSA XML, Galileo, GraphML or CSV), or - for standard input
+    /// The model's files (TOML, JSON, Open-PSA XML, SAPHIRE, Galileo, GraphML or CSV), or - for standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     #[command(flatten)]
@@ -46,7 +46,7 @@ fn warn_if_in_process(common: &Common) {
 
 #[derive(Args)]
 pub(crate) struct Load {
-    /// The model's files (TOML, JSON, Open-PSA XML, Galileo, GraphML or CSV), or - for standard input
+    /// The model's files (TOML, JSON, Open-PSA XML, SAPHIRE, Galileo, GraphML or CSV), or - for standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     #[command(flatten)]

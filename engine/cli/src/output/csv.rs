@@ -2,7 +2,8 @@
 
 use std::io;
 
-use ninefold_server::proto::{CapacityResponse, CurvePoint, ImportanceResponse, Interval};
+use ninefold_server::proto::{CapacityResponse, CurvePoint, ImportanceResponse, Interval, RiskProfile};
+use prost_types::Timestamp;
 
 use crate::failure::Result;
 
@@ -81,6 +82,21 @@ impl Csv {
                 number("level", it.level),
                 number("probability", it.probability),
                 kind,
+            ]
+            .concat()
+        }))
+    }
+
+    pub(crate) fn steps(&mut self, profile: &RiskProfile, origin: Option<Timestamp>) -> Result<()> {
+        self.write(profile.steps.iter().map(|it| {
+            [
+                text("output", &profile.output),
+                text("start", &super::schedule::time(origin, it.start_hours)),
+                text("end", &super::schedule::time(origin, it.end_hours)),
+                number("start_hours", it.start_hours),
+                number("end_hours", it.end_hours),
+                number("frequency_per_year", it.frequency_per_year),
+                text("task_count", &it.task_count.to_string()),
             ]
             .concat()
         }))

@@ -2,9 +2,9 @@
 
 use ninefold_server::proto::{ComponentImportance, ImportanceResponse, Interval};
 
-use super::estimates;
 use super::numbers::{Round, grouped, significant};
 use super::table::{heading, table};
+use super::{estimates, risk};
 
 fn measure(value: f64, interval: Option<Interval>) -> String {
     match interval {
@@ -17,8 +17,9 @@ fn measure(value: f64, interval: Option<Interval>) -> String {
 
 pub(crate) fn result(ranking: &ImportanceResponse, seeks_precision: bool) -> String {
     let by_cuts = ranking.components.iter().any(|it| it.fussell_vesely_by_cuts.is_some());
+    let birnbaum = if ranking.total.is_some() { "Birnbaum /y" } else { "Birnbaum" };
     let mut rows =
-        vec![heading(&["component", "q", "Birnbaum", "criticality = F-V", "diagnostic", "RAW", "RRW"])];
+        vec![heading(&["component", "q", birnbaum, "criticality = F-V", "diagnostic", "RAW", "RRW"])];
     rows[0].extend(by_cuts.then(|| "F-V by cuts".into()));
     rows.extend(ranking.components.iter().map(|it: &ComponentImportance| {
         let intervals = it.intervals.unwrap_or_default();
@@ -50,5 +51,9 @@ pub(crate) fn result(ranking: &ImportanceResponse, seeks_precision: bool) -> Str
         ),
     };
     let table = if ranking.components.is_empty() { String::new() } else { table(&rows) };
-    format!("{}\n{table}{rest}{noise}\n", estimates::result(ranking.estimate.as_slice(), seeks_precision))
+    let head = ranking
+        .total
+        .as_ref()
+        .map_or_else(|| estimates::result(ranking.estimate.as_slice(), seeks_precision), risk::head);
+    format!("{head}\n{table}{rest}{noise}\n")
 }

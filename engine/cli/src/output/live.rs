@@ -1,5 +1,6 @@
 //! Live states for people.
 
+use ninefold_server::MAX_OUTPUTS;
 use ninefold_server::proto::change::State;
 use ninefold_server::proto::*;
 use prost_types::Timestamp;
@@ -7,6 +8,7 @@ use prost_types::Timestamp;
 use super::curves::{downtime, hours};
 use super::estimates::GIVEN;
 use super::numbers::{self, Round, grouped, short};
+use super::risk;
 use super::table::{card, heading, labelled, table};
 
 const NAMED: usize = 5;
@@ -16,15 +18,17 @@ pub(crate) fn time(time: Option<Timestamp>) -> String {
 }
 
 fn state(change: &Change) -> String {
-    match (change.state, change.condition()) {
-        (Some(State::Unavailability(it)), _) => short(it),
+    match (&change.state, change.condition()) {
+        (Some(State::Unavailability(it)), _) => short(*it),
+        (Some(State::FrequencyPerYear(it)), _) => format!("{}/y", short(*it)),
+        (Some(State::Phase(it)), _) => it.clone(),
         (Some(State::HouseEvent(it)), _) => it.to_string(),
         (_, Condition::InService) => "in-service".into(),
         (_, condition) => format!("{condition:?}").to_lowercase(),
     }
 }
 
-fn assignment(change: &Change) -> String {
+pub(super) fn assignment(change: &Change) -> String {
     format!("{}={}", change.component, state(change))
 }
 
@@ -111,31 +115,64 @@ fn summary(it: &LiveOutput) -> String {
     if it.status() == RiskStatus::Unspecified {
         return "UNKNOWN".into();
     }
+    let status = status(it.status()) + if it.status_certain { "" } else { " or better" };
+    if it.is_total {
+        return format!("{status}  {}", risk::summary(it));
+    }
     let [failed, working] = it.worst_case();
     let (at_least, round) =
         if failed == it.unavailability { ("", Round::Nearest) } else { ("at least ", Round::Down) };
     format!(
-        "{}{}  availability {at_least}{}  unavailability {}{}",
-        status(it.status()),
-        if it.status_certain { "" } else { " or better" },
+        "{status}  availability {at_least}{}  unavailability {}{}",
         numbers::percentage(working, failed, round),
         unavailability(it.kind(), [it.unavailability, it.availability], it.interval),
         it.risk_ratio.map(|ratio| format!("  {} × nominal", short(ratio))).unwrap_or_default()
     )
 }
 
-fn advice(it: &LiveOutput) -> [(&'static str, String); 3] {
-    let priorities = |list: &[Priority]| {
-        some(list.iter().map(|it| format!("{} ({})", it.component, short(it.unavailability))), 0)
-    };
-    [
-        (
-            "new single points",
-            some(it.single_points.iter().map(|it| it.component.clone()), it.single_point_count() as usize),
-        ),
+fn advice(it: &LiveOutput) -> Vec<(&'static str, String)> {
+    let effect = |it: &Priority| it.frequency_per_year.map_or_else(|| short(it.unavailability), risk::rate);
+    let priorities =
+        |list: &[Priority]| some(list.iter().map(|it| format!("{} ({})", it.component, effect(it))), 0);
+    let single_points =
+        some(it.single_points.iter().map(|it| it.component.clone()), it.single_point_count() as usize);
+    let own = [
+        ("new single points", single_points),
         ("restore first", priorities(&it.restore_first)),
         ("protect now", priorities(&it.protect_now)),
-    ]
+    ];
+    [&[("accumulated", risk::account(it))][..], &risk::shares(it), &own].concat()
+}
+
+/// Beside totals, only the safety functions that call for attention are shown, and the worst of those.
+fn noteworthy(outputs: &[LiveOutput]) -> (Vec<usize>, String) {
+    let (mut shown, mut others): (Vec<usize>, Vec<usize>) =
+        (0..outputs.len()).partition(|&it| outputs[it].is_total);
+    if shown.is_empty() || others.len() <= NAMED {
+        return ((0..outputs.len()).collect(), String::new());
+    }
+    // One that the model itself holds failed is no news.
+    let is_usual = |it: &LiveOutput| {
+        it.status() == RiskStatus::Normal || it.risk_ratio == Some(1.0) && it.status() == RiskStatus::Failed
+    };
+    let count = others.len();
+    others.retain(|&it| !is_usual(&outputs[it]) && outputs[it].status() != RiskStatus::Unspecified);
+    others.sort_by(|&a, &b| {
+        outputs[b]
+            .status
+            .cmp(&outputs[a].status)
+            .then(outputs[b].risk_ratio().total_cmp(&outputs[a].risk_ratio()))
+    });
+    shown.extend(others.iter().take(NAMED));
+    let is_known = outputs.iter().all(|it| it.status() != RiskStatus::Unspecified);
+    let rest = match others.len() {
+        0 => format!("none of the {} safety functions calls for attention\n", grouped(count as u64)),
+        raised => format!(
+            "{raised} of {} safety functions call for attention; --output shows any\n",
+            grouped(count as u64)
+        ),
+    };
+    (shown, if is_known { rest } else { String::new() })
 }
 
 pub(crate) fn update(update: &WatchResponse) -> String {
@@ -152,10 +189,18 @@ pub(crate) fn update(update: &WatchResponse) -> String {
     let output = |it: &LiveOutput| {
         card(
             &format!("{}  {}", it.output, summary(it)),
-            &if is_brief { Default::default() } else { advice(it) },
+            &if is_brief { vec![("accumulated", risk::account(it))] } else { advice(it) },
         )
     };
-    let outputs: String = update.outputs.iter().map(output).collect();
+    let (shown, mut rest) = noteworthy(&update.outputs);
+    if update.outputs.len() == MAX_OUTPUTS && update.output_count as usize > MAX_OUTPUTS {
+        rest += &format!(
+            "these are the first {} of {} outputs; --output shows any\n",
+            grouped(MAX_OUTPUTS as u64),
+            grouped(update.output_count.into())
+        );
+    }
+    let outputs = shown.into_iter().map(|it| output(&update.outputs[it])).collect::<String>() + &rest;
     format!("{}  revision {}  {event}{remarks}\n{outputs}\n", time(update.time), update.revision)
 }
 
@@ -166,7 +211,9 @@ pub(crate) fn what_if(reply: &WhatIfResponse) -> String {
             &[&[("now", summary(now)), ("then", summary(then))][..], &advice(then)].concat(),
         )
     };
-    let outputs: String = reply.current.iter().zip(&reply.outputs).map(output).collect();
+    let (shown, rest) = noteworthy(&reply.outputs);
+    let pairs = shown.into_iter().filter_map(|it| reply.current.get(it).zip(reply.outputs.get(it)));
+    let outputs = pairs.map(output).collect::<String>() + &rest;
     format!("{outputs}\nnothing was applied; this is for revision {}\n", reply.revision)
 }
 
@@ -177,15 +224,17 @@ pub(crate) fn states(reply: &GetStateResponse) -> String {
             it.change.as_ref().map_or(("nominal".into(), String::new()), |it| (state(it), time(it.since)));
         vec![
             it.component.clone(),
-            state,
+            if it.held_by.is_empty() { state } else { format!("{state}, held by {}", it.held_by.join(", ")) },
             since,
             it.change.as_ref().and_then(|it| it.renewed).map(|it| time(Some(it))).unwrap_or_default(),
-            chance(it.unavailability),
-            chance(it.nominal_unavailability),
+            it.frequency_per_year.map_or_else(|| chance(it.unavailability), risk::rate),
+            it.nominal_frequency_per_year.map_or_else(|| chance(it.nominal_unavailability), risk::rate),
             it.label.clone(),
         ]
     };
-    let titles = heading(&["component", "state", "since", "renewed", "unavailability", "nominal"]);
+    let has_frequency = reply.components.iter().any(|it| it.frequency_per_year.is_some());
+    let value = if has_frequency { "unavailability or frequency" } else { "unavailability" };
+    let titles = heading(&["component", "state", "since", "renewed", value, "nominal"]);
     let rows: Vec<_> = [titles].into_iter().chain(reply.components.iter().map(row)).collect();
     format!(
         "revision {}\n{}",
@@ -241,7 +290,10 @@ pub(crate) fn history(entries: &[HistoryEntry]) -> String {
             "{} {} {}",
             it.output,
             status(it.status()),
-            unavailability(it.kind(), [it.unavailability, it.availability], it.interval)
+            it.frequency_per_year.map_or_else(
+                || unavailability(it.kind(), [it.unavailability, it.availability], it.interval),
+                risk::rate
+            )
         )
     };
     let row = |it: &HistoryEntry| {
@@ -251,8 +303,11 @@ pub(crate) fn history(entries: &[HistoryEntry]) -> String {
             let late = it.passed_over.iter().filter_map(|it| it.change.as_ref()).map(assignment);
             event += &format!(" (passed over: {})", some(late, it.passed_over_count as usize));
         }
+        // A plant's totals stand for it.
+        let totals = it.outputs.iter().filter(|it| it.frequency_per_year.is_some()).count();
+        let count = if totals > 0 { totals } else { it.outputs.len() };
         let values = match it.problem.as_str() {
-            "" => some(it.outputs.iter().map(value), it.outputs.len()),
+            "" => some(it.outputs.iter().take(count).map(value), count),
             problem => no_values(problem),
         };
         [

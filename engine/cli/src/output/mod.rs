@@ -15,6 +15,8 @@ pub(crate) mod numbers;
 pub(crate) mod plans;
 pub(crate) mod progress;
 pub(crate) mod ram;
+pub(crate) mod risk;
+pub(crate) mod schedule;
 pub(crate) mod sets;
 mod table;
 

@@ -4,6 +4,7 @@ use ninefold_server::proto::{Interval, MinimalSet, MinimalSetsResponse, SetKind}
 
 use super::estimates::time;
 use super::numbers::{Round, count, grouped, significant};
+use super::risk::rate;
 use super::table::{card, labelled};
 
 const MAX_ORDERS: usize = 8;
@@ -54,6 +55,10 @@ impl Listing {
             SetKind::PrimeImplicants | SetKind::Unspecified => "prime implicants",
         };
         let total = match reply.count.map_or_else(|| count(reply.approximate_count), grouped) {
+            _ if reply.sets.iter().any(|it| it.frequency_per_year.is_some()) => {
+                "the most frequent, each with its initiator first; they overlap, so their sum is too high"
+                    .into()
+            }
             _ if reply.count_unknown => {
                 "an unknown number; these are the likeliest that a search found".into()
             }
@@ -66,6 +71,7 @@ impl Listing {
         orders.extend(longer.last().map(|last| format!("and others up to {}", last.order)));
         let facts = [
             (kind, total),
+            ("of a total of", reply.frequency_per_year.map(rate).unwrap_or_default()),
             ("not counted", reply.note.clone()),
             ("by order", orders.join("; ")),
             ("at", time(reply.time_hours)),
@@ -114,10 +120,15 @@ fn line(set: &MinimalSet, reply: &MinimalSetsResponse) -> String {
     let member = |name: &String| {
         reply.labels.get(name).map_or_else(|| name.clone(), |label| format!("{name} ({label})"))
     };
-    let members: Vec<String> =
-        own.iter().map(member).chain(opposite.iter().map(|it| format!("not {}", member(it)))).collect();
+    let initiator = Some(&set.initiator).filter(|it| !it.is_empty()).into_iter();
+    let members: Vec<String> = initiator
+        .chain(own)
+        .map(member)
+        .chain(opposite.iter().map(|it| format!("not {}", member(it))))
+        .collect();
     let probability = set
         .probability
         .map_or_else(String::new, |it| format!("{:<10}  ", significant(it, 4, Round::Nearest)));
+    let probability = set.frequency_per_year.map_or(probability, |it| format!("{:<13}  ", rate(it)));
     format!("  {probability}{}\n", if members.is_empty() { "(always)".into() } else { members.join(", ") })
 }

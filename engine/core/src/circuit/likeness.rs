@@ -26,7 +26,8 @@ impl Circuit {
         let (mut below, mut above) = (vec![0u64; self.len()], vec![0u64; self.len()]);
         for _ in 0..ROUNDS {
             for node in 0..self.len() {
-                let arguments = self.arguments(node).iter().map(|it| hash((below[it.node()], it.is_negated())));
+                let arguments =
+                    self.arguments(node).iter().map(|it| hash((below[it.node()], it.is_negated())));
                 below[node] = match self.node(node) {
                     Node::Input(_) => hash(above[node]),
                     kind => hash((kind, arguments.fold(0, u64::wrapping_add))),
@@ -63,7 +64,11 @@ impl Circuit {
             for node in 0..circuit.len() {
                 copies.push(match circuit.node(node) {
                     Node::Input(variable) => inputs[image(variable) as usize],
-                    _ => builder.copy(circuit, node, circuit.arguments(node).iter().map(|it| it.under(&copies)).collect()),
+                    _ => builder.copy(
+                        circuit,
+                        node,
+                        circuit.arguments(node).iter().map(|it| it.under(&copies)).collect(),
+                    ),
                 });
             }
             circuit.outputs.iter().map(|it| it.under(&copies)).collect::<Vec<_>>()

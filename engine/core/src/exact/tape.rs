@@ -56,7 +56,8 @@ impl Tape {
 
     /// It shares its operations with this one.
     pub(super) fn with_variables(&self, images: &[u32]) -> Self {
-        let levels = self.levels.iter().map(|&(condition, end)| (self.image(condition, images), end)).collect();
+        let levels =
+            self.levels.iter().map(|&(condition, end)| (self.image(condition, images), end)).collect();
         Self { variables: self.variables, levels, operations: self.operations.clone() }
     }
 
@@ -100,7 +101,9 @@ impl Tape {
             self.levels.push((condition, end as u32));
         }
         let added = end - self.slots();
-        let Some(operations) = Arc::get_mut(&mut self.operations) else { unreachable!("only a finished tape is shared") };
+        let Some(operations) = Arc::get_mut(&mut self.operations) else {
+            unreachable!("only a finished tape is shared")
+        };
         operations.extend_by(added)?;
         let operations = &mut **operations;
         for (index, node) in store.nodes().iter().enumerate() {

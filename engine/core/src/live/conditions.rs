@@ -95,7 +95,8 @@ impl CompiledModel {
     /// Whether it is a component, a member of a group, a unit of several levels, a house event or an item.
     pub fn is_settable(&self, id: ElementId) -> bool {
         let model = self.model();
-        model.item(id).is_some() || !self.parts(&id).is_empty() && !model.name_of(id).is_empty() && !model.is_phase(id)
+        model.item(id).is_some()
+            || !self.parts(&id).is_empty() && !model.name_of(id).is_empty() && !model.is_phase(id)
     }
 
     /// The inputs that stand for it. The first is the one that fails it alone, if any does.
@@ -114,7 +115,8 @@ impl CompiledModel {
     pub fn accepts(&self, id: ElementId, condition: Option<Condition>) -> std::result::Result<(), String> {
         let model = self.model();
         if let Some(item) = model.item(id) {
-            return super::items::refusal(item, condition).map_or(Ok(()), |it| Err(format!("{} {it}", quote(model.name_of(id)))));
+            return super::items::refusal(item, condition)
+                .map_or(Ok(()), |it| Err(format!("{} {it}", quote(model.name_of(id)))));
         }
         let is_up = matches!(condition, None | Some(Condition::Up { .. } | Condition::InService { .. }));
         let definition = &model.element(id).definition;
@@ -215,7 +217,10 @@ impl CompiledModel {
         };
         let set = |(id, condition): (&ElementId, &Condition)| {
             let probability = match *condition {
-                Condition::Up { .. } | Condition::InService { .. } | Condition::Frequency(_) | Condition::Phase(_) => return None,
+                Condition::Up { .. }
+                | Condition::InService { .. }
+                | Condition::Frequency(_)
+                | Condition::Phase(_) => return None,
                 Condition::Failed { .. } if self.is_member(*id) => return None,
                 Condition::Down | Condition::Failed { .. } => Probability::FAILED,
                 Condition::Probability(probability) => probability,

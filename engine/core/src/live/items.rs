@@ -18,7 +18,10 @@ impl Condition {
 
 impl CompiledModel {
     fn in_force<'a>(&'a self, conditions: &'a Conditions) -> impl Iterator<Item = (ElementId, &'a Item)> {
-        conditions.iter().filter(|it| it.1.is_in_force()).filter_map(|(&id, _)| Some((id, self.model().item(id)?)))
+        conditions
+            .iter()
+            .filter(|it| it.1.is_in_force())
+            .filter_map(|(&id, _)| Some((id, self.model().item(id)?)))
     }
 
     /// For components and house events alone. An event is out for as long as anything that names it is, whatever its
@@ -28,19 +31,28 @@ impl CompiledModel {
         if conditions.keys().all(|&id| model.item(id).is_none()) {
             return Cow::Borrowed(conditions);
         }
-        let mut all: Conditions = conditions.iter().filter(|it| model.item(*it.0).is_none()).map(|(id, it)| (*id, *it)).collect();
+        let mut all: Conditions =
+            conditions.iter().filter(|it| model.item(*it.0).is_none()).map(|(id, it)| (*id, *it)).collect();
         let mut switches = BTreeMap::new();
         for (_, item) in self.in_force(conditions) {
             item.switches().iter().for_each(|&(id, state)| *switches.entry(id).or_insert(false) |= state);
             for &id in if let Item::Equipment { down, .. } = item { &down[..] } else { &[] } {
                 // A failure that has been found stays evidence.
-                all.entry(id).and_modify(|it| *it = if it.is_in_force() { *it } else { Condition::Down }).or_insert(Condition::Down);
+                all.entry(id)
+                    .and_modify(|it| *it = if it.is_in_force() { *it } else { Condition::Down })
+                    .or_insert(Condition::Down);
             }
         }
         all.extend(switches.into_iter().map(|(id, state)| (id, Condition::Switched(state))));
         for (&id, condition) in conditions {
-            if let (Some(Item::Alignment { choices, .. }), &Condition::Phase(phase)) = (model.item(id), condition) {
-                all.extend((0..).zip(choices).map(|(place, &it)| (it, Condition::Probability(Probability::certain(place == phase)))));
+            if let (Some(Item::Alignment { choices, .. }), &Condition::Phase(phase)) =
+                (model.item(id), condition)
+            {
+                all.extend(
+                    (0..).zip(choices).map(|(place, &it)| {
+                        (it, Condition::Probability(Probability::certain(place == phase)))
+                    }),
+                );
             }
         }
         Cow::Owned(all)
@@ -48,14 +60,17 @@ impl CompiledModel {
 
     /// The equipment and the conditions that hold each of `ids` in a state.
     pub fn holders(&self, ids: &[ElementId], conditions: &Conditions) -> Vec<Vec<ElementId>> {
-        let mut holders: BTreeMap<ElementId, Vec<ElementId>> = ids.iter().map(|&id| (id, Vec::new())).collect();
+        let mut holders: BTreeMap<ElementId, Vec<ElementId>> =
+            ids.iter().map(|&id| (id, Vec::new())).collect();
         for (holder, item) in self.in_force(conditions) {
             let own = match item {
                 Item::Equipment { down, .. } => down.clone(),
                 Item::Condition { effects, .. } => effects.iter().map(|it| it.0).collect(),
                 _ => Vec::new(),
             };
-            own.into_iter().chain(item.switches().iter().map(|it| it.0)).for_each(|id| _ = holders.get_mut(&id).map(|it| it.push(holder)));
+            own.into_iter()
+                .chain(item.switches().iter().map(|it| it.0))
+                .for_each(|id| _ = holders.get_mut(&id).map(|it| it.push(holder)));
         }
         ids.iter().map(|id| holders.remove(id).unwrap_or_default()).collect()
     }
@@ -64,7 +79,9 @@ impl CompiledModel {
     /// conditions then multiply it.
     pub fn frequency(&self, initiator: ElementId, conditions: &Conditions) -> f64 {
         let Some(&Item::Initiator { per_year }) = self.model().item(initiator) else { return f64::NAN };
-        let mut stated = conditions.get(&initiator).and_then(|it| if let Condition::Frequency(it) = it { Some(*it) } else { None });
+        let mut stated = conditions
+            .get(&initiator)
+            .and_then(|it| if let Condition::Frequency(it) = it { Some(*it) } else { None });
         let mut factor = 1.0;
         for (_, item) in self.in_force(conditions) {
             let Item::Condition { effects, .. } = item else { continue };
@@ -82,10 +99,19 @@ impl CompiledModel {
     pub fn phase(&self, id: ElementId, name: &str) -> Result<Condition, String> {
         let subject = quote(self.model().name_of(id));
         let Some(Item::Alignment { phases, .. }) = self.model().item(id) else {
-            return Err(format!("{} is no state, and {subject} is no alignment; use down, failed, up, renewed, in-service, nominal, true, false or a number", quote(name)));
+            return Err(format!(
+                "{} is no state, and {subject} is no alignment; use down, failed, up, renewed, in-service, nominal, true, false or a number",
+                quote(name)
+            ));
         };
         let place = phases.iter().position(|it| it == name);
-        place.map(Condition::Phase).ok_or_else(|| format!("{subject} has no phase {}; it has {}", quote(name), list(phases.iter().map(String::as_str))))
+        place.map(Condition::Phase).ok_or_else(|| {
+            format!(
+                "{subject} has no phase {}; it has {}",
+                quote(name),
+                list(phases.iter().map(String::as_str))
+            )
+        })
     }
 }
 
@@ -94,7 +120,9 @@ pub(super) fn refusal(item: &Item, condition: Option<Condition>) -> Option<&'sta
     use Condition::*;
     match (item, condition?) {
         (Item::Initiator { .. }, Frequency(it)) if it.is_finite() && it >= 0.0 => None,
-        (Item::Initiator { .. }, _) => Some("is an initiator, which is nominal or has a frequency per year, zero or more"),
+        (Item::Initiator { .. }, _) => {
+            Some("is an initiator, which is nominal or has a frequency per year, zero or more")
+        }
         (Item::Equipment { .. }, Down | Failed { .. } | Up { .. } | InService { .. }) => None,
         (Item::Equipment { .. }, _) => Some("is equipment, which is down, in-service or nominal"),
         (Item::Condition { .. }, Switched(_)) | (Item::Alignment { .. }, Phase(_)) => None,

@@ -28,7 +28,9 @@ use parking_lot::Mutex;
 pub use conditions::{Condition, Conditions};
 pub use forecast::{Forecast, ForecastQuestion, Outage};
 pub use priorities::{Priorities, Priority};
-pub use risk::{Cut, CutQuestion, HOURS_PER_YEAR, Overlap, Profile, Ranked, Risk, RiskMonitor, SequenceShare, Step, Task};
+pub use risk::{
+    Cut, CutQuestion, HOURS_PER_YEAR, Overlap, Profile, Ranked, Risk, RiskMonitor, SequenceShare, Step, Task,
+};
 pub use status::Status;
 pub use taped::Scratch;
 
@@ -117,7 +119,14 @@ impl Monitor {
     }
 
     /// In `free`, every input of the outputs is a variable.
-    fn over(bench: Bench<'_>, outputs: Vec<ElementId>, hours: Option<f64>, free: Arc<Structure>, owners: Arc<Owners>, has_single_points: bool) -> Result<Self> {
+    fn over(
+        bench: Bench<'_>,
+        outputs: Vec<ElementId>,
+        hours: Option<f64>,
+        free: Arc<Structure>,
+        owners: Arc<Owners>,
+        has_single_points: bool,
+    ) -> Result<Self> {
         let compiled = bench.compiled;
         let groups = Groups::new(compiled, &outputs, hours)?;
         let Overrides { probabilities: of_groups, simulated, .. } = groups.nominal(compiled, bench.cancel)?;
@@ -136,7 +145,9 @@ impl Monitor {
         let plan = LastingPlan::new(&free, &probabilities, switched, &bench.budget())?;
         let wiring = if has_single_points { Wiring::new(&free.circuit) } else { Wiring::default() };
         let mut monitor = Self {
-            nominal_single_points: has_single_points.then(|| wiring.single_points(&free.circuit, &probabilities)).flatten(),
+            nominal_single_points: has_single_points
+                .then(|| wiring.single_points(&free.circuit, &probabilities))
+                .flatten(),
             nominal: Vec::new(),
             plan,
             owners,
@@ -171,7 +182,7 @@ impl Monitor {
     }
 
     /// The same for a [`glance`](Self::glance).
-    pub fn unranked_work(&self, compiled: &CompiledModel, conditions: &Conditions) -> Option<usize> {
+    fn unranked_work(&self, compiled: &CompiledModel, conditions: &Conditions) -> Option<usize> {
         self.work_of(compiled, &compiled.expanded(conditions), false)
     }
 
@@ -183,22 +194,37 @@ impl Monitor {
         };
         let solution = if conditioning.dependent.is_empty() { usual } else { conditioning.solution.get()? };
         let (slots, ranked) = (solution.tape.slots(), taped::max_ranked(solution).min(self.outputs.len()));
-        let advice = 4 * ranked * slots + taped::variant_work(solution, &conditioning).unwrap_or(0) + self.wiring.work();
+        let advice = 4 * ranked * slots
+            + taped::variant_work(solution, &conditioning).unwrap_or(0)
+            + self.wiring.work();
         let values = 2 * slots + self.groups.work(slots)? + conditioning.work() + 500 * self.outputs.len();
         Some(values + if is_ranked { advice } else { 0 })
     }
 
-    fn reading(&self, output: usize, (estimate, trials): (Estimate, u64), overrides: &Overrides, conditioning: &Conditioning) -> Reading {
+    fn reading(
+        &self,
+        output: usize,
+        (estimate, trials): (Estimate, u64),
+        overrides: &Overrides,
+        conditioning: &Conditioning,
+    ) -> Reading {
         let is_nominal = overrides.probabilities.is_empty() && conditioning.groups.is_empty();
         let ratio = if is_nominal { Some(1.0) } else { status::ratio(&estimate, &self.nominal[output]) };
         Reading { estimate, trials, ratio, priorities: None, single_points: None }
     }
 
     /// Like [`read`](Self::read), with the values alone.
-    pub fn glance(&self, bench: Bench<'_>, scratch: &mut Scratch, conditions: &Conditions, now: f64) -> Result<Vec<Reading>> {
+    pub fn glance(
+        &self,
+        bench: Bench<'_>,
+        scratch: &mut Scratch,
+        conditions: &Conditions,
+        now: f64,
+    ) -> Result<Vec<Reading>> {
         let overrides = self.overrides(bench, &bench.compiled.expanded(conditions), Moment::present(now))?;
         let conditioning = self.conditioning(bench.compiled, &overrides.failed)?;
-        let estimates = self.estimates(bench, scratch, &overrides, sampled::PATIENCE)?.into_iter().enumerate();
+        let estimates =
+            self.estimates(bench, scratch, &overrides, sampled::PATIENCE)?.into_iter().enumerate();
         Ok(estimates.map(|(output, it)| self.reading(output, (it, 0), &overrides, &conditioning)).collect())
     }
 

@@ -39,30 +39,32 @@ impl Risk {
         Some(self.frequency.value / nominal.frequency.value).filter(|it| !it.is_nan())
     }
 
-    /// Like a reading's. It is an alarm too once the accumulated probability has reached its limit.
-    pub fn statuses(&self, nominal: &Self, thresholds: &Thresholds, accumulated: f64) -> [Status; 2] {
-        if thresholds.accumulated_limit.is_some_and(|it| accumulated >= it) {
-            return [Status::Alarm; 2];
-        }
+    /// Like a reading's.
+    pub fn statuses(&self, nominal: &Self, thresholds: &Thresholds) -> [Status; 2] {
         let ends = |it: &Self| [it.frequency.low, it.frequency.high];
         statuses(ends(self), ends(nominal), self.frequency == nominal.frequency, thresholds)
     }
 }
 
-fn statuses([low, high]: [f64; 2], usual: [f64; 2], is_nominal: bool, thresholds: &Thresholds) -> [Status; 2] {
+fn statuses(
+    [low, high]: [f64; 2],
+    usual: [f64; 2],
+    is_nominal: bool,
+    thresholds: &Thresholds,
+) -> [Status; 2] {
     [(low, usual[1]), (high, usual[0])].map(|(level, usual)| {
         let ratio = if is_nominal || level == usual { 1.0 } else { level / usual };
-            let reaches = |limit: Option<f64>, factor: Option<f64>| {
-                // A ratio that is exactly the threshold may come out a rounding below it.
-                let is_at = |value: f64, threshold: f64| value >= threshold * (1.0 - 1e-12);
-                limit.is_some_and(|it| is_at(level, it)) || factor.is_some_and(|it| is_at(ratio, it))
-            };
-            if reaches(thresholds.alarm, thresholds.alarm_ratio) {
-                Status::Alarm
-            } else if reaches(thresholds.warning, thresholds.warning_ratio) {
-                Status::Warning
-            } else {
-                Status::Normal
-            }
-        })
-    }
+        let reaches = |limit: Option<f64>, factor: Option<f64>| {
+            // A ratio that is exactly the threshold may come out a rounding below it.
+            let is_at = |value: f64, threshold: f64| value >= threshold * (1.0 - 1e-12);
+            limit.is_some_and(|it| is_at(level, it)) || factor.is_some_and(|it| is_at(ratio, it))
+        };
+        if reaches(thresholds.alarm, thresholds.alarm_ratio) {
+            Status::Alarm
+        } else if reaches(thresholds.warning, thresholds.warning_ratio) {
+            Status::Warning
+        } else {
+            Status::Normal
+        }
+    })
+}

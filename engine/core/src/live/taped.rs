@@ -100,7 +100,12 @@ impl<'a> Pass<'a> {
         let kept = match scratch.0.take().filter(|it| it.values.fits(tape)) {
             Some(kept) if Arc::ptr_eq(&kept.solution, solution) => kept,
             // Fresh pages would take longer to map than to fill.
-            Some(kept) => Kept { solution: solution.clone(), first_uses: tape.first_uses(), probabilities: Vec::new(), ..kept },
+            Some(kept) => Kept {
+                solution: solution.clone(),
+                first_uses: tape.first_uses(),
+                probabilities: Vec::new(),
+                ..kept
+            },
             None => Kept {
                 solution: solution.clone(),
                 values: tape.values().map_err(refusal)?,
@@ -234,8 +239,7 @@ impl<'a> Pass<'a> {
             .zip(rises)
             .filter(|it| self.bench.compiled.module(it.0).is_none());
         let rises = rises.chain(losses.iter().map(|(id, lost)| (*id, rise(total, lost[output]))));
-        let is_component =
-            |id| !self.case.conditioning.is_choice(id) && !self.bench.compiled.is_switch(id);
+        let is_component = |id| !self.case.conditioning.is_choice(id) && !self.bench.compiled.is_switch(id);
         let leading = leading(rises.filter(|it| it.1 > 0.0 && is_component(it.0)).collect());
         leading.into_iter().map(|(id, rise)| self.priority(id, total.failed + rise)).collect()
     }
@@ -249,7 +253,11 @@ impl<'a> Pass<'a> {
     ) -> Vec<Priority> {
         let (root, impaired) = (self.roots[output], self.monitor.impaired(self.case));
         let variables = impaired
-            .filter(|id| !self.case.is_evidence(id) && !self.bench.compiled.model().is_phase(*id) && self.bench.compiled.module(*id).is_none())
+            .filter(|id| {
+                !self.case.is_evidence(id)
+                    && !self.bench.compiled.model().is_phase(*id)
+                    && self.bench.compiled.module(*id).is_none()
+            })
             .filter_map(|id| Some((id, self.variable(&id)?)));
         let mut falls: Vec<_> =
             variables.map(|(id, it)| (id, slopes[it] * self.probabilities[it].failed)).collect();

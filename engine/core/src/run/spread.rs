@@ -8,12 +8,18 @@ use crate::base::{Result, catch_panic};
 impl Pool {
     /// `work` on each item, on the calling thread and on as many more as make the pool's number. They are threads of
     /// their own, since a piece may itself wait for the pool. The error is that of the first item that has one.
-    pub(crate) fn map<T: Sync, R: Send>(&self, items: &[T], work: impl Fn(&T) -> Result<R> + Sync) -> Result<Vec<R>> {
+    pub(crate) fn map<T: Sync, R: Send>(
+        &self,
+        items: &[T],
+        work: impl Fn(&T) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
         let next = AtomicUsize::new(0);
         let take = || {
             let places = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-            let own = places.take_while(|&it| it < items.len()).map(|it| (it, catch_panic(|| work(&items[it]))));
-            own.inspect(|it| _ = it.1.as_ref().inspect_err(|_| next.store(items.len(), Ordering::Relaxed))).collect::<Vec<_>>()
+            let own =
+                places.take_while(|&it| it < items.len()).map(|it| (it, catch_panic(|| work(&items[it]))));
+            own.inspect(|it| _ = it.1.as_ref().inspect_err(|_| next.store(items.len(), Ordering::Relaxed)))
+                .collect::<Vec<_>>()
         };
         let mut results = std::thread::scope(|scope| {
             // If the system has no thread to give, this one does it all.

@@ -3,7 +3,7 @@
 use ninefold_core::live::{self, Condition, Forecast, Monitor, Outage, Reading, Status};
 use ninefold_core::model::{ElementId, Model, Thresholds};
 use ninefold_core::text::quote;
-use ninefold_core::{CompiledModel, Estimate, EstimateKind as CoreKind, Result};
+use ninefold_core::{CompiledModel, Estimate, EstimateKind as CoreKind, MAX_OUTPUTS, Result};
 
 use crate::failure::invalid;
 use crate::proto::{self, EstimateKind, HistoryValue, Interval, LiveOutput, RiskStatus};
@@ -34,6 +34,15 @@ pub(super) fn thresholds(it: &proto::Thresholds) -> Thresholds {
         alarm: it.alarm,
         warning_ratio: it.warning_ratio,
         alarm_ratio: it.alarm_ratio,
+        accumulated_limit: it.accumulated_limit,
+    }
+}
+
+impl From<Thresholds> for proto::Thresholds {
+    fn from(
+        Thresholds { warning, alarm, warning_ratio, alarm_ratio, accumulated_limit }: Thresholds,
+    ) -> Self {
+        Self { warning, alarm, warning_ratio, alarm_ratio, accumulated_limit }
     }
 }
 
@@ -43,24 +52,24 @@ fn value(estimate: &Estimate) -> Option<f64> {
 
 /// The outputs while they have no values.
 pub(crate) fn blanks(model: &Model, monitor: &Monitor) -> Vec<LiveOutput> {
-    let blank = |(&id, nominal): (&ElementId, &Estimate)| {
-        let Thresholds { warning, alarm, warning_ratio, alarm_ratio } = model.thresholds(id);
-        LiveOutput {
-            output: model.name_of(id).into(),
-            label: super::shortened(&super::label(model, id), ALL_LABEL_BYTES / monitor.outputs.len()),
-            kind: EstimateKind::Unreliable.into(),
-            unavailability: f64::NAN,
-            availability: f64::NAN,
-            variance: f64::NAN,
-            interval: Some(Interval { low: 0.0, high: 1.0 }),
-            availability_interval: Some(Interval { low: 0.0, high: 1.0 }),
-            guaranteed: Some(Interval { low: 0.0, high: 1.0 }),
-            executor: "cpu".into(),
-            seed: live::SEED,
-            nominal_unavailability: value(nominal),
-            thresholds: Some(proto::Thresholds { warning, alarm, warning_ratio, alarm_ratio }),
-            ..LiveOutput::default()
-        }
+    let blank = |(&id, nominal): (&ElementId, &Estimate)| LiveOutput {
+        output: model.name_of(id).into(),
+        label: super::shortened(
+            &super::label(model, id),
+            ALL_LABEL_BYTES / monitor.outputs.len().min(MAX_OUTPUTS),
+        ),
+        kind: EstimateKind::Unreliable.into(),
+        unavailability: f64::NAN,
+        availability: f64::NAN,
+        variance: f64::NAN,
+        interval: Some(Interval { low: 0.0, high: 1.0 }),
+        availability_interval: Some(Interval { low: 0.0, high: 1.0 }),
+        guaranteed: Some(Interval { low: 0.0, high: 1.0 }),
+        executor: "cpu".into(),
+        seed: live::SEED,
+        nominal_unavailability: value(nominal),
+        thresholds: Some(model.thresholds(id).into()),
+        ..LiveOutput::default()
     };
     monitor.outputs.iter().zip(&monitor.nominal).map(blank).collect()
 }
@@ -76,6 +85,7 @@ pub(crate) fn outputs(
         component: model.name_of(id).into(),
         label: super::label(model, id),
         unavailability,
+        frequency_per_year: None,
     };
     let listed =
         |list: &[live::Priority]| list.iter().map(|it| priority(it.component, it.unavailability)).collect();
@@ -114,10 +124,18 @@ pub(crate) fn outputs(
 }
 
 pub(crate) fn remembered(outputs: &[LiveOutput]) -> Vec<HistoryValue> {
-    let value = |&LiveOutput { ref output, kind, unavailability, availability, interval, status, .. }: &LiveOutput| {
-        HistoryValue { output: output.clone(), kind, unavailability, availability, interval, status }
+    let value = |it: &LiveOutput| HistoryValue {
+        output: it.output.clone(),
+        kind: it.kind,
+        unavailability: it.unavailability,
+        availability: it.availability,
+        interval: it.interval,
+        status: it.status,
+        frequency_per_year: it.frequency_per_year,
+        accumulated_probability: it.accumulated_probability,
     };
-    outputs.iter().take(MAX_REMEMBERED).filter(|it| !it.unavailability.is_nan()).map(value).collect()
+    let has_value = |it: &&LiveOutput| it.frequency_per_year.is_some() || !it.unavailability.is_nan();
+    outputs.iter().take(MAX_REMEMBERED).filter(has_value).map(value).collect()
 }
 
 pub(crate) fn forecast(

@@ -7,10 +7,10 @@ use ninefold_core::model::{
 use ninefold_core::text::quote;
 use ninefold_core::{Cancel, Probability};
 
-use super::{assess, capacity, dynamics, live};
+use super::{assess, capacity, dynamics, live, plant};
 use crate::proto::{self, block, capacity_block, common_cause, component, fault};
 
-const NOWHERE: Position = Position { file: 0, line: 0, column: 0 };
+pub(super) const NOWHERE: Position = Position { file: 0, line: 0, column: 0 };
 
 type Defined = Result<Definition, String>;
 
@@ -34,7 +34,7 @@ pub(super) fn read(model: &proto::Model, cancel: &Cancel) -> ninefold_core::Resu
         }
     }
     for (name, it) in &model.thresholds {
-        builder.set_thresholds(name, live::thresholds(it), NOWHERE);
+        builder.set_thresholds(name, live::thresholds(it), false, NOWHERE);
     }
     for it in &model.capacities {
         add(&mut builder, &it.name, &it.label, |builder, _| flow(builder, it))?;
@@ -70,10 +70,11 @@ pub(super) fn read(model: &proto::Model, cancel: &Cancel) -> ninefold_core::Resu
             }
         }
     }
+    plant::read(&mut builder, model)?;
     builder.finish()
 }
 
-fn add(
+pub(super) fn add(
     builder: &mut ModelBuilder,
     name: &str,
     label: &str,
@@ -172,7 +173,7 @@ fn factors(model: common_cause::Model) -> Factors {
     }
 }
 
-fn mention(builder: &mut ModelBuilder, names: &[String]) -> Vec<ElementId> {
+pub(super) fn mention(builder: &mut ModelBuilder, names: &[String]) -> Vec<ElementId> {
     names.iter().map(|name| builder.mention(name, NOWHERE)).collect()
 }
 

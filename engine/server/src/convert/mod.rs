@@ -11,10 +11,13 @@ pub(crate) mod importance;
 pub(crate) mod live;
 mod message;
 pub(crate) mod plan;
+mod plant;
 pub(crate) mod ram;
+pub(crate) mod risk;
+pub(crate) mod schedule;
 pub(crate) mod sets;
 
-use ninefold_core::model::{ElementId, Kind, Model, Terminals};
+use ninefold_core::model::{ElementId, Item, Kind, Model, Terminals, Total};
 use ninefold_core::{Cancel, CompiledModel, MAX_OUTPUTS, Probability, Result};
 use ninefold_formats::{File, Format, NetworkOptions, Options, Purpose};
 
@@ -72,6 +75,7 @@ fn file(file: &proto::File) -> Result<File<'_>> {
         Ok(FileFormat::Csv) => Some(Format::Csv),
         Ok(FileFormat::TestData) => Some(Format::TestData),
         Ok(FileFormat::Galileo) => Some(Format::Galileo),
+        Ok(FileFormat::Saphire) => Some(Format::Saphire),
         Err(_) => return Err(invalid(format!("this engine knows no file format {}", file.format))),
     };
     Ok(File { name: &file.name, content: &file.content, format })
@@ -80,9 +84,15 @@ fn file(file: &proto::File) -> Result<File<'_>> {
 pub(crate) fn info(compiled: &CompiledModel) -> ModelInfo {
     let model = compiled.model();
     let count = |kinds: &[Kind]| {
-        model.elements().filter(|(_, element)| kinds.contains(&element.definition.kind())).count() as u32
+        let own = model.elements().filter(|it| kinds.contains(&it.1.definition.kind()));
+        own.filter(|it| !model.is_phase(it.0)).count() as u32
     };
     let outputs = model.outputs().iter().zip(compiled.coherent_outputs()).take(MAX_OUTPUTS);
+    let total = |(place, it): (usize, &Total)| OutputInfo {
+        name: it.name.clone(),
+        label: risk::total_label(model, place),
+        coherent: false,
+    };
     ModelInfo {
         id: model.fingerprint(),
         names: Vec::new(),
@@ -100,6 +110,8 @@ pub(crate) fn info(compiled: &CompiledModel) -> ModelInfo {
                 coherent,
             })
             .collect(),
+        totals: model.totals().iter().enumerate().map(total).collect(),
+        initiator_count: model.items().filter(|it| matches!(it.1, Item::Initiator { .. })).count() as u32,
     }
 }
 

@@ -1,6 +1,7 @@
 //! Minimal sets.
 
 use ninefold_core::analysis::{Coverage, MinimalSet, MinimalSets, SetKind, SetQuestion, Truncation};
+use ninefold_core::live::CutQuestion;
 use ninefold_core::model::{ElementId, Model};
 use ninefold_core::{Error, Polynomial};
 
@@ -25,6 +26,16 @@ pub(crate) fn question(request: &MinimalSetsRequest) -> SetQuestion {
         limit: request.limit.unwrap_or(USUAL_SETS),
         needs_all: request.polynomial,
     }
+}
+
+/// For a total.
+pub(crate) fn cut_question(question: &SetQuestion) -> ninefold_core::Result<CutQuestion> {
+    if question.of_success || question.needs_all {
+        return Err(Error::Inapplicable(
+            "a total has neither paths nor a polynomial; name one of its sequences".into(),
+        ));
+    }
+    Ok(CutQuestion { truncation: question.truncation, limit: question.limit })
 }
 
 /// An output's first message, with no set yet.
@@ -110,6 +121,7 @@ pub(crate) fn fill(reply: &mut MinimalSetsResponse, model: &Model, output: Eleme
         failed: names(&set.failed),
         working: names(&set.working),
         probability: set.probability,
+        ..proto::MinimalSet::default()
     };
     reply.sets = sets.iter().map(set).collect();
     let all = sets.iter().flat_map(|set| set.failed.iter().chain(&set.working)).chain([&output]);

@@ -6,7 +6,7 @@ use ninefold_core::text::quote;
 use prost::Message;
 
 use super::revision::Revision;
-use super::state::{Inner, LiveState, View};
+use super::{Inner, Ledger, LiveState, View, backdating};
 use crate::failure::{Failure, Result, invalid};
 use crate::proto::{ApplyChangesRequest, ApplyChangesResponse, Change, HistoryEntry, UpdateCause};
 
@@ -51,13 +51,13 @@ impl LiveState {
     }
 
     /// The state as it is, and as it would be.
-    pub(crate) async fn suppose(self: &Arc<Self>, changes: Vec<Change>) -> Result<[View; 2]> {
+    pub(crate) async fn suppose(self: &Arc<Self>, changes: Vec<Change>) -> Result<([View; 2], Ledger)> {
         let is_large = changes.len() > INLINE_CHANGES;
         let suppose = move |_: &Arc<Self>, inner: &mut Inner| {
             let view = inner.view();
             let mut supposed = view.clone();
             inner.records.suppose(&view.model.compiled, &changes, view.time, &mut supposed.conditions)?;
-            Ok([view, supposed])
+            Ok(([view, supposed], inner.ledger.clone()))
         };
         self.run(self.activate().await?, is_large, suppose).await
     }
@@ -106,6 +106,9 @@ impl LiveState {
         let mut outcome = inner.records.weigh(&inner.model.compiled, &request, time)?;
         let mut conditions = inner.conditions.clone();
         outcome.impose(&mut conditions);
+        // Whatever fails here fails the reading too, which tells the watchers.
+        let corrections = backdating::corrections(&self.means, inner, outcome.settings(), &conditions, time)
+            .unwrap_or_default();
         let reply = ApplyChangesResponse {
             revision: inner.revision + 1,
             time: Some(time.into()),
@@ -125,8 +128,15 @@ impl LiveState {
             note: request.note,
             ..HistoryEntry::default()
         };
-        let revision =
-            Revision { number: reply.revision, model: inner.model.clone(), conditions, time, entry, digest };
+        let revision = Revision {
+            number: reply.revision,
+            model: inner.model.clone(),
+            conditions,
+            time,
+            entry,
+            digest,
+            corrections,
+        };
         self.commit(inner, revision, |writer| writer.set_states(&self.name, outcome.records()))?;
         inner.records.take(outcome);
         Ok(reply)

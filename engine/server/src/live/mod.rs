@@ -1,10 +1,13 @@
 //! The live states, one for each name.
 
+mod backdating;
 mod batch;
 mod feed;
+mod ledger;
 mod records;
 mod revision;
 mod state;
+mod view;
 
 use std::sync::Arc;
 
@@ -12,7 +15,9 @@ use dashmap::DashMap;
 use ninefold_core::live::{Bench, Monitor};
 use ninefold_core::{Cancel, Nodes, Pool, catch_panic};
 
-pub(crate) use state::{LiveState, View};
+pub(crate) use ledger::Ledger;
+pub(crate) use state::{Inner, LiveState};
+pub(crate) use view::View;
 
 use crate::failure::{Failure, Result};
 use crate::proto::{Change, WatchResponse};
@@ -34,8 +39,12 @@ impl Means {
 
     /// The first call for a model may take seconds.
     pub(crate) fn monitor<'a>(&self, model: &'a Loaded) -> Result<&'a Monitor> {
-        let monitor =
-            model.monitor.get_or_init(|| catch_panic(|| Monitor::new(self.bench(model, &Cancel::default()))));
+        let solve = || {
+            let cancel = Cancel::default();
+            model.is_plant().then(|| model.solve_totals(self.bench(model, &cancel))).transpose()?;
+            Monitor::new(self.bench(model, &cancel))
+        };
+        let monitor = model.monitor.get_or_init(|| catch_panic(solve));
         Ok(monitor.as_ref().map_err(Clone::clone)?)
     }
 }

@@ -93,6 +93,11 @@ impl Outcome {
         }
     }
 
+    /// The records that differ.
+    pub(super) fn settings(&self) -> impl Iterator<Item = (ElementId, &Change)> {
+        self.settings.iter().map(|it| (it.id, &it.change))
+    }
+
     /// What the store must keep.
     pub(super) fn records(&self) -> impl Iterator<Item = &Change> {
         self.settings.iter().map(|it| &it.change).chain(&self.picture)

@@ -4,21 +4,20 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use ninefold_core::CancelOnDrop;
 use ninefold_core::live::{Conditions, Scratch};
 use ninefold_core::model::ElementId;
 use ninefold_core::text::quote;
-use ninefold_core::{Cancel, CancelOnDrop, catch_panic};
 use tokio::runtime::Handle;
 use tokio::sync::{Mutex, OwnedMutexGuard, watch};
 
-use super::Means;
 use super::feed::{Feed, Watcher};
 use super::records::{Records, to_nominal};
 use super::revision::Revision;
+use super::{Ledger, Means, View, view};
 use crate::clock::Moment;
-use crate::convert::live as convert;
 use crate::failure::{Failure, Result, blocking, invalid};
-use crate::proto::{Change, Condition, HistoryEntry, LiveOutput, UpdateCause, WatchResponse};
+use crate::proto::{Change, Condition, HistoryEntry, UpdateCause, WatchResponse};
 use crate::registry::Loaded;
 use crate::store::{KeptState, Writer};
 
@@ -28,7 +27,7 @@ const INLINE_WORK: usize = 400_000;
 pub(crate) struct LiveState {
     pub(crate) name: String,
     pub(crate) id: String,
-    pub(super) means: Arc<Means>,
+    pub(crate) means: Arc<Means>,
     pub(super) inner: Arc<Mutex<Inner>>,
     pub(super) feed: watch::Sender<Feed>,
 }
@@ -39,6 +38,7 @@ pub(crate) struct Inner {
     pub(crate) conditions: Conditions,
     /// What was said, from which the conditions follow.
     pub(crate) records: Records,
+    pub(crate) ledger: Ledger,
     /// The time and the number of the last entry in the history.
     pub(super) time: Moment,
     pub(super) entries: i64,
@@ -55,47 +55,6 @@ pub(crate) struct Inner {
     pub(super) is_deleted: bool,
 }
 
-/// A state at one moment, to work on without holding it up.
-#[derive(Clone)]
-pub(crate) struct View {
-    pub(crate) model: Arc<Loaded>,
-    pub(crate) revision: u64,
-    pub(crate) conditions: Conditions,
-    pub(crate) time: Moment,
-}
-
-impl View {
-    /// `interim` is told of a sampled estimate as it tightens.
-    pub(crate) fn read(
-        &self,
-        means: &Means,
-        scratch: &mut Scratch,
-        cancel: &Cancel,
-        mut interim: impl FnMut(Vec<LiveOutput>),
-    ) -> Result<Vec<LiveOutput>> {
-        let (monitor, started) = (means.monitor(&self.model)?, Instant::now());
-        let outputs = |readings, is_final| {
-            convert::outputs(
-                self.model.compiled.model(),
-                monitor,
-                readings,
-                started.elapsed().as_secs_f64(),
-                is_final,
-            )
-        };
-        let read = || {
-            monitor.read(
-                means.bench(&self.model, cancel),
-                scratch,
-                &self.conditions,
-                self.time.hours(),
-                |it| interim(outputs(it, false)),
-            )
-        };
-        Ok(outputs(catch_panic(read)?, true))
-    }
-}
-
 impl Inner {
     pub(crate) fn view(&self) -> View {
         View {
@@ -107,7 +66,7 @@ impl Inner {
     }
 
     pub(super) fn work(&self) -> Option<usize> {
-        self.model.monitor.get()?.as_ref().ok()?.work(&self.model.compiled, &self.conditions)
+        view::work(&self.model, &self.conditions)
     }
 }
 
@@ -122,6 +81,7 @@ impl LiveState {
         let inner = Inner {
             conditions,
             records,
+            ledger: Ledger::new(kept.accounts),
             noted_problem: false,
             model,
             revision: kept.revision,
@@ -187,7 +147,15 @@ impl LiveState {
             strays.iter().filter(|it| it.condition() != Condition::Nominal).cloned().collect();
         let changes = dropped.iter().map(|it| to_nominal(&it.component, Some(time.into()))).collect();
         let entry = HistoryEntry { cause: UpdateCause::Model.into(), changes, ..HistoryEntry::default() };
-        let revision = Revision { number, model: model.clone(), conditions, time, entry, digest: 0 };
+        let revision = Revision {
+            number,
+            model: model.clone(),
+            conditions,
+            time,
+            entry,
+            digest: 0,
+            corrections: Vec::new(),
+        };
         self.commit(inner, revision, |writer| {
             strays.iter().try_for_each(|it| writer.remove_state(&self.name, &it.component))?;
             also(writer).and_then(|()| writer.set_name(&self.name, &model.id, &self.id))
@@ -214,10 +182,13 @@ impl LiveState {
         feed.newest.clone().filter(|_| feed.end.is_none())
     }
 
-    /// After a restart, a state that has been set goes on being evaluated and recorded.
+    /// After a restart, a plant, or a state that has been set, goes on being evaluated and recorded.
     pub(crate) async fn resume(self: Arc<Self>) {
-        let is_set = !self.inner.lock().await.conditions.is_empty();
-        if is_set && let Err(failure) = self.activate().await {
+        let is_wanted = {
+            let inner = self.inner.lock().await;
+            !inner.conditions.is_empty() || inner.model.is_plant()
+        };
+        if is_wanted && let Err(failure) = self.activate().await {
             tracing::warn!(name = self.name, cause = %failure, "a live state cannot be evaluated");
             self.end_watches(Some(failure));
         }
@@ -258,7 +229,7 @@ impl LiveState {
     }
 
     /// Work that has begun is finished even if its caller gives up, so that memory and store stay in step.
-    pub(super) async fn run<T: Send + 'static>(
+    pub(crate) async fn run<T: Send + 'static>(
         self: &Arc<Self>,
         mut inner: OwnedMutexGuard<Inner>,
         is_large: bool,

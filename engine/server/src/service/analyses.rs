@@ -3,11 +3,13 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use ninefold_core::Error;
 use ninefold_core::analysis::{Bounds, Curve, ImportanceQuestion, MinimalSets, Ranking, Tightening};
 use ninefold_core::model::ElementId;
 
 use super::call::{Call, Replies};
 use super::models;
+use super::risk::Solved;
 use crate::convert::{self, Reporter};
 use crate::failure::Result;
 use crate::proto::*;
@@ -39,14 +41,46 @@ pub(super) async fn subject(
     .await
 }
 
+/// The same where a name may also be a total's. Those come apart, and with no names a plant has only those.
+async fn subject_with_totals(
+    call: &Call,
+    choice: Option<ModelChoice>,
+    names: Vec<String>,
+    hours: Option<f64>,
+) -> Result<(Subject, Vec<usize>)> {
+    call.compute(move |engine, cancel| {
+        let (model, warnings) = models::choose(engine, choice, hours, cancel)?;
+        let find = |name: &String| model.compiled.model().totals().iter().position(|it| it.name == *name);
+        let others: Vec<String> = names.iter().filter(|it| find(it).is_none()).cloned().collect();
+        let mut totals: Vec<usize> = names.iter().filter_map(find).collect();
+        totals.extend((0..model.compiled.model().totals().len()).filter(|_| names.is_empty()));
+        let outputs = if others.is_empty() && !totals.is_empty() {
+            Vec::new()
+        } else {
+            model.compiled.outputs(&others)?
+        };
+        Ok((Subject { outputs, model, warnings }, totals))
+    })
+    .await
+}
+
 pub(super) async fn minimal_sets(
     call: Call,
     request: MinimalSetsRequest,
 ) -> Result<Replies<MinimalSetsResponse>> {
     let (question, nodes) = (convert::sets::question(&request), call.nodes(request.max_nodes)?);
-    let Subject { model, outputs, mut warnings } =
-        subject(&call, request.model, request.outputs, request.time_hours).await?;
+    let (Subject { model, outputs, mut warnings }, totals) =
+        subject_with_totals(&call, request.model, request.outputs, request.time_hours).await?;
     Ok(call.stream_all(|call, replies| async move {
+        for total in totals {
+            let (loaded, own) = (model.clone(), convert::sets::cut_question(&question)?);
+            let found = call.compute(move |engine, cancel| {
+                Solved::new(engine, &loaded, question.hours, nodes, cancel)?.cuts(total, own)
+            });
+            for reply in found.await? {
+                replies.send(MinimalSetsResponse { warnings: std::mem::take(&mut warnings), ..reply }).await;
+            }
+        }
         for output in outputs {
             let loaded = model.clone();
             let found = call.compute(move |engine, cancel| {
@@ -132,9 +166,28 @@ pub(super) async fn importance(
     let settings = call.settings(&request, request.max_nodes)?;
     let relative_error = request.stopping.and_then(|it| it.relative_error);
     let question = ImportanceQuestion { hours: request.time_hours, by_cuts: request.by_cuts, relative_error };
-    let Subject { model, outputs, mut warnings } =
-        subject(&call, request.model, request.outputs, request.time_hours).await?;
+    let (Subject { model, outputs, mut warnings }, totals) =
+        subject_with_totals(&call, request.model, request.outputs, request.time_hours).await?;
+    if !totals.is_empty() && (request.by_cuts || !["", "auto", "exact"].contains(&request.method.as_str())) {
+        let cause = "the importance to a total is exact, and is not worked out from cuts or samples; name one of its sequences";
+        return Err(Error::Inapplicable(cause.into()).into());
+    }
     Ok(call.stream_all(move |call, replies| async move {
+        for total in totals {
+            let loaded = model.clone();
+            let found = call.compute(move |engine, cancel| {
+                Solved::new(engine, &loaded, question.hours, settings.nodes, cancel)?.importance(total)
+            });
+            let mut whole = found.await?;
+            let all = std::mem::take(&mut whole.components);
+            for offset in (0..all.len().max(1)).step_by(COMPONENTS_PER_MESSAGE) {
+                let components = all.iter().skip(offset).take(COMPONENTS_PER_MESSAGE).cloned().collect();
+                let warnings = std::mem::take(&mut warnings);
+                replies
+                    .send(ImportanceResponse { components, offset: offset as u32, warnings, ..whole.clone() })
+                    .await;
+            }
+        }
         for output in outputs {
             let loaded = model.clone();
             let run = call.follow(
@@ -169,6 +222,7 @@ pub(super) async fn importance(
                         within_noise_count: within_noise as u32,
                         warnings: std::mem::take(&mut warnings),
                         model_id: model.id.clone(),
+                        total: None,
                     };
                     replies.send(reply).await;
                 }

@@ -4,12 +4,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use async_stream::try_stream;
+use ninefold_core::MAX_OUTPUTS;
 use ninefold_core::text::quote;
 use tokio::sync::OwnedSemaphorePermit;
 use tonic::{Request, Status, Streaming};
 
 use super::call::{Call, Replies};
-use super::{Engine, Reply, outlook};
+use super::{Engine, Reply, outlook, periods, risk};
 use crate::access::Caller;
 use crate::failure::{Failure, Result, invalid};
 use crate::live::LiveState;
@@ -20,24 +21,32 @@ use crate::registry::Loaded;
 
 const USUAL_HEARTBEAT_SECONDS: f64 = 2.0;
 
-/// The places of `names` among a model's outputs, or with no names all of them.
+/// The places of `names` among a live state's totals and outputs, or with no names the first of them.
 pub(super) fn chosen_outputs(model: &Loaded, names: &[String]) -> Result<Vec<usize>> {
-    let (model, outputs) = (model.compiled.model(), model.compiled.model().outputs());
+    let model = model.compiled.model();
+    let (totals, outputs) = (model.totals().len(), model.watched());
     let place = |name: &String| {
-        let id = model.find(name)?;
+        let id = match (model.find_total(name), model.find(name)) {
+            (Ok(total), _) => return Ok(total),
+            (_, found) => found?,
+        };
         let cause =
             || invalid(format!("{} is not one of the model's outputs; list it in `outputs`", quote(name)));
-        Ok(outputs.iter().position(|it| *it == id).ok_or_else(cause)?)
+        Ok(totals + outputs.iter().position(|it| *it == id).ok_or_else(cause)?)
     };
-    if names.len() > outputs.len() {
-        return Err(invalid(format!(
-            "{} outputs are named, and the model has {}",
-            names.len(),
-            outputs.len()
-        ))
-        .into());
+    let count = totals + outputs.len();
+    if names.len() > count.min(MAX_OUTPUTS) {
+        let cause = format!(
+            "{} outputs are named; the model has {count}, and a call takes {MAX_OUTPUTS}",
+            names.len()
+        );
+        return Err(invalid(cause).into());
     }
-    if names.is_empty() { Ok((0..outputs.len()).collect()) } else { names.iter().map(place).collect() }
+    if names.is_empty() {
+        Ok((0..count.min(MAX_OUTPUTS)).collect())
+    } else {
+        names.iter().map(place).collect()
+    }
 }
 
 fn author<T>(request: &Request<T>) -> String {
@@ -136,6 +145,7 @@ impl LiveService for Engine {
                         Err(Failure::from(invalid(format!("the model no longer has the output {}", quote(gone)))))?;
                     }
                 }
+                update.outputs.truncate(MAX_OUTPUTS);
                 if update.cause() != UpdateCause::Heartbeat && update.model_id != warned_of {
                     warned_of.clone_from(&update.model_id);
                     let entry = engine.0.registry.get(&warned_of);
@@ -154,25 +164,36 @@ impl LiveService for Engine {
 
     async fn what_if(&self, request: Request<WhatIfRequest>) -> Reply<WhatIfResponse> {
         let (call, mut request) = Call::begin_live(self, request)?;
-        let views = self.state(&request.name)?.suppose(std::mem::take(&mut request.changes)).await?;
+        let (views, ledger) =
+            self.state(&request.name)?.suppose(std::mem::take(&mut request.changes)).await?;
         Ok(call
-            .compute(move |engine, cancel| outlook::what_if(&engine.states.means, views, &request, cancel))
+            .compute(move |engine, cancel| {
+                outlook::what_if(&engine.states.means, views, &ledger, &request, cancel)
+            })
             .await?
             .into())
     }
 
     async fn forecast(&self, request: Request<ForecastRequest>) -> Reply<ForecastResponse> {
         let (call, mut request) = Call::begin_live(self, request)?;
-        let [_, view] = self.state(&request.name)?.suppose(std::mem::take(&mut request.changes)).await?;
+        let ([_, view], _) = self.state(&request.name)?.suppose(std::mem::take(&mut request.changes)).await?;
         Ok(call
             .compute(move |engine, cancel| outlook::forecast(&engine.states.means, view, &request, cancel))
             .await?
             .into())
     }
 
+    async fn schedule(&self, request: Request<ScheduleRequest>) -> Reply<ScheduleResponse> {
+        let (call, request) = Call::begin_live(self, request)?;
+        Ok(risk::schedule(self, call, request).await?.into())
+    }
+
     async fn get_history(&self, request: Request<GetHistoryRequest>) -> Reply<GetHistoryResponse> {
         let (call, request) = Call::begin_live(self, request)?;
-        self.state(&request.name)?;
+        let state = self.state(&request.name)?;
+        if request.by != 0 {
+            return Ok(periods::sums(state, &request).await?.into());
+        }
         Ok(call
             .compute(move |engine, _| outlook::history(&engine.states.means.store, &request))
             .await?

@@ -10,8 +10,10 @@ mod estimate;
 mod live;
 mod models;
 mod outlook;
+mod periods;
 mod plan;
 mod ram;
+mod risk;
 mod shards;
 
 use tonic::{Request, Response, Status};
@@ -45,7 +47,15 @@ impl EngineService for Engine {
 
     async fn load_model(&self, request: Request<LoadModelRequest>) -> Reply<LoadModelResponse> {
         let (call, request) = Call::begin(self, request)?;
-        Ok(call.compute(|engine, cancel| models::load(engine, request, cancel)).await?.into())
+        let name = request.name.clone();
+        let reply = call.compute(|engine, cancel| models::load(engine, request, cancel)).await?;
+        // A plant's accounts begin now, whether or not anyone watches.
+        if let Some(state) =
+            self.0.states.get(&name).filter(|_| reply.model.as_ref().is_some_and(|it| !it.totals.is_empty()))
+        {
+            tokio::spawn(state.resume());
+        }
+        Ok(reply.into())
     }
 
     async fn check_model(&self, request: Request<CheckModelRequest>) -> Reply<CheckModelResponse> {
@@ -114,6 +124,11 @@ impl EngineService for Engine {
     async fn ram(&self, request: Request<RamRequest>) -> Reply<Self::RamStream> {
         let (call, request) = Call::begin(self, request)?;
         Ok(ram::start(call, request).await?.into())
+    }
+
+    async fn risk(&self, request: Request<RiskRequest>) -> Reply<RiskResponse> {
+        let (call, request) = Call::begin(self, request)?;
+        Ok(risk::totals(call, request).await?.into())
     }
 
     async fn plan_run(&self, request: Request<PlanRunRequest>) -> Reply<PlanRunResponse> {

@@ -21,7 +21,13 @@ const LISTED_OUTPUTS: usize = 10;
 fn compile(source: Option<ModelSource>, purpose: Purpose, cancel: &Cancel) -> Result<Arc<Loaded>> {
     let compiled = CompiledModel::new(convert::model(source, purpose, cancel)?, cancel)?;
     let info = convert::info(&compiled);
-    Ok(Arc::new(Loaded { id: info.id.clone(), compiled, info, monitor: OnceLock::new() }))
+    Ok(Arc::new(Loaded {
+        id: info.id.clone(),
+        compiled,
+        info,
+        monitor: OnceLock::new(),
+        totals: OnceLock::new(),
+    }))
 }
 
 /// A stored model keeps the meaning that it was loaded with, though more of its columns can now be read.
@@ -46,7 +52,9 @@ fn memory_to_read(engine: &Shared, files: &[File], cancel: &Cancel) -> Result<us
             ))
         })?;
         let is_xml = file.content.trim_ascii_start().starts_with(b"<");
-        memory += size * if is_xml { 8 } else { 30 };
+        let is_saphire =
+            file.format() == FileFormat::Saphire || file.name.to_ascii_lowercase().ends_with(".jsinp");
+        memory += size * if is_xml || is_saphire { 8 } else { 30 };
     }
     Ok(memory)
 }
@@ -143,7 +151,10 @@ pub(super) fn list(engine: &Shared, request: &ListModelsRequest) -> ListModelsRe
     let next_page_token =
         if entries.len() > size { entries[size - 1].model.id.clone() } else { String::new() };
     let mut models: Vec<ModelInfo> = entries.into_iter().take(size).map(describe).collect();
-    models.iter_mut().for_each(|model| model.outputs.truncate(LISTED_OUTPUTS));
+    models
+        .iter_mut()
+        .flat_map(|it| [&mut it.outputs, &mut it.totals])
+        .for_each(|it| it.truncate(LISTED_OUTPUTS));
     ListModelsResponse { models, next_page_token }
 }
 

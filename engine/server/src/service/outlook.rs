@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use ninefold_core::live::{ForecastQuestion, Scratch};
-use ninefold_core::model::{ElementId, Kind};
+use ninefold_core::live::{Conditions, ForecastQuestion, Scratch};
+use ninefold_core::model::{ElementId, Item, Kind};
 use ninefold_core::{Cancel, Error};
 
 use super::call::Call;
@@ -11,13 +11,15 @@ use super::live::chosen_outputs;
 use crate::clock::Moment;
 use crate::convert::{self, live};
 use crate::failure::{Failure, Result, invalid};
-use crate::live::{LiveState, Means, View};
+use crate::live::{Ledger, LiveState, Means, View};
 use crate::proto::*;
 use crate::store::Store;
 
 const PAGE_SIZE: usize = 1000;
 const MAX_OUTAGES: usize = 100;
 const MAX_POINTS: usize = 20_000;
+const MAX_PHASES: usize = 100;
+const MAX_HOLDERS: usize = 10;
 
 fn page_size(asked: u32) -> usize {
     Some(asked as usize).filter(|size| (1..PAGE_SIZE).contains(size)).unwrap_or(PAGE_SIZE)
@@ -25,6 +27,17 @@ fn page_size(asked: u32) -> usize {
 
 fn wrong_token() -> Error {
     invalid("the page token is not one that this call gave")
+}
+
+fn kind(model: &ninefold_core::model::Model, id: ElementId) -> ComponentKind {
+    match model.item(id) {
+        Some(Item::Initiator { .. }) => ComponentKind::Initiator,
+        Some(Item::Equipment { .. }) => ComponentKind::Equipment,
+        Some(Item::Condition { .. }) => ComponentKind::Condition,
+        Some(Item::Alignment { .. }) => ComponentKind::Alignment,
+        None if model.element(id).definition.kind() == Kind::HouseEvent => ComponentKind::HouseEvent,
+        None => ComponentKind::Component,
+    }
 }
 
 pub(super) async fn components(
@@ -61,19 +74,37 @@ pub(super) async fn components(
             .chain(nominal.filter(|&id| compiled.is_settable(id)))
             .filter(matches)
             .collect();
-        all.sort_by_key(|id| (!changes.contains_key(id), model.name_of(*id)));
+        all.sort_by_key(|id| {
+            (
+                !changes.contains_key(id),
+                matches!(model.item(*id), None | Some(Item::Initiator { .. })),
+                model.name_of(*id),
+            )
+        });
         let page: Vec<ElementId> =
             all.iter().skip(offset).take(page_size(request.page_size)).copied().collect();
         let monitor = engine.states.means.monitor(&view.model)?;
         let chances = monitor.chances(compiled, &page, &view.conditions, view.time.hours());
-        let describe = |(&id, [nominal_unavailability, unavailability]): (&ElementId, [Option<f64>; 2])| {
+        let holders = compiled.holders(&page, &view.conditions);
+        let describe = |((&id, chances), holders): ((&ElementId, [Option<f64>; 2]), Vec<ElementId>)| {
+            let [nominal_unavailability, unavailability] =
+                chances.map(|it| it.filter(|_| model.item(id).is_none()));
+            let frequency =
+                |conditions: &Conditions| Some(compiled.frequency(id, conditions)).filter(|it| !it.is_nan());
+            let phases =
+                if let Some(Item::Alignment { phases, .. }) = model.item(id) { &phases[..] } else { &[] };
             ComponentState {
                 component: model.name_of(id).into(),
                 label: convert::label(model, id),
-                is_house_event: model.element(id).definition.kind() == Kind::HouseEvent,
+                is_house_event: kind(model, id) == ComponentKind::HouseEvent,
                 change: changes.remove(&id),
                 unavailability,
                 nominal_unavailability,
+                kind: kind(model, id).into(),
+                frequency_per_year: frequency(&view.conditions),
+                nominal_frequency_per_year: frequency(&Conditions::new()),
+                phases: phases.iter().take(MAX_PHASES).cloned().collect(),
+                held_by: holders.iter().take(MAX_HOLDERS).map(|&it| model.name_of(it).into()).collect(),
             }
         };
         let end = offset + page.len();
@@ -82,7 +113,7 @@ pub(super) async fn components(
             time: Some(view.time.into()),
             state_id: state.id.clone(),
             model_id: view.model.id.clone(),
-            components: page.iter().zip(chances).map(describe).collect(),
+            components: page.iter().zip(chances).zip(holders).map(describe).collect(),
             component_count: all.len() as u32,
             next_page_token: if end < all.len() { format!("{}+{end}", view.revision) } else { String::new() },
         })
@@ -93,16 +124,22 @@ pub(super) async fn components(
 pub(super) fn what_if(
     means: &Means,
     [view, supposed]: [View; 2],
+    ledger: &Ledger,
     request: &WhatIfRequest,
     cancel: &Cancel,
 ) -> Result<WhatIfResponse> {
     let chosen = chosen_outputs(&view.model, &request.outputs)?;
     let mut scratch = Scratch::default();
-    let mut read = |view: &View| view.read(means, &mut scratch, cancel, drop);
-    let outputs = read(&supposed)?;
+    let mut outputs = supposed.read(means, &mut scratch, cancel, drop)?;
+    let current = match view.model.is_plant() {
+        true => view
+            .glance(means, &mut scratch, cancel)
+            .map(|it| it.into_iter().map(|it| LiveOutput { r#final: true, ..it }).collect()),
+        false => view.read(means, &mut scratch, cancel, drop),
+    };
     // The changes may be what mends a state that cannot be worked out.
-    let monitor = means.monitor(&view.model)?;
-    let current = read(&view).unwrap_or_else(|_| live::blanks(view.model.compiled.model(), monitor));
+    let mut current = current.or_else(|_| view.blanks(means))?;
+    [&mut outputs, &mut current].into_iter().for_each(|it| ledger.complete(it, view.time));
     cancel.check()?;
     let bare = |it| LiveOutput {
         restore_first: Vec::new(),
@@ -133,7 +170,13 @@ pub(super) fn forecast(
         )
         .into());
     }
-    let chosen = chosen_outputs(&view.model, &request.outputs)?;
+    let (all, totals) =
+        (chosen_outputs(&view.model, &request.outputs)?, view.model.compiled.model().totals().len());
+    let chosen: Vec<usize> = all.iter().filter_map(|it| it.checked_sub(totals)).collect();
+    if chosen.is_empty() || chosen.len() < request.outputs.len() {
+        let cause = "a total is a frequency, and has no downtime to forecast; try planned outages with `ninefold schedule`";
+        return Err(Error::Inapplicable(cause.into()).into());
+    }
     if request.outages.len() > MAX_OUTAGES
         || chosen.len() * (points as usize + 4 * request.outages.len()) > MAX_POINTS
     {
@@ -181,5 +224,6 @@ pub(super) fn history(store: &Store, request: &GetHistoryRequest) -> Result<GetH
         preceding: preceding
             .map(|it| HistoryEntry { changes: it.changes.into_iter().take(100).collect(), ..it }),
         oldest_time: one([first, last], false)?.and_then(|it| it.time),
+        periods: Vec::new(),
     })
 }

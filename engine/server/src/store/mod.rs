@@ -1,6 +1,7 @@
 //! Models, live states and their history, in SQLite. Without a data directory the same tables are in memory, and
 //! hold no models.
 
+mod ledger;
 mod open;
 
 use std::path::Path;
@@ -9,6 +10,8 @@ use parking_lot::Mutex;
 use prost::Message;
 use rusqlite::types::Type;
 use rusqlite::{Connection, OptionalExtension, Params, Row, params};
+
+pub(crate) use ledger::Account;
 
 use crate::clock::Moment;
 use crate::failure::{Failure, Result};
@@ -55,6 +58,7 @@ pub(crate) struct KeptState {
     pub(crate) time: Moment,
     pub(crate) entries: i64,
     pub(crate) changes: Vec<Change>,
+    pub(crate) accounts: Vec<Account>,
 }
 
 /// SQLite checks its own structure, and not what is in it.
@@ -191,8 +195,10 @@ impl Writer<'_> {
     }
 
     pub(crate) fn remove_name(&self, name: &str) -> rusqlite::Result<()> {
+        let ledger = if open::has_ledger(self.connection)? { &["accounts", "days"][..] } else { &[] };
         ["names", "states", "history"]
             .iter()
+            .chain(ledger)
             .try_for_each(|table| self.run(&format!("DELETE FROM {table} WHERE name = ?"), [name]))?;
         self.remove_unwanted_models()
     }

@@ -7,28 +7,37 @@ use std::path::{Path, PathBuf};
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
-use super::{Kept, KeptState, unseal};
+use super::{Kept, KeptState, ledger, unseal};
 use crate::clock::Moment;
-use crate::proto::HistoryEntry;
+use crate::proto::{HistoryEntry, PeriodRisk};
 
 const FILE: &str = "ninefold.sqlite";
 /// "NINE".
 const APPLICATION: u32 = 0x4e49_4e45;
 const FORMAT: u32 = 2;
+const LEDGER: &str = include_str!("ledger.sql");
 
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 pub(super) fn with_schema(connection: Connection) -> rusqlite::Result<Connection> {
     let marks = format!("PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {FORMAT};");
-    connection.execute_batch(&format!("BEGIN; {marks} {} COMMIT;", include_str!("schema.sql")))?;
+    connection.execute_batch(&format!("BEGIN; {marks} {} {LEDGER} COMMIT;", include_str!("schema.sql")))?;
     Ok(connection)
 }
 
-/// Format 1 has the same tables, and its rows mean the same. But a release that reads only that format would misread the
-/// states that are written now, so the number moves with the first of them. Until then a full disk does not matter.
+pub(super) fn has_ledger(connection: &Connection) -> rusqlite::Result<bool> {
+    connection.prepare_cached("SELECT 1 FROM sqlite_schema WHERE name = 'accounts'")?.exists([])
+}
+
+/// Format 1 lacks the ledger, and its rows mean the same. A release that reads only that format would misread the states
+/// that are written now, so the store moves on within the transaction that writes the first of them, or the first
+/// account. It is thus whole in one format or the other, and until then a full disk does not matter.
 pub(super) fn migrate(connection: &Connection) -> rusqlite::Result<()> {
-    let format: u32 = connection.prepare_cached("PRAGMA user_version")?.query_row([], |row| row.get(0))?;
-    if format < FORMAT { connection.pragma_update(None, "user_version", FORMAT) } else { Ok(()) }
+    if has_ledger(connection)? {
+        Ok(())
+    } else {
+        connection.execute_batch(&format!("{LEDGER} PRAGMA user_version = {FORMAT};"))
+    }
 }
 
 /// `accept` is given what the store holds, and may still refuse it.
@@ -123,6 +132,10 @@ fn read<T>(path: &Path, accept: impl FnOnce(Kept) -> Result<T, String>) -> Outco
 fn contents(connection: &Connection) -> rusqlite::Result<Kept> {
     let mut entries = connection.prepare("SELECT entry FROM history")?;
     entries.query_map([], |row| unseal::<HistoryEntry>(row, 0))?.try_for_each(|entry| entry.map(drop))?;
+    if has_ledger(connection)? {
+        let mut days = connection.prepare("SELECT sums FROM days")?;
+        days.query_map([], |row| unseal::<PeriodRisk>(row, 0))?.try_for_each(|day| day.map(drop))?;
+    }
     let mut models = connection.prepare("SELECT id, pinned, source FROM models")?;
     let mut names = connection.prepare("SELECT name, model, state_id FROM names")?;
     let mut changes = connection.prepare("SELECT change FROM states WHERE name = ?")?;
@@ -134,6 +147,7 @@ fn contents(connection: &Connection) -> rusqlite::Result<Kept> {
             last.query_row([&name], |row| Ok((row.get(0)?, row.get(1)?, unseal::<HistoryEntry>(row, 2)?)))?;
         let changes = changes.query_map([&name], |row| unseal(row, 0))?.collect::<Result<_, _>>()?;
         Ok(KeptState {
+            accounts: ledger::accounts(connection, &name)?,
             name,
             model: row.get(1)?,
             id: row.get(2)?,

@@ -1,4 +1,4 @@
--- Format 2. Each BLOB is a message of the API, after the first 8 bytes of its BLAKE3 hash.
+-- With ledger.sql, format 2. Each BLOB is a message of the API, after the first 8 bytes of its BLAKE3 hash.
 
 CREATE TABLE models (
     id TEXT PRIMARY KEY,

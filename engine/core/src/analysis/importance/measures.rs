@@ -41,20 +41,33 @@ impl Importance {
     }
 
     /// Of a unit that interacts with others, from the output with it out of service all along and with it never failing.
-    pub(crate) fn of_unit(component: ElementId, unavailability: f64, [if_failed, if_working]: [f64; 2], total: f64) -> Self {
+    pub(crate) fn of_unit(
+        component: ElementId,
+        unavailability: f64,
+        [if_failed, if_working]: [f64; 2],
+        total: f64,
+    ) -> Self {
         // Two chains that should agree differ by their rounding.
         let rise = |from: f64, to: f64| if (to - from).abs() > 1e-12 * to { to - from } else { 0.0 };
         Self {
             criticality: (rise(if_working, total) / total).into(),
             diagnostic: f64::NAN.into(),
-            ..Influence { slope: rise(if_working, if_failed), if_failed, if_working }.measures(component, unavailability, total)
+            ..Influence { slope: rise(if_working, if_failed), if_failed, if_working }.measures(
+                component,
+                unavailability,
+                total,
+            )
         }
     }
 
     /// By criticality, then by Birnbaum's measure. Each counts as its lower end, so that noise puts none first.
     pub(crate) fn sort(all: &mut [Self]) {
         let key = |it: Measure| it.ends().low.max(f64::NEG_INFINITY);
-        all.sort_by(|a, b| key(b.criticality).total_cmp(&key(a.criticality)).then(key(b.birnbaum).total_cmp(&key(a.birnbaum))));
+        all.sort_by(|a, b| {
+            key(b.criticality)
+                .total_cmp(&key(a.criticality))
+                .then(key(b.birnbaum).total_cmp(&key(a.birnbaum)))
+        });
     }
 
     /// Whether the sample is too small to show what the component does.

@@ -30,10 +30,19 @@ impl RiskMonitor {
     /// In the nominal configuration, from the most frequent, and whether no other can be more frequent than the last.
     pub fn cuts(&self, bench: Bench<'_>, total: usize, question: CutQuestion) -> Result<(Vec<Cut>, bool)> {
         if !(1..=MAX_CUTS).contains(&question.limit) {
-            return Err(Error::Inapplicable(format!("the cut sets of a total are not counted; ask for from 1 to {MAX_CUTS} of the leading ones")));
+            return Err(Error::Inapplicable(format!(
+                "the cut sets of a total are not counted; ask for from 1 to {MAX_CUTS} of the leading ones"
+            )));
         }
         let (compiled, limit) = (bench.compiled, question.limit as usize);
-        let sets = SetQuestion { one_sided: true, fold_certain: true, truncation: question.truncation, hours: self.hours, limit: question.limit, ..SetQuestion::default() };
+        let sets = SetQuestion {
+            one_sided: true,
+            fold_certain: true,
+            truncation: question.truncation,
+            hours: self.hours,
+            limit: question.limit,
+            ..SetQuestion::default()
+        };
         let (mut leaders, mut others) = (Vec::<Cut>::new(), 0.0f64);
         for outcomes in compiled.model().totals()[total].outcomes.chunks(8 * bench.pool.threads()) {
             let least = if leaders.len() == limit { leaders[limit - 1].frequency } else { 0.0 };
@@ -43,13 +52,23 @@ impl RiskMonitor {
                 if per_year <= least {
                     return Ok((own, 0.0));
                 }
-                let mut sets = MinimalSets::new(compiled, outcome.gate, sets, bench.pool.budget(bench.nodes, bench.cancel))?;
+                let mut sets = MinimalSets::new(
+                    compiled,
+                    outcome.gate,
+                    sets,
+                    bench.pool.budget(bench.nodes, bench.cancel),
+                )?;
                 while let Some(set) = sets.next(1, usize::MAX)?.pop().filter(|_| own.len() < limit) {
                     let probability = set.probability.unwrap_or(0.0);
                     if probability * per_year <= least {
                         break;
                     }
-                    own.push(Cut { initiator, failed: set.failed, probability, frequency: probability * per_year });
+                    own.push(Cut {
+                        initiator,
+                        failed: set.failed,
+                        probability,
+                        frequency: probability * per_year,
+                    });
                 }
                 Ok((own, sets.partial.map_or(0.0, |it| it.others * per_year)))
             })?;
@@ -59,7 +78,8 @@ impl RiskMonitor {
             }
             leaders.sort_by(|a, b| b.frequency.total_cmp(&a.frequency));
             let mut seen = BTreeSet::new();
-            leaders.retain(|it| seen.insert((it.initiator, it.failed.iter().copied().collect::<BTreeSet<_>>())));
+            leaders
+                .retain(|it| seen.insert((it.initiator, it.failed.iter().copied().collect::<BTreeSet<_>>())));
             leaders.truncate(limit);
         }
         let is_certain = others <= leaders.get(limit - 1).map_or(0.0, |it| it.frequency);

@@ -21,7 +21,7 @@ pub use schedule::{Overlap, Profile, Step, Task};
 use super::{Bench, Conditions, Monitor, Owners, Scratch};
 use crate::base::{Error, Estimate, EstimateKind, Figure, Method, Result};
 use crate::model::{ElementId, Response};
-use crate::plan::Plan;
+use crate::plan::{CompiledModel, Plan};
 use part::Part;
 
 pub const HOURS_PER_YEAR: f64 = 8760.0;
@@ -73,7 +73,9 @@ impl RiskMonitor {
     pub fn new(bench: Bench<'_>, hours: Option<f64>) -> Result<Self> {
         let (compiled, totals) = (bench.compiled, bench.compiled.model().totals());
         if totals.is_empty() {
-            return Err(Error::Inapplicable("the model has no initiating event with a frequency, so it has no total".into()));
+            return Err(Error::Inapplicable(
+                "the model has no initiating event with a frequency, so it has no total".into(),
+            ));
         }
         let mut responses: BTreeMap<Response, [Vec<ElementId>; 2]> = BTreeMap::new();
         for outcome in totals.iter().flat_map(|it| &it.outcomes) {
@@ -86,30 +88,41 @@ impl RiskMonitor {
             own.dedup();
         }
         let responses: Vec<_> = responses.into_iter().collect();
-        let hours = compiled.hours(&responses.iter().flat_map(|it| it.1[0].clone()).collect::<Vec<_>>(), hours)?;
-        let free = |it: &(_, [Vec<_>; 2])| Ok(Arc::new(compiled.structure_with(&it.1[0], hours, |_| Ok(None), bench.cancel)?.afresh()));
+        let hours =
+            compiled.hours(&responses.iter().flat_map(|it| it.1[0].clone()).collect::<Vec<_>>(), hours)?;
+        let free = |it: &(_, [Vec<_>; 2])| {
+            Ok(Arc::new(compiled.structure_with(&it.1[0], hours, |_| Ok(None), bench.cancel)?.afresh()))
+        };
         let structures = bench.pool.map(&responses, free)?;
-        Plan::share_tapes(bench.pool, &structures.iter().map(|it| &**it).collect::<Vec<_>>(), &bench.budget())?;
+        Plan::share_tapes(
+            bench.pool,
+            &structures.iter().map(|it| &**it).collect::<Vec<_>>(),
+            &bench.budget(),
+        )?;
         let (owners, places) = (Arc::new(Owners::new(compiled.model())), Vec::from_iter(0..responses.len()));
         let parts = bench.pool.map(&places, |&place| {
             let (response, [gates, sequences]) = responses[place].clone();
-            let monitor = Monitor::over(bench, gates, hours, structures[place].clone(), owners.clone(), false)?;
+            let monitor =
+                Monitor::over(bench, gates, hours, structures[place].clone(), owners.clone(), false)?;
             Ok(Part::new(response, monitor, sequences))
         })?;
         let term = |response: Response, gate: ElementId| {
             let place = parts.partition_point(|it| it.response < response);
             [place, parts[place].monitor.outputs.partition_point(|it| *it < gate)]
         };
-        let terms = totals.iter().map(|it| it.outcomes.iter().map(|it| term(it.response, it.gate)).collect()).collect();
+        let terms = totals
+            .iter()
+            .map(|it| it.outcomes.iter().map(|it| term(it.response, it.gate)).collect())
+            .collect();
         let mut monitor = Self { hours, nominal: Vec::new(), parts, terms, idle: Mutex::default() };
         monitor.nominal = monitor.read(bench, &Conditions::new(), 0.0)?;
         Ok(monitor)
     }
 
     /// About the nanoseconds that [`read`](Self::read) takes at most. None if it may take seconds.
-    pub fn work(&self, bench: Bench<'_>, conditions: &Conditions) -> Option<usize> {
-        let expanded = bench.compiled.expanded(conditions);
-        self.parts.iter().map(|it| it.monitor.unranked_work(bench.compiled, &expanded)).sum()
+    pub fn work(&self, compiled: &CompiledModel, conditions: &Conditions) -> Option<usize> {
+        let expanded = compiled.expanded(conditions);
+        self.parts.iter().map(|it| it.monitor.unranked_work(compiled, &expanded)).sum()
     }
 
     /// By total. `now` is in hours, on the clock of the conditions.
@@ -120,7 +133,7 @@ impl RiskMonitor {
     }
 
     /// The frequencies alone, of a configuration that is only tried.
-    fn frequencies(&self, bench: Bench<'_>, conditions: &Conditions, now: f64) -> Result<Vec<Figure>> {
+    pub fn frequencies(&self, bench: Bench<'_>, conditions: &Conditions, now: f64) -> Result<Vec<Figure>> {
         let state = Configuration::new(bench, conditions, now);
         let estimates = self.estimates(&state, false)?;
         Ok(self.terms.iter().map(|terms| self.add_up(terms, &estimates, &state).frequency).collect())
@@ -142,7 +155,9 @@ impl RiskMonitor {
             changed.extend(known[place].is_none().then_some((place, overrides)));
         }
         let evaluate = |(place, overrides): &(usize, _)| {
-            self.with_scratch(|scratch| self.parts[*place].evaluate(state.bench, scratch, overrides, (changed.len(), is_lasting)))
+            self.with_scratch(|scratch| {
+                self.parts[*place].evaluate(state.bench, scratch, overrides, (changed.len(), is_lasting))
+            })
         };
         let found = match changed.iter().map(|it| self.parts[it.0].slots()).sum() {
             MIN_SPREAD_SLOTS.. => state.bench.pool.map(&changed, evaluate)?,
@@ -154,14 +169,23 @@ impl RiskMonitor {
 
     /// The samples share one seed, so the ends of their intervals are added up.
     fn add_up(&self, terms: &[[usize; 2]], estimates: &[Arc<[Estimate]>], state: &Configuration<'_>) -> Risk {
-        let (mut sum, mut method, mut initiators) = (Figure::exact(0.0), Method::Exact, Vec::<(ElementId, f64, f64)>::new());
+        let (mut sum, mut method, mut initiators) =
+            (Figure::exact(0.0), Method::Exact, Vec::<(ElementId, f64, f64)>::new());
         let (mut deviation, mut doubt) = (0.0, 0.0);
         for &[part, output] in terms {
-            let (initiator, frequency, it) = (self.parts[part].response.initiator, state.frequency(&self.parts[part]), &estimates[part][output]);
+            let (initiator, frequency, it) = (
+                self.parts[part].response.initiator,
+                state.frequency(&self.parts[part]),
+                &estimates[part][output],
+            );
             // What has underflowed is far below the last digit.
             let is_solved = it.kind == EstimateKind::Exact || it.underflows() || frequency == 0.0;
             let value = frequency * it.probability.failed;
-            let [low, high] = if is_solved { [value; 2] } else { [it.unavailability.low, it.unavailability.high].map(|it| it * frequency) };
+            let [low, high] = if is_solved {
+                [value; 2]
+            } else {
+                [it.unavailability.low, it.unavailability.high].map(|it| it * frequency)
+            };
             (sum.value, sum.low, sum.high) = (sum.value + value, sum.low + low, sum.high + high);
             if !is_solved {
                 (method, deviation) = (it.method, deviation + frequency * it.variance.sqrt());

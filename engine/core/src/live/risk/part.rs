@@ -38,7 +38,15 @@ pub(super) struct Part {
 impl Part {
     pub(super) fn new(response: Response, monitor: Monitor, sequences: Vec<ElementId>) -> Self {
         let (nominal, by_sequence) = (monitor.nominal.clone().into(), Mutex::default());
-        Self { response, nominal, monitor, sequences, recent: Mutex::default(), slopes: Mutex::default(), by_sequence }
+        Self {
+            response,
+            nominal,
+            monitor,
+            sequences,
+            recent: Mutex::default(),
+            slopes: Mutex::default(),
+            by_sequence,
+        }
     }
 
     pub(super) fn slots(&self) -> usize {
@@ -48,10 +56,20 @@ impl Part {
     /// Of what it reads. A failed member may be evidence of causes that it reads through others.
     pub(super) fn overrides(&self, state: &Configuration<'_>) -> Result<Overrides> {
         let (compiled, monitor) = (state.bench.compiled, &self.monitor);
-        let is_read = |id: &ElementId| compiled.parts(id).iter().any(|it| monitor.is_variable(it) || monitor.groups.have(*it));
-        let has_evidence = state.expanded.iter().any(|(id, it)| compiled.is_member(*id) && matches!(it, Condition::Failed { .. }));
-        let own = state.expanded.iter().filter(|it| is_read(it.0) || has_evidence && compiled.is_member(*it.0));
-        monitor.overrides(state.bench, &own.map(|(id, it)| (*id, *it)).collect::<Conditions>(), Moment::present(state.now))
+        let is_read = |id: &ElementId| {
+            compiled.parts(id).iter().any(|it| monitor.is_variable(it) || monitor.groups.have(*it))
+        };
+        let has_evidence = state
+            .expanded
+            .iter()
+            .any(|(id, it)| compiled.is_member(*id) && matches!(it, Condition::Failed { .. }));
+        let own =
+            state.expanded.iter().filter(|it| is_read(it.0) || has_evidence && compiled.is_member(*it.0));
+        monitor.overrides(
+            state.bench,
+            &own.map(|(id, it)| (*id, *it)).collect::<Conditions>(),
+            Moment::present(state.now),
+        )
     }
 
     pub(super) fn known(&self, overrides: &Overrides) -> Option<Arc<[Estimate]>> {
@@ -62,9 +80,16 @@ impl Part {
     }
 
     /// It is one of so many that share the time for sampling.
-    pub(super) fn evaluate(&self, bench: Bench<'_>, scratch: &mut Scratch, overrides: &Overrides, (runs, is_lasting): (usize, bool)) -> Result<Arc<[Estimate]>> {
+    pub(super) fn evaluate(
+        &self,
+        bench: Bench<'_>,
+        scratch: &mut Scratch,
+        overrides: &Overrides,
+        (runs, is_lasting): (usize, bool),
+    ) -> Result<Arc<[Estimate]>> {
         bench.cancel.check()?;
-        let estimates: Arc<[Estimate]> = self.monitor.estimates(bench, scratch, overrides, sampled::PATIENCE / runs as u32)?.into();
+        let estimates: Arc<[Estimate]> =
+            self.monitor.estimates(bench, scratch, overrides, sampled::PATIENCE / runs as u32)?.into();
         let recent = &mut self.recent.lock()[usize::from(!is_lasting)];
         recent.push_front((overrides.clone(), estimates.clone()));
         recent.truncate(KEPT[usize::from(!is_lasting)]);
@@ -72,7 +97,11 @@ impl Part {
     }
 
     /// None if it has no tape in this state.
-    pub(super) fn slopes(&self, state: &Configuration<'_>, scratch: &mut Scratch) -> Result<Option<Arc<Slopes>>> {
+    pub(super) fn slopes(
+        &self,
+        state: &Configuration<'_>,
+        scratch: &mut Scratch,
+    ) -> Result<Option<Arc<Slopes>>> {
         let (overrides, bench, monitor) = (self.overrides(state)?, state.bench, &self.monitor);
         if let Some((_, slopes)) = self.slopes.lock().as_ref().filter(|it| it.0 == overrides) {
             return Ok(slopes.clone());
@@ -81,9 +110,15 @@ impl Part {
         let conditioning = monitor.conditioning(bench.compiled, &overrides.failed)?;
         let (case, mut found) = (Case { overrides: &overrides, conditioning: &conditioning }, None);
         if let Some((structure, solution)) = monitor.solution(bench, case)? {
-            let (probabilities, all) = taped::Pass::new(monitor, bench, &structure, &solution, scratch, case)?.slopes();
-            let is_plain = |id| !conditioning.is_choice(id) && bench.compiled.module(id).is_none() && !bench.compiled.is_switch(id);
-            let places: Vec<usize> = (0..probabilities.len()).filter(|&it| is_plain(structure.components[it])).collect();
+            let (probabilities, all) =
+                taped::Pass::new(monitor, bench, &structure, &solution, scratch, case)?.slopes();
+            let is_plain = |id| {
+                !conditioning.is_choice(id)
+                    && bench.compiled.module(id).is_none()
+                    && !bench.compiled.is_switch(id)
+            };
+            let places: Vec<usize> =
+                (0..probabilities.len()).filter(|&it| is_plain(structure.components[it])).collect();
             let variables = places.iter().map(|&it| (structure.components[it], probabilities[it])).collect();
             let by_output = all.iter().map(|slopes| places.iter().map(|&it| slopes[it]).collect()).collect();
             found = Some(Arc::new(Slopes { variables, by_output }));
@@ -98,8 +133,10 @@ impl Part {
         if let Some(part) = &*kept {
             return Ok(part.clone());
         }
-        let free = bench.compiled.structure_with(&self.sequences, monitor.hours, |_| Ok(None), bench.cancel)?;
-        let own = Monitor::over(bench, self.sequences.clone(), monitor.hours, free, monitor.owners.clone(), false)?;
+        let free =
+            bench.compiled.structure_with(&self.sequences, monitor.hours, |_| Ok(None), bench.cancel)?;
+        let own =
+            Monitor::over(bench, self.sequences.clone(), monitor.hours, free, monitor.owners.clone(), false)?;
         Ok(kept.insert(Arc::new(Self::new(self.response, own, Vec::new()))).clone())
     }
 }

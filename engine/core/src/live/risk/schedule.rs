@@ -63,14 +63,20 @@ struct Schedule<'a> {
 
 impl Schedule<'_> {
     fn under_way(&self, hours: f64) -> Vec<usize> {
-        self.order.iter().copied().filter(|&it| (self.tasks[it].hours[0]..self.tasks[it].hours[1]).contains(&hours)).collect()
+        self.order
+            .iter()
+            .copied()
+            .filter(|&it| (self.tasks[it].hours[0]..self.tasks[it].hours[1]).contains(&hours))
+            .collect()
     }
 
     /// Of two tasks on one thing, the later holds.
     fn conditions(&self, tasks: &[usize]) -> Conditions {
         let mut conditions = self.conditions.clone();
         // A task that is under way at the start is the reason for the state of its subject, and ends that.
-        conditions.retain(|id, _| !self.tasks.iter().any(|it| it.subject == *id && (it.hours[0]..it.hours[1]).contains(&self.from)));
+        conditions.retain(|id, _| {
+            !self.tasks.iter().any(|it| it.subject == *id && (it.hours[0]..it.hours[1]).contains(&self.from))
+        });
         for Task { subject, condition, .. } in tasks.iter().map(|&it| self.tasks[it]) {
             conditions.remove(&subject);
             conditions.extend(condition.map(|it| (subject, it)));
@@ -82,29 +88,50 @@ impl Schedule<'_> {
 impl RiskMonitor {
     /// For each of `totals`, from `from` or the first task's start, whichever is later. `origin` is on the clock of the
     /// conditions.
-    pub fn profiles(&self, bench: Bench<'_>, (conditions, origin): (&Conditions, f64), tasks: &[Task], from: f64, totals: &[usize]) -> Result<Vec<Profile>> {
+    pub fn profiles(
+        &self,
+        bench: Bench<'_>,
+        (conditions, origin): (&Conditions, f64),
+        tasks: &[Task],
+        from: f64,
+        totals: &[usize],
+    ) -> Result<Vec<Profile>> {
         let mut schedule = Schedule { conditions, tasks, order: (0..tasks.len()).collect(), from };
         schedule.order.sort_by(|&a, &b| tasks[a].hours[0].total_cmp(&tasks[b].hours[0]));
-        let at = |[start, end]: [f64; 2], tasks: &[usize]| self.frequencies(bench, &schedule.conditions(tasks), origin + start.midpoint(end));
+        let at = |[start, end]: [f64; 2], tasks: &[usize]| {
+            self.frequencies(bench, &schedule.conditions(tasks), origin + start.midpoint(end))
+        };
         let mut steps = Vec::new();
         for range in edges(tasks.iter().flat_map(|it| it.hours).map(|it| it.max(from))).windows(2) {
             bench.cancel.check()?;
             let (hours, tasks) = ([range[0], range[1]], schedule.under_way(range[0]));
             steps.push((hours, tasks.len(), at(hours, &tasks)?));
         }
-        let all = conditions.iter().map(|(id, it)| (*id, *it)).chain(tasks.iter().filter_map(|it| Some((it.subject, it.condition?))));
+        let all = conditions
+            .iter()
+            .map(|(id, it)| (*id, *it))
+            .chain(tasks.iter().filter_map(|it| Some((it.subject, it.condition?))));
         let ages = all.into_iter().any(|(id, it)| bench.compiled.ages(id, it));
         let profile = |&total: &usize| {
-            let own: Vec<Step> = steps.iter().map(|(hours, tasks, it)| Step { hours: *hours, frequency: it[total].value, tasks: *tasks }).collect();
+            let own: Vec<Step> = steps
+                .iter()
+                .map(|(hours, tasks, it)| Step { hours: *hours, frequency: it[total].value, tasks: *tasks })
+                .collect();
             let nominal = self.nominal[total].frequency.value;
-            let integral = |base: f64| own.iter().fold(0.0, |sum, it| sum + (it.frequency - base).max(0.0) * (it.hours[1] - it.hours[0])) / HOURS_PER_YEAR;
+            let integral = |base: f64| {
+                own.iter()
+                    .fold(0.0, |sum, it| sum + (it.frequency - base).max(0.0) * (it.hours[1] - it.hours[0]))
+                    / HOURS_PER_YEAR
+            };
             let mut highest: Vec<Step> = own.iter().copied().filter(|it| it.tasks > 1).collect();
             highest.sort_by(|a, b| b.frequency.total_cmp(&a.frequency));
             let mut overlaps: Vec<Overlap> = Vec::new();
             for step in highest.into_iter().take(3 * MAX_OVERLAPS) {
                 let (together, mut raising) = (schedule.under_way(step.hours[0]), Vec::new());
                 // A step in which the leaders of a higher overlap still meet is the same overlap.
-                if overlaps.len() == MAX_OVERLAPS || overlaps.iter().any(|it| it.tasks[..2].iter().all(|it| together.contains(&it.0))) {
+                if overlaps.len() == MAX_OVERLAPS
+                    || overlaps.iter().any(|it| it.tasks[..2].iter().all(|it| together.contains(&it.0)))
+                {
                     continue;
                 }
                 for &task in together.iter().rev().take(MAX_TRIED) {
@@ -114,12 +141,21 @@ impl RiskMonitor {
                 }
                 raising.sort_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
                 if raising.len() > 1 {
-                    let alone = raising.into_iter().take(LISTED).map(|(task, without)| Ok((task, without, at(step.hours, &[task])?[total].value)));
+                    let alone = raising
+                        .into_iter()
+                        .take(LISTED)
+                        .map(|(task, without)| Ok((task, without, at(step.hours, &[task])?[total].value)));
                     overlaps.push(Overlap { step, tasks: alone.collect::<Result<_>>()? });
                 }
             }
             let is_exact = !ages && steps.iter().all(|it| it.2[total].is_exact());
-            Ok(Profile { accumulated: integral(nominal), expected: integral(0.0), steps: own, overlaps, is_exact })
+            Ok(Profile {
+                accumulated: integral(nominal),
+                expected: integral(0.0),
+                steps: own,
+                overlaps,
+                is_exact,
+            })
         };
         totals.iter().map(profile).collect()
     }
