@@ -96,6 +96,28 @@ fn one_with_a_source_exchanges_events_in_the_cut_sets() {
 }
 
 #[test]
+fn many_exchanges_in_different_places_stay_small() {
+    let event = |name: &str, index| format!("<basic-event name='{name}{index}'/>");
+    let (mut cuts, mut definitions) = (String::new(), String::new());
+    for index in 0..100 {
+        let (both, second, target) =
+            (event("a", index) + &event("b", index), event("b", index), event("t", index));
+        cuts += &format!("<and>{both}</and>");
+        definitions += &format!(
+            "<define-substitution><hypothesis><and>{both}</and></hypothesis><source>{second}</source>
+             <target>{target}</target></define-substitution>"
+        );
+        for (name, value) in [("a", 0.01), ("b", 0.01), ("t", 0.1)] {
+            definitions += &format!(
+                "<define-basic-event name='{name}{index}'><float value='{value}'/></define-basic-event>"
+            );
+        }
+    }
+    let model = xml(&format!("<define-gate name='top'><or>{cuts}</or></define-gate>{definitions}"));
+    assert_close(exact(&model, None), 1.0 - 0.999f64.powi(100), 1e-11);
+}
+
+#[test]
 fn they_apply_to_each_sequence() {
     let paths = fork("F", &[failed("a") + S, works("a") + T]);
     assert_sequences(tree(&paths, "", &substitution(&all("ab"), "", FALSE)), &[("S", 0.08), ("T", 0.9)]);

@@ -1,6 +1,6 @@
 //! Lets a reader look at what it has defined so far, to make other versions of it.
 
-use super::{Definition, ElementId, Gate, ModelBuilder};
+use super::{Definition, ElementId, Gate, Logic, ModelBuilder};
 
 impl ModelBuilder {
     /// None while it is only mentioned or declared.
@@ -19,6 +19,10 @@ impl ModelBuilder {
 }
 
 impl Gate {
+    pub fn logic(&self) -> &Logic {
+        &self.logic
+    }
+
     pub fn arguments(&self) -> &[ElementId] {
         &self.arguments
     }

@@ -4,6 +4,7 @@ mod alignment;
 mod common_cause;
 mod declare;
 mod event_tree;
+mod exchange;
 mod expression;
 mod formula;
 mod frequency;

@@ -27,7 +27,7 @@ impl Reader<'_, '_> {
         self.unnamed(Definition::Gate(Gate::new(logic, arguments)), place)
     }
 
-    fn unnamed(&mut self, definition: Definition, place: Element) -> ElementId {
+    pub(super) fn unnamed(&mut self, definition: Definition, place: Element) -> ElementId {
         let id = self.builder.unnamed(place.at());
         self.builder.define(id, definition);
         id

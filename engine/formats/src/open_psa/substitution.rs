@@ -1,15 +1,11 @@
 //! Substitutions: delete terms, recovery rules and exchange events, as logic on the top events and the sequences.
-//!
-//! One with no source is the constraint "hypothesis implies target". One with a source turns the logic `f` into
-//! `(f and R) or (target and ∃source. (f and not R))`, where `R` says that `f` would hold with the hypothesis
-//! undone. The least failed states of that are those of a coherent `f`, with the source exchanged for the target in
-//! each that meets the hypothesis.
+//! One with no source is the constraint "hypothesis implies target".
 
 use foldhash::{HashMap, HashSet};
-use ninefold_core::model::{Definition, ElementId, Gate, Logic};
+use ninefold_core::model::{Definition, ElementId, Gate, Kind, Logic};
 use ninefold_core::text::quote;
 
-use super::rewrite::Images;
+use super::exchange::Exchange;
 use super::scope::Container;
 use super::{EventKind, Reader, state};
 use crate::Parsed;
@@ -17,23 +13,10 @@ use crate::xml::Element;
 
 const TYPES: [&str; 3] = ["delete-terms", "recovery-rule", "exchange-event"];
 
-/// A substitution that has a source.
-struct Exchange<'a> {
-    element: Element<'a>,
-    hypothesis: Vec<ElementId>,
-    /// Whether the hypothesis takes all of its events, and not just one.
-    needs_all: bool,
-    source: Vec<ElementId>,
-    target: ElementId,
-}
-
 enum Substitution<'a> {
     Constraint { gate: ElementId, target: ElementId },
     Exchange(Exchange<'a>),
 }
-
-/// By the events that are fixed and their state, so that the sequences share their copies.
-type Cofactors = HashMap<(Vec<ElementId>, bool), Images>;
 
 /// Its hypothesis, its source if it has one, and its target.
 fn parts(substitution: Element) -> Parsed<(Element, Option<Element>, Element)> {
@@ -148,6 +131,10 @@ impl<'a> Reader<'a, '_> {
             Some(other) => {
                 reference.wrong(format!("{} is a {}, not a basic event", quote(name), other.kind.tag()))
             }
+            // A file of another format may have defined it.
+            None if self.builder.definition_of(id).is_some_and(|it| it.kind() != Kind::Component) => {
+                reference.wrong(format!("{} is not a basic event", quote(name)))
+            }
             None => Ok(id),
         }
     }
@@ -209,70 +196,5 @@ impl<'a> Reader<'a, '_> {
             }
         }
         Ok(())
-    }
-
-    fn exchange(&mut self, exchange: &Exchange, logics: &mut [ElementId]) -> Parsed<()> {
-        let Exchange { element, hypothesis, source, target, .. } = exchange;
-        // One event for another needs no negation, and adds nothing to the size of the logic.
-        if source.len() == 1 && source == hypothesis {
-            let (target, mut images) = (self.gate(Logic::Or, &[*target], *element), Images::default());
-            for logic in logics {
-                let replace = |_: &mut Self, id| Ok(if id == source[0] { target } else { id });
-                *logic = self.rewrite(*logic, &mut images, *element, replace)?;
-            }
-            return Ok(());
-        }
-        let mut cofactors = Cofactors::default();
-        logics
-            .iter_mut()
-            .try_for_each(|it| self.exchanged(exchange, *it, &mut cofactors).map(|new| *it = new))
-    }
-
-    fn exchanged(
-        &mut self,
-        exchange: &Exchange,
-        logic: ElementId,
-        known: &mut Cofactors,
-    ) -> Parsed<ElementId> {
-        let &Exchange { element, ref hypothesis, needs_all, ref source, target } = exchange;
-        let mut undone = Vec::new();
-        for events in hypothesis.chunks(if needs_all { 1 } else { hypothesis.len() }) {
-            undone.push(self.cofactor(logic, events, false, known, element)?);
-            if undone.last() == Some(&logic) {
-                return Ok(logic);
-            }
-        }
-        let regardless = self.gate(Logic::Or, &undone, element);
-        let kept = self.gate(Logic::And, &[logic, regardless], element);
-        let only_so = self.gate(Logic::Not, &[regardless], element);
-        let needed = self.gate(Logic::And, &[logic, only_so], element);
-        // Where the hypothesis is needed, the events that it takes have failed. Any other may be in either state.
-        let (failed, free): (Vec<_>, Vec<_>) =
-            source.iter().partition(|it| needs_all && hypothesis.binary_search(it).is_ok());
-        let mut rest = self.cofactor(needed, &failed, true, known, element)?;
-        for event in free {
-            let down = self.cofactor(rest, &[event], true, known, element)?;
-            if down != rest {
-                let up = self.cofactor(rest, &[event], false, known, element)?;
-                rest = self.gate(Logic::Or, &[down, up], element);
-            }
-        }
-        let exchanged = self.gate(Logic::And, &[target, rest], element);
-        Ok(self.gate(Logic::Or, &[kept, exchanged], element))
-    }
-
-    /// The logic with these events, which are in order, fixed in one state.
-    fn cofactor(
-        &mut self,
-        logic: ElementId,
-        events: &[ElementId],
-        is_failed: bool,
-        known: &mut Cofactors,
-        place: Element,
-    ) -> Parsed<ElementId> {
-        let images = known.entry((events.to_vec(), is_failed)).or_default();
-        self.rewrite(logic, images, place, |reader, id| {
-            Ok(events.binary_search(&id).map_or(id, |_| reader.gate(Logic::Constant(is_failed), &[], place)))
-        })
     }
 }
