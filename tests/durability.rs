@@ -109,15 +109,53 @@ fn a_restart_brings_back_models_names_and_states() {
     assert_eq!((before.0.len(), describe(&Server::start(&flag(folder.path())))), (3, before));
 }
 
-/// The first format's store must open in every release.
-#[test]
-fn a_store_of_format_1_opens() {
+fn store_of_format_1() -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     let store = rusqlite::Connection::open(folder.path().join("ninefold.sqlite")).unwrap();
     store
         .execute_batch(&std::fs::read_to_string(repository().join("tests/stores/format-1.sql")).unwrap())
         .unwrap();
-    drop(store);
+    folder
+}
+
+/// A kill leaves some first part of the write-ahead log, so every such part is tried.
+#[test]
+fn a_migration_that_is_cut_off_anywhere_loses_nothing() {
+    let (folder, keep) = (store_of_format_1(), "--history-days 1e9");
+    let server = Server::start(&format!("{} {keep}", flag(folder.path())));
+    assert_eq!(ninefold(&format!("set pair a=nominal --server {}", server.address)).status, 0);
+    drop(server);
+    let read = |name: &str| std::fs::read(folder.path().join(name)).unwrap();
+    let (store, log, mut seen) = (read("ninefold.sqlite"), read("ninefold.sqlite-wal"), Vec::new());
+    for length in (0..log.len()).step_by(4120).chain([log.len()]) {
+        let copy = tempfile::tempdir().unwrap();
+        std::fs::write(copy.path().join("ninefold.sqlite"), &store).unwrap();
+        std::fs::write(copy.path().join("ninefold.sqlite-wal"), &log[..length]).unwrap();
+        let server = Server::start(&format!("{} {keep}", flag(copy.path())));
+        let run =
+            |arguments: &str| ninefold(&format!("{arguments} --json --server {}", server.address)).json();
+        let state = run("state pair").remove(0);
+        assert!(run("history pair").iter().any(|it| it["note"] == "for repair"));
+        drop(server);
+        let store = rusqlite::Connection::open(copy.path().join("ninefold.sqlite")).unwrap();
+        let format: u32 = store.pragma_query_value(None, "user_version", |row| row.get(0)).unwrap();
+        let has_ledger = store.prepare("SELECT * FROM accounts, days").is_ok();
+        seen.push((
+            format,
+            has_ledger,
+            state["revision"].as_u64().unwrap(),
+            state["components"].as_array().unwrap().len(),
+        ));
+    }
+    assert!(seen.len() > 5);
+    seen.dedup();
+    assert_eq!(seen, [(1, false, 2, 3), (2, true, 3, 2)]);
+}
+
+/// The first format's store must open in every release.
+#[test]
+fn a_store_of_format_1_opens() {
+    let folder = store_of_format_1();
     let server = Server::start(&format!("{} --history-days 1e9", flag(folder.path())));
     let run = |arguments: &str| ninefold(&format!("{arguments} --json --server {}", server.address)).json();
     let now = run("watch pair --count 1").remove(0);

@@ -87,7 +87,8 @@ fn a_standby_that_is_seen_to_work_has_started() {
 
 #[test]
 fn a_group_with_no_chain_is_simulated_in_its_state() {
-    let plant = Plant::new(&toml(&models::case_text("standby-pair.toml").replace("mission_time", "#")));
+    let model = toml(&models::case_text("standby-pair.toml").replace("mission_time", "#"));
+    let plant = Plant::new(&model);
     let is_near = |interval: Option<Interval>, truth: f64| {
         interval.is_some_and(|it| {
             (it.low.midpoint(it.high) - truth).abs() <= it.high - it.low && it.high < 1.3 * it.low
@@ -102,6 +103,7 @@ fn a_group_with_no_chain_is_simulated_in_its_state() {
     assert!(is_near(plant.now().interval, 1.0 / 11.0));
 
     // The crew is at work on the duty pump until it is said to be back, so a failure of the standby lasts.
+    let plant = Plant::new(&model);
     said(&plant, "standby", "up", 30.0);
     said(&plant, "duty", "failed", 30.001);
     let now = plant.now();

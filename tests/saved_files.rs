@@ -157,8 +157,7 @@ fn a_file_that_is_given_twice_is_read_once() {
 
 #[test]
 fn a_format_that_is_not_read_is_named() {
-    let cases: [(&str, &[u8], &str); 10] = [
-        ("x.JSInp", b"{\"version\": \"1.0\", \"saphiresolveinput\": {}}", "SAPHIRE"),
+    let cases: [(&str, &[u8], &str); 9] = [
         ("parts.csv", b"PK\x03\x04\0\0xl/workbook.xml", "Excel workbook"),
         ("parts.xls", b"\xd0\xcf\x11\xe0\0", "Excel workbook"),
         ("parts", b"%PDF-1.7", "PDF"),

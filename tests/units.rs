@@ -142,7 +142,7 @@ fn a_hint_keeps_to_its_dimension() {
         ("failure_prob", Some("unavailability")),
         ("failure_time", None),
         ("failure_mode", None),
-        ("repair_date", None),
+        ("repair_date", Some("repair_time")),
     ] {
         assert_eq!(message(key).as_deref(), hint, "{key}");
     }

@@ -1,5 +1,6 @@
 //! What the tests share.
 
+pub(crate) mod batch_reactor;
 pub(crate) mod cuda;
 pub(crate) mod data;
 pub(crate) mod engine;

@@ -14,6 +14,7 @@ pub const TARGETS: [(&str, Target); 9] = [
     ("open-psa", |input| readers::model(Format::OpenPsa, input)),
     ("graphml", |input| readers::model(Format::GraphMl, input)),
     ("csv", |input| readers::model(Format::Csv, input)),
+    ("saphire", |input| readers::model(Format::Saphire, input)),
     ("galileo", |input| readers::model(Format::Galileo, input)),
     ("test-data", |input| readers::model(Format::TestData, input)),
     ("tokens", readers::tokens),

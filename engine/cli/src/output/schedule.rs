@@ -58,7 +58,7 @@ fn profile(reply: &ScheduleResponse, it: &RiskProfile, has_steps: bool) -> Strin
     let (peak, limit) = (it.peak.unwrap_or_default(), short(it.accumulated_limit));
     let ratio = Some(peak.frequency_per_year / it.nominal_frequency_per_year).filter(|it| it.is_finite());
     let ratio = ratio.map(|it| format!(", or {} × nominal", short(it))).unwrap_or_default();
-    let verdict = if it.accumulated_probability < it.accumulated_limit { "within" } else { "which PASSES" };
+    let verdict = if it.accumulated_probability < it.accumulated_limit { "within" } else { "which EXCEEDS" };
     let facts = [
         ("nominal", rate(it.nominal_frequency_per_year)),
         ("peak", format!("{}{ratio}, {}", rate(peak.frequency_per_year), span(reply, &peak))),
