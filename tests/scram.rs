@@ -146,7 +146,8 @@ fn its_unfinished_example_is_refused() {
 #[ignore = "runs SCRAM"]
 fn an_alignment_has_the_mean_of_its_phases() {
     let paths = examples("TwoTrain/two_train_alignment");
-    let run = Command::new("scram").args(["--probability", "true"]).args(&paths).output().unwrap();
+    let run =
+        Command::new("scram").args(["--probability", "true", "--ccf", "true"]).args(&paths).output().unwrap();
     let report = String::from_utf8(run.stdout).unwrap();
     let report = Document::parse(&report).unwrap();
     let phases = report.descendants().filter(|it| it.has_tag_name("sum-of-products"));

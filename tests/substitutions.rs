@@ -141,7 +141,7 @@ fn those_with_no_sound_meaning_are_refused() {
         (substitution(&all("az"), "", FALSE), "`z` is not defined"),
         (substitution(&format!("<not>{t}</not>"), "a", &t), "`not` is not supported as the hypothesis"),
         (substitution(&all("ax"), "a", &t) + &group, "`x`, which is in a common-cause group"),
-        (substitution(&all("t"), "t", &events("u")) + &exchange, "in the hypothesis of another"),
+        (substitution(&all("bc"), "c", &events("u")) + &exchange, "in the hypothesis of another"),
         (substitution(&all("c"), "ct", &events("u")) + &exchange, "also the source"),
         (substitution(&all("c"), "", &events("a")) + &exchange, "the target of another"),
         (exchange.replace("<define-substitution", "<define-substitution type='swap'"), "not `swap`"),
