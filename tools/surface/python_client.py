@@ -1,5 +1,6 @@
 """The Python client's public names, parameters and types. Its generated modules follow the protos."""
 
+import dataclasses
 import importlib
 import inspect
 import pkgutil
@@ -72,7 +73,9 @@ def _class(name: str, kind: type) -> Iterator[str]:
             yield f"{name}: has {key}"
         elif inspect.isroutine(member) and (getattr(member, "__module__", "") or "").startswith("ninefold"):
             yield from _function(f"{name}.{key}", member)
-            if key == "__init__":
+            if key == "__init__" and dataclasses.is_dataclass(kind):
+                yield from (f"{name}: has {it.name}" for it in dataclasses.fields(kind))
+            elif key == "__init__":
                 assigned = " ".join(re.findall(r"^\s*(self\..*?) = ", inspect.getsource(member), re.M))
                 yield from (f"{name}: has {it}" for it in re.findall(r"self\.([a-z]\w*)", assigned))
 
