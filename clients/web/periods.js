@@ -27,7 +27,8 @@ async function list({ id, by, hours, letters }) {
 export const refreshPeriods = coalesced(
   async () => {
     if (!chosenTotal()) return;
-    await Promise.all(TABLES.map(list));
+    // In turn, so that a year never has less than its week.
+    for (const table of TABLES) await list(table);
     fill("period-output", chosenTotal()?.output ?? "");
   },
   (error) => {

@@ -92,7 +92,10 @@ async function attempt() {
   try {
     const reply = await call("Schedule", { name: view.name, table: { name, content: base64(bytes) } });
     if (own !== attempts) return;
-    const notes = reply.warnings.map((it) => (it.line ? `${it.file}:${it.line}: ` : "") + it.message);
+    // Those about the model's own files are for its author.
+    const notes = reply.warnings
+      .filter((it) => !it.file || it.file === name)
+      .map((it) => (it.line ? `${it.file}:${it.line}: ` : "") + it.message);
     clearResult(...notes, ...(reply.profiles.some((it) => it.peak) ? [] : ["Every task has ended already."]));
     result = reply;
     showSchedule();

@@ -11,9 +11,9 @@ let batch = /** @type {object | null} */ (null);
 
 const [dialog, confirmed] = [find("what-if", HTMLDialogElement), find("confirm", HTMLInputElement)];
 
-/** @param {LiveOutput} it */
-function cell(it) {
-  if (!it.is_total) return make("td", "", statusBadge(it), ` ${availability(it)}`);
+/** @param {LiveOutput} it @param {boolean} isPlant */
+function cell(it, isPlant) {
+  if (!it.is_total) return make("td", "", statusBadge(it), ` ${availability(it)}${isPlant ? " available" : ""}`);
   const hours = Number(it.allowed_hours);
   const notes = [overNominal(it), Number.isFinite(hours) && `allowed time ${timeLeft(hours)}`].filter(Boolean);
   return make("td", "", statusBadge(it), ` ${frequency(it)} per year`, make("div", "quiet", notes.join(" · ")));
@@ -23,7 +23,7 @@ function cell(it) {
 function comparison({ current, outputs }) {
   const isPlant = outputs.some((it) => it.is_total);
   const rows = outputs.flatMap((it, index) => {
-    const [now, then, points] = [cell(current[index]), cell(it), singlePoints(it)];
+    const [now, then, points] = [cell(current[index], isPlant), cell(it, isPlant), singlePoints(it)];
     if (isPlant && !it.is_total && !points && now.isEqualNode(then)) return [];
     const last = points || (it.is_total && it.single_point_count === undefined ? "" : "none");
     return [make("tr", "", make("td", "", it.label || it.output), now, then, make("td", "", last))];

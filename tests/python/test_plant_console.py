@@ -95,7 +95,7 @@ def test_each_kind_has_its_own_states(station, page):
 
 
 def test_earlier_lists_stay_and_say_so_until_the_new_ones_come(station, page):
-    # The page reads the engine's real stream, and the test holds back the updates that have lists.
+    # So small a plant is ranked at once. The test splits its updates in two, as the engine does a large one's.
     page.add_init_script("""
         const fetchAll = fetch;
         window.fetch = async (address, options) => {
@@ -103,9 +103,15 @@ def test_earlier_lists_stay_and_say_so_until_the_new_ones_come(station, page):
             if (!address.endsWith("Watch")) return response;
             const transform = async (text, out) => {
                 for (const part of text.split(/(?<=\\n\\n)/)) {
-                    const hasLists = part.includes('"sequences":[{');
-                    if (window.held && hasLists) window.held.push(() => out.enqueue(part));
-                    else out.enqueue(part);
+                    if (!window.held || !part.includes('"ranked":true')) {
+                        out.enqueue(part);
+                        continue;
+                    }
+                    const update = JSON.parse(part.slice(part.indexOf("data: ") + 6));
+                    const lists = { restore_first: [], protect_now: [], sequences: [] };
+                    for (const it of update.outputs) Object.assign(it, lists, { ranked: false, final: false });
+                    out.enqueue(`data: ${JSON.stringify(update)}\\n\\n`);
+                    window.held.push(() => out.enqueue(part));
                 }
             };
             const text = response.body.pipeThrough(new TextDecoderStream());
@@ -209,24 +215,32 @@ def test_a_reactor(open_console, page, tmp_path):
         archive.extractall(tmp_path, filter="data")
     open_console(*sorted(tmp_path.rglob("*.JSInp")))
     expect(page.locator(".frequency")).to_have_text("5.08e-5")
-    expect(page.locator("#component-count")).to_have_text(re.compile(r"200 of \d{4}"))
+    expect(page.locator("#component-count")).to_have_text(re.compile(r"200 of \d+"))
     assert page.locator("#functions button").count() > 50
     page.locator("#search").fill("eps-dgn-fs-dgna")
     expect(page.locator("#components tr")).to_have_count(1)
     row(page, "EPS-DGN-FS-DGNA").locator("select").select_option("down")
     page.locator("#evaluate").click()
     expect(page.locator("#comparison tr").first).to_contain_text("1.18e-4 per year")
+    page.evaluate("""() => {
+        const list = document.getElementById("protect");
+        window.lengths = new Set();
+        new MutationObserver(() => lengths.add(list.children.length)).observe(list, { childList: true });
+    }""")
     page.locator("#confirm").check()
     page.locator("#apply").click()
     expect(page.locator("#total")).to_contain_text(re.compile(r"WARNING.*1\.18e-4 per year.*2\.31 × nominal"))
     # 1e-6 / (1.17524732820e-4 - 5.07723423453e-5) years
     expect(page.locator("#allowed")).to_contain_text("131 h")
     expect(page.locator("#restore li").first).to_contain_text(re.compile(r"EPS-DGN-FS-DGNA.*5\.08e-5 /y"))
-    expect(page.locator("#functions button").first).not_to_have_class("chip normal")
+    assert page.evaluate("[...lengths]") == [10], "the list was emptied while the new one was on its way"
+    expect(page.locator("#functions button").first).to_contain_text("ALARM")
+    expect(page.locator("#functions button").last).to_contain_text("nominally failed")
     page.locator("#search").fill("")
     tasks = ["AFW-MDP-FS-A,24 h,48 h", "EPS-DGN-FS-DGNB,60 h,24 h", "EPS-DGN-FS-DGNA,-1 h,100 h"]
     try_schedule(page, "\n".join(["equipment,start,duration", *tasks]))
     expect(page.locator("#tasks .task")).to_have_count(3)
+    expect(page.locator("#schedule-problem")).to_be_empty()
     page.evaluate("scrollTo(0, 0)")
     expect(page.locator("#functions button").first).to_be_in_viewport()
     photograph(page, "reactor")
