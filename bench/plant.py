@@ -23,15 +23,15 @@ VALUES = {
 TASKS = 200
 
 
-def _follow(updates: Iterator[api.WatchResponse], revision: int, started: float) -> tuple[float, float]:
-    """The seconds until a watcher has the revision's total, and until it has the ranked lists."""
-    total = None
+def _follow(updates: Iterator[api.WatchResponse], revision: int, started: float) -> list[float]:
+    """The seconds until a watcher has the revision's total, its ranked lists, and its leading sequences."""
+    seconds: list[float] = []
     for update in updates:
         if update.revision == revision and update.outputs and not update.pending:
-            total = total or time.perf_counter() - started
-            if update.outputs[0].final:
-                assert update.outputs[0].ranked, update
-                return total, time.perf_counter() - started
+            reached = 1 + update.outputs[0].ranked + update.outputs[0].final
+            seconds += [time.perf_counter() - started] * (reached - len(seconds))
+            if reached == 3:
+                return seconds
     raise RuntimeError("the watch ended")
 
 
@@ -56,7 +56,7 @@ def monitor(report: Report) -> None:
         started = time.perf_counter()
         plant = client.load(*sorted(folder.glob("plant/*.JSInp")), name="plant")
         updates = plant.watch()
-        ready, listed = _follow(updates, 0, started)
+        ready, listed, _ = _follow(updates, 0, started)
         print(f"\nThe first ranked lists came after {listed:.2f} s.")
         report.at_most("Seconds from the load until a watcher has the total", ready, 5)
 
@@ -74,14 +74,14 @@ def monitor(report: Report) -> None:
                 started = time.perf_counter()
                 revision = plant.set({event: state}).revision
                 seconds = _follow(updates, revision, started)
-                times += [(*seconds, event)] if state == "down" else []
-        report.heading(f"Each of {len(events)} events taken down, in ms", "Median", "Worst", "The worst event")
-        for column, what in enumerate(["Until the total", "Until the ranked lists"]):
-            own = sorted((1e3 * float(it[column]), it[2]) for it in times)
-            report.row(what, f"{own[len(own) // 2][0]:.1f}", f"{own[-1][0]:.1f}", own[-1][1])
-        report.at_most("Until the total, the median in ms", 1e3 * statistics.median(it[0] for it in times), 20)
-        report.at_most("Until the total, the worst in ms", 1e3 * max(it[0] for it in times), 100)
-        report.at_most("Until the ranked lists, the worst in ms", 1e3 * max(it[1] for it in times), 250)
+                times += [(seconds, event)] if state == "down" else []
+        report.heading(f"Each of {len(times)} events down, in ms", "Median", "95%", "Worst", "The worst event")
+        columns = [sorted((1e3 * it[column], event) for it, event in times) for column in range(3)]
+        for what, own in zip(["The total", "The ranked lists", "The leading sequences"], columns, strict=True):
+            report.row(what, *(f"{own[int(it * (len(own) - 1))][0]:.1f}" for it in (0.5, 0.95, 1)), own[-1][1])
+        report.at_most("Until the total, the median in ms", statistics.median(it[0] for it in columns[0]), 20)
+        report.at_most("Until the total, the worst in ms", columns[0][-1][0], 100)
+        report.at_most("Until the ranked lists, the worst in ms", columns[1][-1][0], 250)
 
         tasks, started = _schedule(events, folder), time.perf_counter()
         profile = plant.schedule(tasks).profiles[0]

@@ -28,7 +28,8 @@ impl System {
 
     /// Why it is no Markov chain, if it is none.
     pub(crate) fn why_not_markov(&self, model: &Model) -> Option<String> {
-        let causes: [(&str, &dyn Fn(&Unit) -> bool); 4] = [
+        type Applies<'a> = &'a dyn Fn(&Unit) -> bool;
+        let causes: [(&str, Applies<'_>); 4] = [
             ("a failure rate that changes with age", &|it| it.life.is_some_and(|it| it.rate().is_none())),
             ("a repair time that is not exponential", &|it| it.repair.is_some_and(|it| it.rate().is_none())),
             ("a planned replacement", &|it| it.replacement.is_some()),
@@ -195,7 +196,7 @@ impl System {
     pub(crate) fn first_failure(&self, hours: f64) -> Option<Probability> {
         let is_series = |node: usize| match self.nodes[node].rule {
             Rule::Unit(_) => true,
-            Rule::Count { min, .. } => min == 1 && self.is_monotone(node) && self.edges(node).len() > 0,
+            Rule::Count { min, .. } => min == 1 && self.is_monotone(node) && !self.edges(node).is_empty(),
             _ => false,
         };
         let is_read = |node: usize| self.parents(node).len() > 0 || self.signals == [node];

@@ -141,7 +141,7 @@ impl Reader {
             for code in codes {
                 let (id, succeeds) = (code.count()? % (1 << TREE_BITS), code.count()? >= SUCCEEDS);
                 let Some(&top) =
-                    trees.get(&id).filter(|_| code.count().is_ok_and(|it| it % SUCCEEDS >> TREE_BITS == 1))
+                    trees.get(&id).filter(|_| code.count().is_ok_and(|it| (it % SUCCEEDS) >> TREE_BITS == 1))
                 else {
                     return mistake(
                         code.at,

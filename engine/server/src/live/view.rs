@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use ninefold_core::live::{Conditions, Reading, Risk, RiskMonitor, Scratch};
+use ninefold_core::live::{Conditions, Reading, Risk, Scratch};
 use ninefold_core::model::Item;
 use ninefold_core::{Cancel, catch_panic};
 
@@ -55,25 +55,6 @@ impl View {
         let live = |(total, it)| risk::live(self.model.compiled.model(), monitor, total, it);
         let outputs = risks.iter().enumerate().map(live).collect();
         Ok((risks, outputs))
-    }
-
-    fn add_rankings(
-        &self,
-        means: &Means,
-        cancel: &Cancel,
-        monitor: &RiskMonitor,
-        risks: &[Risk],
-        outputs: &mut [LiveOutput],
-    ) -> ninefold_core::Result<()> {
-        let (bench, model, now) =
-            (means.bench(&self.model, cancel), self.model.compiled.model(), self.time.hours());
-        let ranked = monitor.rank(bench, &self.conditions, now)?;
-        for (total, output) in outputs.iter_mut().enumerate().take(risk::MAX_DETAILED) {
-            let leaders = monitor.sequences(bench, (&self.conditions, now), total, risk::LIVE_SEQUENCES)?;
-            output.sequences = risk::sequences(model, &risks[total], &leaders);
-            ranked.iter().for_each(|it| risk::add_priorities(model, &it[total], output));
-        }
-        Ok(())
     }
 
     /// What puts totals and readings together. The totals come first.
@@ -134,7 +115,27 @@ impl View {
                 interim(join(&totals, it, false))
             })?;
             if let Some(monitor) = self.model.totals.get() {
-                self.add_rankings(means, cancel, monitor, &risks, &mut totals)?;
+                let (model, state) = (self.model.compiled.model(), (&self.conditions, self.time.hours()));
+                for (ranked, total) in monitor
+                    .rank(bench, state.0, state.1)?
+                    .iter()
+                    .flatten()
+                    .zip(&mut totals)
+                    .take(risk::MAX_DETAILED)
+                {
+                    risk::add_priorities(model, ranked, total);
+                }
+                // The priorities do not wait for an event tree whose sequences have yet to be solved.
+                let mut is_shown = false;
+                for (place, own) in risks.iter().enumerate().take(risk::MAX_DETAILED) {
+                    let show = || {
+                        if !std::mem::replace(&mut is_shown, true) {
+                            interim(join(&totals, readings.clone(), false));
+                        }
+                    };
+                    let leaders = monitor.sequences(bench, state, place, risk::LIVE_SEQUENCES, show)?;
+                    totals[place].sequences = risk::sequences(model, own, &leaders);
+                }
             }
             Ok(join(&totals, readings, true))
         })?)

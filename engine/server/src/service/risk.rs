@@ -145,7 +145,7 @@ pub(super) async fn totals(call: Call, request: RiskRequest) -> Result<RiskRespo
         let Solved { bench, monitor, .. } = Solved::new(engine, &loaded, request.time_hours, nodes, cancel)?;
         let risks = monitor.read(bench, &conditions, now.hours())?;
         let total = |total: usize| {
-            let leaders = monitor.sequences(bench, (&conditions, now.hours()), total, sequences)?;
+            let leaders = monitor.sequences(bench, (&conditions, now.hours()), total, sequences, || ())?;
             let sequences = convert::risk::sequences(model, &risks[total], &leaders);
             Ok(TotalRisk { sequences, ..convert::risk::total(model, &monitor, total, &risks[total], most) })
         };

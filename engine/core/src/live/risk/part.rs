@@ -21,6 +21,8 @@ pub(super) struct Slopes {
     pub(super) by_output: Vec<Vec<f64>>,
 }
 
+type Evaluated = (Overrides, Arc<[Estimate]>);
+
 /// What is kept has no bearing on the results.
 pub(super) struct Part {
     pub(super) response: Response,
@@ -29,7 +31,7 @@ pub(super) struct Part {
     /// In order.
     pub(super) sequences: Vec<ElementId>,
     /// The newest first.
-    recent: Mutex<[VecDeque<(Overrides, Arc<[Estimate]>)>; 2]>,
+    recent: Mutex<[VecDeque<Evaluated>; 2]>,
     slopes: Mutex<Option<(Overrides, Option<Arc<Slopes>>)>>,
     /// Of the sequences one by one. It is made when the part is first among the leaders.
     by_sequence: Mutex<Option<Arc<Self>>>,
@@ -125,6 +127,10 @@ impl Part {
         }
         *self.slopes.lock() = Some((overrides, found.clone()));
         Ok(found)
+    }
+
+    pub(super) fn has_sequences(&self) -> bool {
+        self.by_sequence.try_lock().is_some_and(|it| it.is_some())
     }
 
     /// The same, with its sequences as its outputs.

@@ -33,13 +33,15 @@ pub struct SequenceShare {
 pub(super) type Effects = BTreeMap<ElementId, (Probability, Vec<f64>)>;
 
 impl RiskMonitor {
-    /// The `count` largest of a total. A part is looked into only if its own share could hold one of them.
+    /// The `count` largest of a total. A part is looked into only if its own share could hold one of them. The first time
+    /// that takes a solution of its own, which `before_solving` is told of.
     pub fn sequences(
         &self,
         bench: Bench<'_>,
         (conditions, now): (&Conditions, f64),
         total: usize,
         count: usize,
+        mut before_solving: impl FnMut(),
     ) -> Result<Vec<SequenceShare>> {
         let state = Configuration::new(bench, conditions, now);
         let (estimates, outcomes) =
@@ -54,6 +56,9 @@ impl RiskMonitor {
         for batch in parts.chunks(bench.pool.threads()) {
             if leaders.len() == count && batch[0].0 <= leaders[count - 1].frequency {
                 break;
+            }
+            if batch.iter().any(|it| !self.parts[it.1].has_sequences()) {
+                before_solving();
             }
             let found = bench.pool.map(batch, |&(_, part, outcome)| {
                 let (own, frequency) =
