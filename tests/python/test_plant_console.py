@@ -95,7 +95,7 @@ def test_each_kind_has_its_own_states(station, page):
 
 
 def test_earlier_lists_stay_and_say_so_until_the_new_ones_come(station, page):
-    # So small a plant is ranked at once. The test splits its updates in two, as the engine does a large one's.
+    # A small plant is ranked at once, so the test splits its updates as the engine does a large one's.
     page.add_init_script("""
         const fetchAll = fetch;
         window.fetch = async (address, options) => {
@@ -108,8 +108,8 @@ def test_earlier_lists_stay_and_say_so_until_the_new_ones_come(station, page):
                         continue;
                     }
                     const update = JSON.parse(part.slice(part.indexOf("data: ") + 6));
-                    const lists = { restore_first: [], protect_now: [], sequences: [] };
-                    for (const it of update.outputs) Object.assign(it, lists, { ranked: false, final: false });
+                    const lists = { restore_first: [], protect_now: [], sequences: [], ranked: false };
+                    for (const it of update.outputs) Object.assign(it, lists, { final: false });
                     out.enqueue(`data: ${JSON.stringify(update)}\\n\\n`);
                     window.held.push(() => out.enqueue(part));
                 }
@@ -244,3 +244,8 @@ def test_a_reactor(open_console, page, tmp_path):
     page.evaluate("scrollTo(0, 0)")
     expect(page.locator("#functions button").first).to_be_in_viewport()
     photograph(page, "reactor")
+    names = page.locator("#components td:first-child bdi:first-child").all_inner_texts()
+    tasks = [f"{name},{3 * place} h,10 h" for place, name in enumerate(names)]
+    try_schedule(page, "\n".join(["equipment,start,duration", *tasks]))
+    expect(page.locator("#tasks .task")).to_have_count(200)
+    page.locator("#schedule").screenshot(path=TARGET / "screenshots" / "reactor-schedule.png")
