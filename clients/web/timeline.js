@@ -4,8 +4,10 @@ import { fill, find, minute, perYear, taskName } from "./format.js";
 import { fontSize, limits, logScale, shape } from "./svg.js";
 
 const HOUR_MS = 3.6e6;
-const TICK_HOURS = [0.25, 1, 3, 6, 12, 24, 48, 168, 336];
+const TICK_HOURS = [0.25, 1, 3, 6, 12, 24, 48, 96, 168, 336];
 const NAME_LETTERS = 20;
+/** About as many as are seen without scrolling. */
+const ROWS_IN_SIGHT = 13;
 
 /** Round local times, at most `count` of them. @param {number} first @param {number} last @param {number} count */
 function ticks(first, last, count) {
@@ -76,6 +78,8 @@ export function drawTimeline({ tasks, origin }, { steps, overlaps }, total) {
   );
 
   const culprits = new Set(overlaps.flatMap((it) => it.tasks.map((part) => tasks[part.task])));
+  const isCulprit = (/** @type {Task[]} */ own) => Number(own.some((it) => culprits.has(it)));
+  if (rows.length > ROWS_IN_SIGHT) rows.sort((a, b) => isCulprit(b[1]) - isCulprit(a[1]));
   const bars = rows.flatMap(([name, own], row) => {
     const cut = name.length > NAME_LETTERS ? `${name.slice(0, NAME_LETTERS - 1)}…` : name;
     return [

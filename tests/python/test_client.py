@@ -113,7 +113,7 @@ def test_a_repairable_system_has_its_bar_table_and_plot(client, capsys):
     table = tables.table(result.downtime_shares)
     assert sorted(table["component"]) == ["duty", "standby"]
     assert [bar.get_width() for bar in plots.downtime(result).patches] == list(table["share_value"])[::-1]
-    with pytest.raises(ninefold.InvalidRequest, match="auto, exact or simulate"):
+    with pytest.raises(ninefold.InvalidRequest, match="auto, exact, simulate or plain"):
         client.inline(STANDBY).ram(method="direct")
 
 

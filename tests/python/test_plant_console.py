@@ -248,4 +248,5 @@ def test_a_reactor(open_console, page, tmp_path):
     tasks = [f"{name},{3 * place} h,10 h" for place, name in enumerate(names)]
     try_schedule(page, "\n".join(["equipment,start,duration", *tasks]))
     expect(page.locator("#tasks .task")).to_have_count(200)
+    expect(page.locator("#tasks .task").first).to_have_class("task culprit")
     page.locator("#schedule").screenshot(path=TARGET / "screenshots" / "reactor-schedule.png")
