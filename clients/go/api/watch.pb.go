@@ -497,7 +497,7 @@ type LiveOutput struct {
 	AllowedHours *float64 `protobuf:"fixed64,33,opt,name=allowed_hours,json=allowedHours,proto3,oneof" json:"allowed_hours,omitempty"`
 	// The 10 largest.
 	Initiators []*InitiatorShare `protobuf:"bytes,34,rep,name=initiators,proto3" json:"initiators,omitempty"`
-	// The 5 largest, with `ranked`.
+	// The 5 largest, once the values are final.
 	Sequences     []*SequenceShare `protobuf:"bytes,35,rep,name=sequences,proto3" json:"sequences,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
