@@ -13,7 +13,13 @@ from bench.processes import Argument, ninefold, run
 from bench.report import Report
 
 UNSOLVED = ["mcs.1-1-6-false.dft", "mcs.1-1-10-false.dft", "mcs.1-1-14-false.dft"]
-SIMULATED = ["hecs.false-2-1.dft", "mcs.1-1-6-false.dft", "sf.3-4.dft", "cabinets.2-1-false.dft", "ftpp.2-1-false.dft"]
+SIMULATED = [
+    "hecs.false-2-1.dft",
+    "mcs.1-1-6-false.dft",
+    "sf.3-4.dft",
+    "cabinets.2-1-false.dft",
+    "ftpp.2-1-false.dft",
+]
 RARE = {"repair_rate = 0.1": 9.367970508e-11, "repair_time = 10": 1.562402158e-11}
 STORM_SECONDS = 15
 SEEDS = 200
@@ -35,7 +41,9 @@ def galileo(report: Report) -> None:
     folder = trees.data("galileo")
     with (folder / "expected.tsv").open() as table:
         rows = list(csv.DictReader(table, delimiter="\t"))
-    report.heading("Tree", "Unreliability", "Relative error", "`ram`, whole process", "Storm, without its start")
+    report.heading(
+        "Tree", "Unreliability", "Relative error", "`ram`, whole process", "Storm, without its start"
+    )
     totals, worst, unsolved = [0.0, 0.0], 0.0, 0.0
     for row in rows:
         path, published = folder / row["file"], row["unreliability"]
@@ -51,7 +59,11 @@ def galileo(report: Report) -> None:
             totals = [totals[0] + seconds, totals[1] + storm]
         if row["file"] in UNSOLVED:
             unsolved = max(unsolved, seconds)
-        cells = [f"{error:.0e}" if error is not None else "", f"{seconds:.3f} s", f"{storm:.3f} s" if storm else ""]
+        cells = [
+            f"{error:.0e}" if error is not None else "",
+            f"{seconds:.3f} s",
+            f"{storm:.3f} s" if storm else "",
+        ]
         report.row(row["file"], f"{found['value']:.9e}", *cells)
     report.at_most("Worst relative error", worst, 1e-6)
     report.at_most("Seconds for the trees that Storm solves, against Storm's", totals[0], round(totals[1], 3))
@@ -96,11 +108,15 @@ def histories(report: Report) -> None:
             cells = [f"{own:,.0f}", f"RePyability {other['rate']:,.0f}", f"{repyability[-1]:,.1f}"]
             report.row(f"{2 * pairs} units and a crew, to {hours} h", *cells)
     report.at_least("Over Storm's simulator, the geometric mean", statistics.geometric_mean(storm), 100)
-    report.at_least("Over RePyability's numba engine, the geometric mean", statistics.geometric_mean(repyability), 10)
+    report.at_least(
+        "Over RePyability's numba engine, the geometric mean", statistics.geometric_mean(repyability), 10
+    )
 
 
 def rare_outages(report: Report) -> None:
-    report.heading("Repair", "Steady unavailability", "Slowest of the runs to ±5%", "95% intervals that hold it")
+    report.heading(
+        "Repair", "Steady unavailability", "Slowest of the runs to ±5%", "95% intervals that hold it"
+    )
     slowest, least = 0.0, 1.0
     with tempfile.TemporaryDirectory() as folder:
         for repair, truth in RARE.items():
@@ -111,7 +127,10 @@ def rare_outages(report: Report) -> None:
             runs = [ninefold("ram", path, *flags, "--seed", seed) for seed in range(SEEDS)]
             assert all(it.last()["precision_reached"] for it in runs)
             figures = [it.last()["steady_unavailability"] for it in runs]
-            held, seconds = sum(it["low"] <= truth <= it["high"] for it in figures), max(it.seconds for it in runs)
+            held, seconds = (
+                sum(it["low"] <= truth <= it["high"] for it in figures),
+                max(it.seconds for it in runs),
+            )
             slowest, least = max(slowest, seconds), min(least, held / SEEDS)
             report.row(repair, f"{truth:.3e}", f"{seconds:.2f} s", f"{held} of {SEEDS}")
     report.at_most("Seconds to ±5%", slowest, 2)
@@ -120,18 +139,25 @@ def rare_outages(report: Report) -> None:
 
 
 def large_plant(report: Report) -> None:
-    """500 pairs in series, half of them on standby, with lognormal repairs. Each crew is busy a third of the time."""
+    """500 pairs in series, half on standby, with lognormal repairs. A crew is busy a third of the time."""
     draw = random.Random(1).uniform
     lines = [f"crews.c{crew}.size = 1" for crew in range(5)]
     for unit in range(1000):
         repair = f"repair_time.lognormal = {{ median = {draw(8, 30):.1f}, sigma = 0.6 }}"
-        lines.append(f"components.u{unit} = {{ mttf = {draw(5e3, 2e4):.0f}, {repair}, crew = 'c{unit % 5}' }}")
-    pairs = [f"{{ {'standby' if it % 2 else 'parallel'} = ['u{2 * it}', 'u{2 * it + 1}'] }}" for it in range(500)]
+        lines.append(
+            f"components.u{unit} = {{ mttf = {draw(5e3, 2e4):.0f}, {repair}, crew = 'c{unit % 5}' }}"
+        )
+    pairs = [
+        f"{{ {'standby' if it % 2 else 'parallel'} = ['u{2 * it}', 'u{2 * it + 1}'] }}" for it in range(500)
+    ]
     report.heading("Precision", "Mean unavailability", "Histories", "Seconds", "Peak memory")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "plant.toml"
         path.write_text("\n".join([*lines, f"blocks.plant.series = [{', '.join(pairs)}]"]))
-        runs = {error: ninefold("ram", path, "--time", "1 y", "--rel-error", error, "--seed", 1) for error in (0.05, 0.01)}
+        runs = {
+            error: ninefold("ram", path, "--time", "1 y", "--rel-error", error, "--seed", 1)
+            for error in (0.05, 0.01)
+        }
     for error, it in runs.items():
         assert it.last()["precision_reached"]
         cells = [f"{it.last()['mean_unavailability']['value']:.4e}", f"{int(it.last()['histories']):,}"]

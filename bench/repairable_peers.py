@@ -51,9 +51,20 @@ def plant(pairs: str, hours: str) -> dict[str, float]:
 
     layers = [["in"], *([f"u{pair}_{side}" for side in "ab"] for pair in range(int(pairs))), ["out"]]
     edges = [(a, b) for first, second in zip(layers, layers[1:], strict=False) for a in first for b in second]
-    unit = {"reliability": Exponential.from_params([1 / 500]), "repairability": Exponential.from_params([1 / 20])}
-    model = RepairableRBD(edges, {name: dict(unit) for layer in layers[1:-1] for name in layer}, repair_crews=1)
-    settings = {"engine": "numba", "curve_points": 2, "seed": 1, "control_variate": False, "conditional": False}
+    unit = {
+        "reliability": Exponential.from_params([1 / 500]),
+        "repairability": Exponential.from_params([1 / 20]),
+    }
+    model = RepairableRBD(
+        edges, {name: dict(unit) for layer in layers[1:-1] for name in layer}, repair_crews=1
+    )
+    settings = {
+        "engine": "numba",
+        "curve_points": 2,
+        "seed": 1,
+        "control_variate": False,
+        "conditional": False,
+    }
 
     def simulate(count: int) -> float:
         uptime: float = model.availability(float(hours), mc_samples=count, **settings).system_uptime

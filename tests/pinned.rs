@@ -61,3 +61,20 @@ fn every_method_that_samples_is_pinned() {
         assert!(PINNED.iter().any(|it| line["method"] == it.2), "{line}");
     }
 }
+
+#[test]
+fn the_simulator_keeps_its_digits_on_any_number_of_threads() {
+    for (model, method, value) in [
+        ("standby-pair", "simulation", 4.618519055032661e-3),
+        ("three-and-a-crew", "failure-biasing", 1.5698440784883952e-11),
+    ] {
+        for threads in [1, 3] {
+            let call = format!(
+                "ram tests/cases/{model}.toml --method simulate --trials 20000 --seed 1 --threads {threads} --json"
+            );
+            let line = ninefold(&call).json().pop().unwrap();
+            assert_eq!(line["method"], method);
+            assert_close(line["mean_unavailability"]["value"].as_f64().unwrap(), value, 1e-11);
+        }
+    }
+}

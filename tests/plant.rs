@@ -90,7 +90,7 @@ fn every_configuration_of_the_example_has_its_closed_form() {
         ["pump_a=down", "pump_b=down", "bus_a=down", "diesel=down", "duty=b", "storm=true", "grid_loss=2"];
     for chosen in 0..1 << states.len() {
         let set: Vec<_> = (0..states.len()).filter(|it| chosen >> it & 1 == 1).map(|it| states[it]).collect();
-        let totals = risk(&example("small-plant.toml"), &set.join(" "));
+        let totals = risk(&example("small-plant"), &set.join(" "));
         for (name, truth) in ["runaway", "release"].iter().zip(batch_reactor::frequencies(&set.join(" "))) {
             assert_close(
                 totals.iter().find(|it| it.output == *name).unwrap().frequency_per_year,
@@ -103,7 +103,7 @@ fn every_configuration_of_the_example_has_its_closed_form() {
 
 #[test]
 fn the_cuts_of_a_total_come_by_frequency_with_their_initiators() {
-    let model = sent(&example("small-plant.toml"));
+    let model = sent(&example("small-plant"));
     let request =
         MinimalSetsRequest { model, outputs: vec!["runaway".into()], limit: Some(3), ..Default::default() };
     let reply = minimal_sets(request).unwrap().remove(0);
@@ -118,7 +118,7 @@ fn the_cuts_of_a_total_come_by_frequency_with_their_initiators() {
 
 #[test]
 fn a_frequency_is_never_labelled_a_probability() {
-    let source = example("small-plant.toml");
+    let source = example("small-plant");
     let status =
         try_on(&ENGINE, EstimateRequest { outputs: vec!["runaway".into()], ..request(&source, "auto", 0) })
             .unwrap_err();
@@ -188,11 +188,8 @@ fn a_state_that_does_not_fit_is_refused() {
         ("operator=2/y", "is no initiator"),
         ("operator=dwon", "`dwon` is no state"),
     ] {
-        let request = RiskRequest {
-            model: sent(&example("small-plant.toml")),
-            changes: changes(set),
-            ..Default::default()
-        };
+        let request =
+            RiskRequest { model: sent(&example("small-plant")), changes: changes(set), ..Default::default() };
         assert_refusal(
             &unary(ENGINE.risk(Request::new(request))).unwrap_err(),
             Code::InvalidArgument,

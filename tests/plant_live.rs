@@ -14,7 +14,7 @@ use crate::support::models::{example, toml};
 use crate::support::process::{Server, ninefold};
 
 fn reactor() -> Plant {
-    Plant::new(&example("small-plant.toml"))
+    Plant::new(&example("small-plant"))
 }
 
 fn said(plant: &Plant, text: &str, hours_ago: f64) {
@@ -45,6 +45,8 @@ fn overlapping_outages_of_one_event_end_with_the_last() {
     ] {
         plant.set(change);
         let (now, components) = (plant.now(), plant.components());
+        let pump = components.iter().find(|it| it.component == "pump_a").unwrap();
+        assert_eq!(pump.held_by == ["bus_a"], state == "bus_a=down");
         assert!(now.is_total && now.unavailability.is_nan());
         assert_close(now.frequency_per_year(), runaway(state), 1e-12);
         assert_close(now.risk_ratio(), runaway(state) / runaway(""), 1e-12);

@@ -80,10 +80,17 @@ static REACTOR: LazyLock<PathBuf> = LazyLock::new(|| {
     folder.join("plant")
 });
 
+/// One row for each file, without that of their sum.
+fn shares() -> Vec<Vec<String>> {
+    let rows: Vec<_> = data::expected("plant").into_iter().filter(|row| row[0].ends_with(".JSInp")).collect();
+    assert_eq!(rows.len(), 95);
+    rows
+}
+
 #[test]
 #[ignore = "reads NINEFOLD_DATA"]
 fn every_file_of_the_reactor_has_its_expected_share() {
-    for row in data::expected("plant") {
+    for row in shares() {
         let total = risk(&file(&REACTOR.join(&row[0])), "").remove(0);
         assert!(total.exact && total.initiators[0].initiator == row[1], "{row:?}");
         assert_close(total.frequency_per_year, row[3].parse().unwrap(), 1e-10);
@@ -93,10 +100,8 @@ fn every_file_of_the_reactor_has_its_expected_share() {
 #[test]
 #[ignore = "reads NINEFOLD_DATA"]
 fn the_reactor_is_one_live_model() {
-    let all: Vec<_> = data::expected("plant")
-        .into_iter()
-        .map(|row| (std::fs::read(REACTOR.join(&row[0])).unwrap(), row))
-        .collect();
+    let all: Vec<_> =
+        shares().into_iter().map(|row| (std::fs::read(REACTOR.join(&row[0])).unwrap(), row)).collect();
     let plant = Plant::new(&files(
         &all.iter().map(|(content, row)| (row[0].as_str(), &content[..])).collect::<Vec<_>>(),
     ));

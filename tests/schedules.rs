@@ -13,7 +13,7 @@ use crate::support::process::ninefold;
 
 /// From the live state, or else from nominal on 1 March 2026.
 fn schedule(live: Option<&Plant>, table: &[u8]) -> Result<ScheduleResponse, Status> {
-    let model = || schedule_request::Plant::Model(sent(&example("small-plant.toml")).unwrap());
+    let model = || schedule_request::Plant::Model(sent(&example("small-plant")).unwrap());
     unary(ENGINE.schedule(Request::new(ScheduleRequest {
         plant: Some(live.map_or_else(model, |it| schedule_request::Plant::Name(it.name.clone()))),
         table: Some(File { name: "plan.csv".into(), content: table.to_vec().into(), ..File::default() }),
@@ -77,7 +77,7 @@ fn a_table_reads_the_same_however_it_is_saved() {
 
 #[test]
 fn a_schedule_starts_from_the_live_state_and_leaves_it_alone() {
-    let plant = Plant::new(&example("small-plant.toml"));
+    let plant = Plant::new(&example("small-plant"));
     plant.set("diesel=down pump_b=down");
     let before = plant.components();
     let reply = schedule(Some(&plant), b"equipment,start,end\npump_b,-3 h,2 h\nstorm,4 h,5 h").unwrap();

@@ -1002,7 +1002,8 @@ func (x *GetStateResponse) GetNextPageToken() string {
 	return ""
 }
 
-// One thing that has a state. Those that are not nominal come first, and then equipment, conditions and alignments.
+// One thing that has a state. Those that are set come first, then those that are held, and then equipment,
+// conditions and alignments.
 type ComponentState struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Its name.

@@ -8,7 +8,7 @@ use ninefold_formats::Format;
 
 pub type Target = fn(&[u8]);
 
-pub const TARGETS: [(&str, Target); 9] = [
+pub const TARGETS: [(&str, Target); 10] = [
     ("toml", |input| readers::model(Format::Toml, input)),
     ("json", |input| readers::model(Format::Json, input)),
     ("open-psa", |input| readers::model(Format::OpenPsa, input)),

@@ -62,13 +62,22 @@ impl CompiledModel {
     pub fn holders(&self, ids: &[ElementId], conditions: &Conditions) -> Vec<Vec<ElementId>> {
         let mut holders: BTreeMap<ElementId, Vec<ElementId>> =
             ids.iter().map(|&id| (id, Vec::new())).collect();
+        let items: Vec<ElementId> = self.model().items().map(|it| it.0).collect();
         for (holder, item) in self.in_force(conditions) {
             let own = match item {
                 Item::Equipment { down, .. } => down.clone(),
                 Item::Condition { effects, .. } => effects.iter().map(|it| it.0).collect(),
                 _ => Vec::new(),
             };
+            // Equipment that is part of other equipment has all its components there.
+            let is_part = |id: &ElementId| match (self.model().item(*id), item) {
+                (Some(Item::Equipment { down, .. }), Item::Equipment { down: whole, .. }) => {
+                    *id != holder && !down.is_empty() && down.iter().all(|it| whole.contains(it))
+                }
+                _ => false,
+            };
             own.into_iter()
+                .chain(items.iter().copied().filter(is_part))
                 .chain(item.switches().iter().map(|it| it.0))
                 .for_each(|id| _ = holders.get_mut(&id).map(|it| it.push(holder)));
         }

@@ -1,5 +1,6 @@
 //! The questions about a live state: its components, what if, what comes, and what was.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use ninefold_core::live::{Conditions, ForecastQuestion, Scratch};
@@ -74,9 +75,13 @@ pub(super) async fn components(
             .chain(nominal.filter(|&id| compiled.is_settable(id)))
             .filter(matches)
             .collect();
+        let mut holders: HashMap<_, _> =
+            all.iter().copied().zip(compiled.holders(&all, &view.conditions)).collect();
+        holders.retain(|_, it| !it.is_empty());
         all.sort_by_key(|id| {
             (
                 !changes.contains_key(id),
+                !holders.contains_key(id),
                 matches!(model.item(*id), None | Some(Item::Initiator { .. })),
                 model.name_of(*id),
             )
@@ -85,7 +90,7 @@ pub(super) async fn components(
             all.iter().skip(offset).take(page_size(request.page_size)).copied().collect();
         let monitor = engine.states.means.monitor(&view.model)?;
         let chances = monitor.chances(compiled, &page, &view.conditions, view.time.hours());
-        let holders = compiled.holders(&page, &view.conditions);
+        let holders = page.iter().map(|id| holders.remove(id).unwrap_or_default());
         let describe = |((&id, chances), holders): ((&ElementId, [Option<f64>; 2]), Vec<ElementId>)| {
             let [nominal_unavailability, unavailability] =
                 chances.map(|it| it.filter(|_| model.item(id).is_none()));
