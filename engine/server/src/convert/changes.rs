@@ -48,7 +48,7 @@ pub(crate) fn setting(compiled: &CompiledModel, change: &Change, now: Moment) ->
     let renewal = past("renewed", change.renewed, now).map_err(wrong)?;
     let renewed = renewal.map(Moment::hours);
     let is_house_event = compiled.model().element(id).definition.kind() == Kind::HouseEvent;
-    let state = change.state.clone().map(|it| it.as_meant_for(compiled.model().item(id)));
+    let state = change.state.clone().map(|it| it.meant_for(compiled.model().item(id)));
     let change = &Change { state, ..change.clone() };
     let condition = match (&change.state, change.condition()) {
         (_, Said::Up | Said::Renewed | Said::Nominal) if renewed.is_some() => {
@@ -116,7 +116,7 @@ impl State {
     }
 
     /// A sender need not know what a name stands for, and a phase may be called `on` or `2`.
-    fn as_meant_for(self, item: Option<&Item>) -> Self {
+    fn meant_for(self, item: Option<&Item>) -> Self {
         match (item, &self) {
             (Some(Item::Initiator { .. }), Self::Unavailability(it)) => Self::FrequencyPerYear(*it),
             (Some(Item::Condition { .. }), Self::Unavailability(it @ (0.0 | 1.0))) => {

@@ -17,6 +17,8 @@ use crate::registry::Loaded;
 /// About how many evaluations the priorities and the sequences of the totals take, besides one for each equipment.
 const RANKING_PASSES: usize = 8;
 
+type Outputs = Vec<LiveOutput>;
+
 /// To work on without holding the state up.
 #[derive(Clone)]
 pub(crate) struct View {
@@ -61,9 +63,9 @@ impl View {
     fn joiner<'a>(
         &'a self,
         means: &Means,
-    ) -> Result<impl Fn(&[LiveOutput], Vec<Reading>, bool) -> Vec<LiveOutput> + use<'a>> {
+    ) -> Result<impl Fn(&Outputs, Vec<Reading>, bool) -> Outputs + use<'a>> {
         let (monitor, started) = (means.monitor(&self.model)?, Instant::now());
-        Ok(move |totals: &[LiveOutput], readings, is_final| {
+        Ok(move |totals: &Outputs, readings, is_final| {
             let elapsed_seconds = started.elapsed().as_secs_f64();
             let totals =
                 totals.iter().map(|it| LiveOutput { elapsed_seconds, r#final: is_final, ..it.clone() });
