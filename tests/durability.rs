@@ -13,6 +13,7 @@ use crate::support::data::repository;
 use crate::support::engine::assert_refusal;
 use crate::support::live::{batch, update, watching};
 use crate::support::process::{Server, ninefold};
+use crate::support::{assert_close, batch_reactor};
 
 fn flag(folder: &Path) -> String {
     format!("--data-dir {}", folder.display())
@@ -109,11 +110,13 @@ fn a_restart_brings_back_models_names_and_states() {
     assert_eq!((before.0.len(), describe(&Server::start(&flag(folder.path())))), (3, before));
 }
 
-fn store_of_format_1() -> tempfile::TempDir {
+fn store(dump: &str) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     let store = rusqlite::Connection::open(folder.path().join("ninefold.sqlite")).unwrap();
     store
-        .execute_batch(&std::fs::read_to_string(repository().join("tests/stores/format-1.sql")).unwrap())
+        .execute_batch(
+            &std::fs::read_to_string(repository().join(format!("tests/stores/{dump}.sql"))).unwrap(),
+        )
         .unwrap();
     folder
 }
@@ -121,7 +124,7 @@ fn store_of_format_1() -> tempfile::TempDir {
 /// A kill leaves some first part of the write-ahead log, so every such part is tried.
 #[test]
 fn a_migration_that_is_cut_off_anywhere_loses_nothing() {
-    let (folder, keep) = (store_of_format_1(), "--history-days 1e9");
+    let (folder, keep) = (store("format-1"), "--history-days 1e9");
     let server = Server::start(&format!("{} {keep}", flag(folder.path())));
     assert_eq!(ninefold(&format!("set pair a=nominal --server {}", server.address)).status, 0);
     drop(server);
@@ -152,10 +155,21 @@ fn a_migration_that_is_cut_off_anywhere_loses_nothing() {
     assert_eq!(seen, [(1, false, 2, 3), (2, true, 3, 2)]);
 }
 
+#[test]
+fn a_store_with_a_plants_accounts_opens() {
+    let folder = store("format-2-plant");
+    let server = Server::start(&flag(folder.path()));
+    let run = |arguments: &str| ninefold(&format!("{arguments} --json --server {}", server.address)).json();
+    assert_eq!(run("watch plant --count 1")[0]["accumulating_since"], "2026-12-21T00:00:00Z");
+    let day = run("history plant --by day --from 2026-12-22T00:00:00Z --to 2026-12-23T00:00:00Z").remove(0);
+    let truth = batch_reactor::excess("diesel=down duty=b grid_loss=2", 24.0);
+    assert_close(day["accumulated_probability"].as_f64().unwrap(), truth, 1e-12);
+}
+
 /// The first format's store must open in every release.
 #[test]
 fn a_store_of_format_1_opens() {
-    let folder = store_of_format_1();
+    let folder = store("format-1");
     let server = Server::start(&format!("{} --history-days 1e9", flag(folder.path())));
     let run = |arguments: &str| ninefold(&format!("{arguments} --json --server {}", server.address)).json();
     let now = run("watch pair --count 1").remove(0);
