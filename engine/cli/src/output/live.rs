@@ -33,7 +33,7 @@ pub(super) fn assignment(change: &Change) -> String {
 }
 
 /// The first few of `count`.
-fn some(items: impl Iterator<Item = String>, count: usize) -> String {
+pub(super) fn some(items: impl Iterator<Item = String>, count: usize) -> String {
     let rest =
         if count > NAMED { format!(" and {} more", grouped((count - NAMED) as u64)) } else { String::new() };
     items.take(NAMED).collect::<Vec<_>>().join(", ") + &rest

@@ -3,12 +3,10 @@
 use ninefold_server::proto::*;
 use prost_types::Timestamp;
 
-use super::live::assignment;
+use super::live::{assignment, some};
 use super::numbers::{Round, downtime, grouped, short};
 use super::risk::rate;
 use super::table::{card, heading, labelled, table};
-
-const NAMED_TASKS: usize = 5;
 
 /// To the nearest second.
 pub(super) fn time(origin: Option<Timestamp>, hours: f64) -> String {
@@ -31,9 +29,7 @@ fn work(task: &Task) -> String {
 
 fn under_way(reply: &ScheduleResponse, step: &Step) -> String {
     let tasks = reply.tasks.iter().filter(|it| (it.start_hours..it.end_hours).contains(&step.start_hours));
-    let rest = (step.task_count as usize).saturating_sub(NAMED_TASKS);
-    let rest = if rest > 0 { format!(" and {} more", grouped(rest as u64)) } else { String::new() };
-    tasks.take(NAMED_TASKS).map(work).collect::<Vec<_>>().join(", ") + &rest
+    some(tasks.map(work), step.task_count as usize)
 }
 
 fn overlap(reply: &ScheduleResponse, it: &Overlap) -> String {

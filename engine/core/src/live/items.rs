@@ -58,10 +58,9 @@ impl CompiledModel {
         Cow::Owned(all)
     }
 
-    /// The equipment and the conditions that hold each of `ids` in a state.
-    pub fn holders(&self, ids: &[ElementId], conditions: &Conditions) -> Vec<Vec<ElementId>> {
-        let mut holders: BTreeMap<ElementId, Vec<ElementId>> =
-            ids.iter().map(|&id| (id, Vec::new())).collect();
+    /// For each thing that is held in a state, the equipment and the conditions that hold it.
+    pub fn holders(&self, conditions: &Conditions) -> BTreeMap<ElementId, Vec<ElementId>> {
+        let mut holders = BTreeMap::<ElementId, Vec<ElementId>>::new();
         let items: Vec<ElementId> = self.model().items().map(|it| it.0).collect();
         for (holder, item) in self.in_force(conditions) {
             let own = match item {
@@ -79,9 +78,9 @@ impl CompiledModel {
             own.into_iter()
                 .chain(items.iter().copied().filter(is_part))
                 .chain(item.switches().iter().map(|it| it.0))
-                .for_each(|id| _ = holders.get_mut(&id).map(|it| it.push(holder)));
+                .for_each(|id| holders.entry(id).or_default().push(holder));
         }
-        ids.iter().map(|id| holders.remove(id).unwrap_or_default()).collect()
+        holders
     }
 
     /// Per year. Of the frequencies that are set or that conditions put in its place, the highest holds. The factors of

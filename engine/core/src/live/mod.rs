@@ -47,6 +47,8 @@ use single_points::Wiring;
 
 /// Sampled readings share one seed, so that their ratio is steadier than either.
 pub const SEED: u64 = 1;
+/// Two evaluations that differ by less than this share differ by rounding.
+pub const ROUNDING: f64 = 1e-12;
 
 /// One output in one state.
 #[derive(Clone, Debug)]
@@ -181,11 +183,7 @@ impl Monitor {
         self.work_of(compiled, &compiled.expanded(conditions), true)
     }
 
-    /// The same for a [`glance`](Self::glance).
-    fn unranked_work(&self, compiled: &CompiledModel, conditions: &Conditions) -> Option<usize> {
-        self.work_of(compiled, &compiled.expanded(conditions), false)
-    }
-
+    /// For expanded conditions. Unless `is_ranked`, it is that of the values alone.
     fn work_of(&self, compiled: &CompiledModel, conditions: &Conditions, is_ranked: bool) -> Option<usize> {
         let usual = self.plan.tape()?;
         // A refusal takes no time.

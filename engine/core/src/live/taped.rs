@@ -6,7 +6,7 @@ use super::conditioning::Conditioning;
 use super::conditions::Overrides;
 use super::groups::Change;
 use super::priorities::{leading, most_pressing};
-use super::{Bench, Case, Monitor, Priorities, Priority, Reading};
+use super::{Bench, Case, Monitor, Priorities, Priority, ROUNDING, Reading};
 use crate::base::{Estimate, Halt, Pages, Probability, Result};
 use crate::circuit::Literal;
 use crate::exact::{Solution, Values, explain};
@@ -20,8 +20,6 @@ const MAX_RANKED_SLOTS: usize = 1 << 22;
 const CANCELLATION: f64 = 1e-5;
 /// About the nanoseconds that the variants of a state may take. Past that it gets no priorities.
 const MAX_VARIANT_WORK: usize = 500_000_000;
-/// Two evaluations that differ by less than this share differ by rounding.
-const ROUNDING: f64 = 1e-12;
 
 pub(super) fn max_ranked(solution: &Solution) -> usize {
     (MAX_RANKED_SLOTS / solution.tape.slots()).clamp(1, MAX_RANKED)

@@ -176,8 +176,13 @@ impl Model {
     }
 
     /// Its place among the totals.
+    pub fn lookup_total(&self, name: &str) -> Option<usize> {
+        self.totals.iter().position(|it| it.name == name)
+    }
+
+    /// The same, with a hint where there is none.
     pub fn find_total(&self, name: &str) -> Result<usize> {
-        self.totals.iter().position(|it| it.name == name).ok_or_else(|| {
+        self.lookup_total(name).ok_or_else(|| {
             let hint = suggest(name, self.totals.iter().map(|it| it.name.as_str()));
             Error::InvalidRequest(format!("the model has no total or end state named {}{hint}", quote(name)))
         })

@@ -193,8 +193,8 @@ impl CompiledModel {
         let outputs = if names.is_empty() {
             self.model.outputs().to_vec()
         } else {
-            let find = |name: &String| match (self.model.find(name), self.model.find_total(name)) {
-                (Err(_), Ok(_)) => Err(Error::InvalidRequest(format!(
+            let find = |name: &String| match (self.model.find(name), self.model.lookup_total(name)) {
+                (Err(_), Some(_)) => Err(Error::InvalidRequest(format!(
                     "{} is a frequency, and no probability; use `ninefold risk`",
                     quote(name)
                 ))),

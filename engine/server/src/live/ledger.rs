@@ -2,14 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use ninefold_core::live::HOURS_PER_YEAR;
+use ninefold_core::live::{HOURS_PER_YEAR, ROUNDING};
 
 use crate::clock::Moment;
 use crate::proto::{LiveOutput, PeriodRisk, RiskStatus};
 use crate::store::Account;
 
-/// Two evaluations that differ by less than this share differ by rounding.
-const ROUNDING: f64 = 1e-12;
 /// A change that is dated further back corrects only so many days' sums.
 const MAX_CORRECTED_DAYS: i64 = 400;
 

@@ -50,7 +50,7 @@ async fn subject_with_totals(
 ) -> Result<(Subject, Vec<usize>)> {
     call.compute(move |engine, cancel| {
         let (model, warnings) = models::choose(engine, choice, hours, cancel)?;
-        let find = |name: &String| model.compiled.model().totals().iter().position(|it| it.name == *name);
+        let find = |name: &String| model.compiled.model().lookup_total(name);
         let others: Vec<String> = names.iter().filter(|it| find(it).is_none()).cloned().collect();
         let mut totals: Vec<usize> = names.iter().filter_map(find).collect();
         totals.extend((0..model.compiled.model().totals().len()).filter(|_| names.is_empty()));

@@ -26,10 +26,10 @@ pub(super) fn chosen_outputs(model: &Loaded, names: &[String]) -> Result<Vec<usi
     let model = model.compiled.model();
     let (totals, outputs) = (model.totals().len(), model.watched());
     let place = |name: &String| {
-        let id = match (model.find_total(name), model.find(name)) {
-            (Ok(total), _) => return Ok(total),
-            (_, found) => found?,
-        };
+        if let Some(total) = model.lookup_total(name) {
+            return Ok(total);
+        }
+        let id = model.find(name)?;
         let cause =
             || invalid(format!("{} is not one of the model's outputs; list it in `outputs`", quote(name)));
         Ok(totals + outputs.iter().position(|it| *it == id).ok_or_else(cause)?)

@@ -1,6 +1,5 @@
 //! The questions about a live state: its components, what if, what comes, and what was.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use ninefold_core::live::{Conditions, ForecastQuestion, Scratch};
@@ -75,9 +74,7 @@ pub(super) async fn components(
             .chain(nominal.filter(|&id| compiled.is_settable(id)))
             .filter(matches)
             .collect();
-        let mut holders: HashMap<_, _> =
-            all.iter().copied().zip(compiled.holders(&all, &view.conditions)).collect();
-        holders.retain(|_, it| !it.is_empty());
+        let mut holders = compiled.holders(&view.conditions);
         all.sort_by_key(|id| {
             (
                 !changes.contains_key(id),

@@ -36,8 +36,8 @@ pub(super) async fn sums(state: Arc<LiveState>, request: &GetHistoryRequest) -> 
         [start(by, moment(request.start_time, Moment(0))?), moment(request.end_time, Moment(i64::MAX))?];
     let read = move |state: &Arc<LiveState>, inner: &mut crate::live::Inner| {
         let view = inner.view();
-        let totals = view.model.compiled.model().totals();
-        if totals.is_empty() {
+        let model = view.model.compiled.model();
+        if !view.model.is_plant() {
             return Err(Error::Inapplicable(
                 "only a plant's totals are summed by period, and this model has none".into(),
             )
@@ -47,7 +47,7 @@ pub(super) async fn sums(state: Arc<LiveState>, request: &GetHistoryRequest) -> 
         let mut add = |day: PeriodRisk| {
             let begins = start(by, day.start_time.and_then(|it| it.try_into().ok()).unwrap_or_default());
             if (from..to).contains(&begins) && sums.len() <= MAX_PERIODS {
-                let place = totals.iter().position(|it| it.name == day.output).unwrap_or(usize::MAX);
+                let place = model.lookup_total(&day.output).unwrap_or(usize::MAX);
                 let blank = || PeriodRisk {
                     output: day.output.clone(),
                     start_time: Some(begins.into()),

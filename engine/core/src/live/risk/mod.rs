@@ -122,7 +122,7 @@ impl RiskMonitor {
     /// About the nanoseconds that [`read`](Self::read) takes at most. None if it may take seconds.
     pub fn work(&self, compiled: &CompiledModel, conditions: &Conditions) -> Option<usize> {
         let expanded = compiled.expanded(conditions);
-        self.parts.iter().map(|it| it.monitor.unranked_work(compiled, &expanded)).sum()
+        self.parts.iter().map(|it| it.monitor.work_of(compiled, &expanded, false)).sum()
     }
 
     /// By total. `now` is in hours, on the clock of the conditions.

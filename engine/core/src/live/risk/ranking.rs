@@ -5,15 +5,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::{Configuration, RiskMonitor};
 use crate::base::{Probability, Result};
 use crate::live::priorities::{LISTED, leading};
-use crate::live::{Bench, Condition, Conditions};
+use crate::live::{Bench, Condition, Conditions, ROUNDING};
 use crate::model::{ElementId, Item};
 
 /// The slots that the configurations which are tried for one list may evaluate. That is about a tenth of a second.
 const MAX_TRIED_SLOTS: usize = 80_000_000;
 /// What trying one takes in each part, besides its tape.
 const SLOTS_PER_PART: usize = 2000;
-/// Two evaluations that differ by less than this share differ by rounding.
-const ROUNDING: f64 = 1e-12;
 
 /// Each with the total's frequency if it were restored, or lost.
 #[derive(Clone, Debug, Default)]

@@ -4,14 +4,12 @@ use super::{HOURS_PER_YEAR, RiskMonitor};
 use crate::analysis::time::edges;
 use crate::base::Result;
 use crate::live::priorities::LISTED;
-use crate::live::{Bench, Condition, Conditions};
+use crate::live::{Bench, Condition, Conditions, ROUNDING};
 use crate::model::ElementId;
 
 const MAX_OVERLAPS: usize = 5;
 /// In a step with more tasks, only so many of those that began last are tried.
 const MAX_TRIED: usize = 20;
-/// Two evaluations that differ by less than this share differ by rounding.
-const ROUNDING: f64 = 1e-12;
 
 /// From the first time up to the second, in hours from the origin. None is nominal.
 #[derive(Clone, Copy, Debug)]
